@@ -1,0 +1,53 @@
+"""Interior-point methods for LPs with dense columns, and a harness that measures them."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+
+# Loaded on first use, so that `densebench --help` imports no numerical library.
+_HOMES = {
+    "InputError": "errors",
+    "LP": "lp.model",
+    "Limits": "limits",
+    "Result": "ipm.result",
+    "Settings": "settings",
+    "Status": "status",
+    "Strategy": "strategies.base",
+    "check_strategy": "strategies.conformance",
+    "read_mps": "lp.mps_reader",
+    "solve": "ipm.solver",
+    "write_mps": "lp.mps_writer",
+}
+__all__ = [
+    "LP",
+    "InputError",
+    "Limits",
+    "Result",
+    "Settings",
+    "Status",
+    "Strategy",
+    "check_strategy",
+    "read_mps",
+    "solve",
+    "write_mps",
+]
+
+if TYPE_CHECKING:
+    from densebench.errors import InputError
+    from densebench.ipm.result import Result
+    from densebench.ipm.solver import solve
+    from densebench.limits import Limits
+    from densebench.lp.model import LP
+    from densebench.lp.mps_reader import read_mps
+    from densebench.lp.mps_writer import write_mps
+    from densebench.settings import Settings
+    from densebench.status import Status
+    from densebench.strategies.base import Strategy
+    from densebench.strategies.conformance import check_strategy
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'densebench' has no attribute {name!r}")
+    return getattr(import_module(f"densebench.{_HOMES[name]}"), name)

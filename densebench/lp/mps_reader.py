@@ -1,0 +1,41 @@
+"""Read an MPS file, free or fixed, compressed or not."""
+
+import os
+from pathlib import Path
+
+from densebench.errors import MpsError
+from densebench.limits import Limits
+from densebench.lp.model import LP, Vector
+from densebench.lp.mps_parser import Parser
+from densebench.lp.sniff import seems_to_be
+from densebench.lp.source import screen, text_lines
+
+HEAD_CHARACTERS = 8192
+
+
+def read_mps(path: str | os.PathLike[str], limits: Limits | None = None) -> LP:
+    """The LP in an MPS file. Raises InputError, with the line where there is one."""
+    return _read(Path(path), limits, quadratic=False)[0]
+
+
+def read_diagonal_qp(path: Path, limits: Limits | None = None) -> tuple[LP, Vector | None]:
+    """The LP in an MPS file, and the diagonal of its QMATRIX if it has one."""
+    return _read(path, limits, quadratic=True)
+
+
+def _read(path: Path, limits: Limits | None, quadratic: bool) -> tuple[LP, Vector | None]:
+    limits = limits or Limits.from_environment()
+    encoding = screen(path, limits)
+    with text_lines(path, encoding, limits) as lines:
+        if description := seems_to_be(lines.read(HEAD_CHARACTERS)):
+            raise MpsError(str(path), 1, description)
+    failures = []
+    for fixed in (False, True):
+        parser = Parser(str(path), fixed=fixed, quadratic=quadratic)
+        try:
+            with text_lines(path, encoding, limits) as lines:
+                return parser.parse(lines)
+        except MpsError as error:
+            failures.append((parser.line, error.with_traceback(None)))
+    # The layout that got further is the file's own, so its complaint is the true one.
+    raise max(failures, key=lambda failure: failure[0])[1]

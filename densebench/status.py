@@ -1,0 +1,14 @@
+"""How a run can end."""
+
+from enum import StrEnum
+
+
+class Status(StrEnum):
+    OPTIMAL = "OPTIMAL"  # the point passed the check on the original LP
+    INFEASIBLE = "INFEASIBLE"  # with a checked Farkas certificate
+    UNBOUNDED = "UNBOUNDED"  # with a checked feasible point and ray
+    UNKNOWN = "UNKNOWN"  # stopped with neither an optimum nor a proof
+    WRONG = "WRONG"  # a claimed optimum that fails the check or misses the known value
+    TIMEOUT = "TIMEOUT"
+    MEMORY = "MEMORY"
+    ERROR = "ERROR"
