@@ -1,0 +1,6 @@
+"""Make an LP smaller, and carry its solution back, primal and dual."""
+
+from densebench.presolve.driver import Presolved, presolve
+from densebench.presolve.reduction import NoOptimum
+
+__all__ = ["NoOptimum", "Presolved", "presolve"]

@@ -1,0 +1,85 @@
+"""Drop equality rows that the other equality rows imply."""
+
+import numpy as np
+import scipy.linalg
+import scipy.sparse as sp
+
+from densebench.linalg.backend import Cholesky
+from densebench.linalg.gram import GramFactor
+from densebench.lp.model import LP, Indices, Vector
+from densebench.lp.scaling import geometric_scales, scaled
+from densebench.presolve.reduction import Reduction, restricted, scattered
+
+SHIFT = 1e-12  # keeps the factorisation of rows of unit length going past a dependent one
+SMALL_PIVOT = 1e-6  # a dependent row's pivot is SHIFT times the squared length of its combination
+RESIDUAL = 1e-8  # a row is dependent when the others predict its product with random x this well
+PROBES = 3
+PEELING_ROUNDS = 20
+DISSECT_ABOVE = 10_000  # entries; below, any order is cheap and so is the factor that it leaves
+LONG_COLUMN = 10.0  # times √rows: kept out of the factor, as AMD does with dense rows
+
+
+def remove_dependent_rows(lp: LP, backend: type[Cholesky]) -> Reduction | None:
+    rows = _entangled(lp.A, np.flatnonzero(lp.row_lower == lp.row_upper))
+    if len(rows) < 2:
+        return None
+    dependent = rows[_dependent(lp.A[rows], lp.row_lower[rows], backend)]
+    if not len(dependent):
+        return None
+    kept = np.ones(lp.m, dtype=bool)
+    kept[dependent] = False
+    reduced = restricted(lp, kept, np.ones(lp.n, dtype=bool))
+    return Reduction(reduced, lambda x, y: (x, scattered(y, kept)))
+
+
+def _entangled(A: sp.csc_array, rows: Indices) -> Indices:
+    """`rows` without those that have a column to themselves, and so depend on no others."""
+    pattern = sp.csc_array((np.ones(A.nnz), A.indices, A.indptr), shape=A.shape)
+    active = np.zeros(A.shape[0])
+    active[rows] = 1.0
+    for _ in range(PEELING_ROUNDS):
+        alone = active * (pattern @ (pattern.T @ active == 1.0)) > 0
+        if not alone.any():
+            break
+        active[alone] = 0.0
+    return np.flatnonzero(active)
+
+
+def _dependent(E: sp.csc_array, b: Vector, backend: type[Cholesky]) -> Indices:
+    """The rows of E x = b that earlier ones imply, in a fill-reducing order.
+
+    Taking those that come last in a nested dissection thins out its separators, which is what
+    leaves the interior-point method a small factor.
+    """
+    E = _without_twins(E)
+    m = E.shape[0]
+    row_scale, column_scale = geometric_scales(E)
+    row_scale /= np.sqrt(scaled(E, row_scale, column_scale).power(2).sum(axis=1))
+    E, b = scaled(E, row_scale, column_scale), b * row_scale
+    long = np.diff(E.indptr) > LONG_COLUMN * np.sqrt(m)
+    S = E[:, np.flatnonzero(~long)]
+    factor = GramFactor(S, backend, dissect=S.nnz > DISSECT_ABOVE)
+    factor.factorize(np.ones(S.shape[1]), np.full(m, SHIFT))
+    small = np.flatnonzero(factor.pivots < SMALL_PIVOT)
+
+    def unpredicted(vectors: Vector) -> Vector:
+        """What is left of each suspect row's entries once the earlier rows have predicted them."""
+        return factor.forward(vectors)[small] * np.sqrt(factor.pivots[small, None])
+
+    probes = S @ np.random.default_rng(0).standard_normal((S.shape[1], PROBES))
+    small = small[np.abs(unpredicted(probes)).max(axis=1) < RESIDUAL]
+    # A combination that vanishes on S must vanish on the long columns and on b as well. As many
+    # rows stay as those have rank, so an inconsistent system remains inconsistent.
+    extra = np.column_stack([E[:, np.flatnonzero(long)].toarray(), b])
+    extra /= np.maximum(np.abs(extra).max(axis=0), np.finfo(float).tiny)
+    if len(small) and extra.any():
+        R, ranked = scipy.linalg.qr(unpredicted(extra).T, mode="r", pivoting=True)
+        small = small[ranked[np.count_nonzero(np.abs(R.diagonal()) > RESIDUAL) :]]
+    return factor.order[small]
+
+
+def _without_twins(E: sp.csc_array) -> sp.csc_array:
+    """E with no empty column and one of each set equal up to sign, such as a cell's z⁺ and z⁻."""
+    sketch = np.abs(E.T @ np.random.default_rng(0).random((E.shape[0], 2))) @ [1.0, 1.0j]
+    distinct = np.sort(np.unique(sketch, return_index=True)[1])
+    return E[:, distinct[np.diff(E.indptr)[distinct] > 0]]
