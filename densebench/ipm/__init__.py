@@ -1,0 +1,1 @@
+"""The one predictor-corrector method that every strategy runs under."""

@@ -1,0 +1,78 @@
+"""The LP as the method sees it: scaled, with a slack for each inequality."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.sparse as sp
+
+from densebench.lp.model import LP, Indices, Vector
+from densebench.lp.scaling import geometric_scales, scaled
+
+
+@dataclass(frozen=True)
+class Point:
+    """x and y, and for each finite bound its distance s from x and its dual z, both positive.
+
+    A direction has the same four parts.
+    """
+
+    x: Vector
+    y: Vector
+    s: Vector
+    z: Vector
+
+
+class Form:
+    """min cᵀx + offset, where A x = b and lower ≤ x ≤ upper.
+
+    Columns are signed and sorted so that the first `boxed` have two bounds, the first `bounded`
+    have a lower one, and the rest are free. A vector over the bounds is the lower ones followed by
+    the upper ones, so that going between columns and bounds needs slices only.
+    """
+
+    def __init__(self, lp: LP) -> None:
+        self.offset, self._structural = lp.offset, lp.n
+        self.row_scale, column_scale = geometric_scales(lp.A)
+        rows = np.flatnonzero(lp.row_lower != lp.row_upper)
+        # Row i becomes a·x − slack = b, with b the side nearer to zero.
+        b = np.where(np.abs(lp.row_lower) <= np.abs(lp.row_upper), lp.row_lower, lp.row_upper)
+        b = np.where(np.isfinite(b), b, 0.0)
+        slacks = (np.full(len(rows), -1.0), rows, np.arange(len(rows) + 1))
+        A = sp.hstack([lp.A, sp.csc_array(slacks, shape=(lp.m, len(rows)))], format="csc")
+        lower = np.concatenate([lp.lower, (lp.row_lower - b)[rows]])
+        upper = np.concatenate([lp.upper, (lp.row_upper - b)[rows]])
+        scale = np.concatenate([column_scale, 1.0 / self.row_scale[rows]])
+        scale[np.isinf(lower) & np.isfinite(upper)] *= -1.0
+
+        sides = np.isfinite(lower).astype(int) + np.isfinite(upper)
+        self._order: Indices = np.argsort(-sides, kind="stable")
+        self._scale = scale = scale[self._order]
+        self.boxed, self.bounded = int((sides == 2).sum()), int((sides > 0).sum())
+        self.A = scaled(A[:, self._order], self.row_scale, scale)
+        self.column_units = np.abs(scale)
+        self.m, self.n = self.A.shape
+        self.b = b * self.row_scale
+        self.c = np.concatenate([lp.c, np.zeros(len(rows))])[self._order] * scale
+        ends = np.array([lower[self._order], upper[self._order]]) / scale
+        self.lower, self.upper = ends.min(axis=0), ends.max(axis=0)
+        self.bounds = np.concatenate([self.lower[: self.bounded], -self.upper[: self.boxed]])
+
+    def on_bounds(self, x: Vector) -> Vector:
+        """x for each lower bound and −x for each upper one: s = on_bounds(x) − bounds."""
+        return np.concatenate([x[: self.bounded], -x[: self.boxed]])
+
+    def on_columns(self, z: Vector, upper_sign: float = -1.0) -> Vector:
+        """The transpose of `on_bounds`: z_lower − z_upper. With `upper_sign` = 1, their sum."""
+        total = np.zeros(self.n)
+        total[: self.bounded] = z[: self.bounded]
+        if upper_sign < 0:
+            total[: self.boxed] -= z[self.bounded :]
+        else:
+            total[: self.boxed] += z[self.bounded :]
+        return total
+
+    def unscaled(self, point: Point) -> tuple[Vector, Vector]:
+        """x and y of the LP that this form was made from."""
+        x = np.empty(self.n)
+        x[self._order] = np.clip(point.x, self.lower, self.upper) * self._scale
+        return x[: self._structural], point.y * self.row_scale

@@ -1,0 +1,90 @@
+"""The main loop."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from densebench.ipm.form import Form, Point
+from densebench.ipm.monitor import UNTIMED, Monitor
+from densebench.ipm.newton import Newton
+from densebench.ipm.regularization import Regularization
+from densebench.ipm.residuals import Meter, Residuals
+from densebench.ipm.result import Iteration
+from densebench.ipm.start import starting_point
+from densebench.ipm.step import advance, predictor_corrector, step_lengths
+from densebench.linalg.backend import Breakdown
+from densebench.strategies.normal import NormalEquations
+
+NEAR = 1e-6  # from this gap on, an iterate is worth checking against the original LP
+NEARLY_FEASIBLE = 1e-5
+PATIENCE = 25  # iterations in which no error that still matters falls by a tenth
+SETTLED = 1e-13
+
+
+def iterate(
+    form: Form, equations: NormalEquations, monitor: Monitor, phase: str, reach: float
+) -> Iterator[Point]:
+    """Yields each iterate that may be optimal, and ends when going on is of no use."""
+    strategy, settings = equations.strategy, equations.strategy.settings
+    meter, progress = Meter(form), _Progress()
+    regularization = Regularization(settings.regularization)
+    with monitor.phase("start"):
+        point = starting_point(form, equations, reach)
+    now = meter.measure(point)
+
+    for _ in range(settings.max_iterations):
+        monitor.check_time()
+        before, rho = _work(equations), regularization.rho(now)
+        try:
+            with monitor.phase("factorize"):
+                newton = Newton(form, equations, point, now, rho)
+        except Breakdown:
+            return
+        with monitor.phase("directions"):
+            direction = predictor_corrector(newton, settings.correctors)
+        lengths = step_lengths(point, direction)
+        point = advance(point, direction.change, *lengths)
+        now = meter.measure(point)
+        regularization.adapt(newton, direction, now.complementarity / newton.now.unit)
+
+        primal, dual = now.row_errors(now.rows)[0], now.column_errors(now.columns)[0]
+        with monitor.phase(UNTIMED):
+            solution = direction.solution
+            factorizations, solves, refinement_steps, cg_steps = (_work(equations) - before).tolist()
+            monitor.report(
+                Iteration(
+                    len(monitor.trace) + 1, phase, now.objective, primal, dual, now.gap,
+                    newton.now.mu, *lengths, float(rho), strategy.k, strategy.d,
+                    factorizations, solves, refinement_steps, cg_steps,
+                    float(np.linalg.norm(solution.residual) / (np.linalg.norm(solution.rhs) or 1)),
+                    strategy.spectrum() if monitor.diagnose else None,
+                )
+            )  # fmt: skip
+        if not math.isfinite(primal + dual + now.gap):
+            return
+        if now.gap < NEAR and primal < NEARLY_FEASIBLE:
+            yield point
+        if progress.stalled(now, primal, dual) or meter.diverged(point, now):
+            return
+
+
+def _work(equations: NormalEquations) -> np.ndarray:
+    strategy = equations.strategy
+    return np.array(
+        [strategy.factorizations, equations.solves, equations.refinement_steps, strategy.cg_steps]
+    )
+
+
+class _Progress:
+    def __init__(self) -> None:
+        self.least, self.idle = [math.inf] * 3, 0
+
+    def stalled(self, now: Residuals, primal: float, dual: float) -> bool:
+        # Absolute sizes: a relative one also falls when the iterate only runs away.
+        sizes = np.abs(now.rows).sum(), np.abs(now.columns).sum(), now.complementarity
+        self.idle += 1
+        for i, (size, relative) in enumerate(zip(sizes, (primal, dual, now.gap), strict=True)):
+            if relative > SETTLED and size < 0.9 * self.least[i]:
+                self.least[i], self.idle = size, 0
+        return self.idle > PATIENCE or 0.0 < now.gap < SETTLED**3

@@ -1,0 +1,68 @@
+"""The Newton system (5) at one iterate."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from densebench.ipm.form import Form, Point
+from densebench.ipm.residuals import Residuals
+from densebench.lp.model import Vector
+from densebench.strategies.normal import NormalEquations, Solution
+
+# A solve may leave this share of the iterate's own error, and need never do better than the floor.
+INEXACTNESS = 1e-2
+ACCURACY_FLOOR = 1e-10
+# A free variable gets the Θ of a bounded one whose bound is ten times its own size away.
+FREE_CURVATURE = 1e-2
+TINY = 1e-150  # keeps Θ finite with no regularisation and no bound
+
+
+@dataclass(frozen=True)
+class Direction:
+    change: Point
+    solution: Solution
+    primal_room: float  # the step at which the first s reaches zero
+    dual_room: float
+
+    @property
+    def lengths(self) -> tuple[float, float]:
+        return min(self.primal_room, 1.0), min(self.dual_room, 1.0)
+
+
+class Newton:
+    """Making one factorises. `rho` is the primal regularisation: Θ⁻¹ = Z S⁻¹ + rho."""
+
+    def __init__(
+        self, form: Form, equations: NormalEquations, point: Point, now: Residuals, rho: float
+    ) -> None:
+        self.form, self.equations, self.point, self.now = form, equations, point, now
+        self.ratios = point.z / point.s
+        curvature = form.on_columns(self.ratios, upper_sign=1.0)
+        if form.bounded and form.bounded < form.n:
+            typical = np.minimum(point.s, np.abs(form.on_bounds(point.x))).mean()
+            sizes = np.maximum(now.x_sizes[form.bounded :], max(typical, point.s.min()))
+            curvature[form.bounded :] = FREE_CURVATURE * now.mu / np.square(sizes)
+        self.theta = 1.0 / (curvature + max(rho, TINY))
+        equations.update(self.theta)
+        relative, priced = now.row_errors(now.rows)
+        self.relative_goal = max(INEXACTNESS * max(relative, min(now.gap, 1.0)), ACCURACY_FLOOR)
+        self.priced_goal = max(INEXACTNESS * max(priced, now.gap), ACCURACY_FLOOR)
+
+    def direction(self, target: Vector, slack: float = 1.0) -> Direction:
+        """The direction that changes each product s·z by `target`. `slack` loosens the solve."""
+        form, point, now = self.form, self.point, self.now
+
+        def error(residual: Vector) -> float:
+            relative, priced = now.row_errors(residual)
+            return max(relative / self.relative_goal, priced / self.priced_goal) / slack
+
+        pull = target / point.s
+        solution = self.equations.solve(now.rows, now.columns - form.on_columns(pull), error)
+        ds = form.on_bounds(solution.dx)
+        dz = pull - self.ratios * ds
+        change = Point(solution.dx, solution.dy, ds, dz)
+        return Direction(change, solution, _room(point.s, ds), _room(point.z, dz))
+
+
+def _room(values: Vector, changes: Vector) -> float:
+    return 1.0 / max(-float((changes / values).min(initial=0.0)), TINY)

@@ -1,0 +1,78 @@
+"""How far an iterate is from optimal, in the units of the final check."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from densebench.ipm.form import Form, Point
+from densebench.lp.check import CANCELLED
+from densebench.lp.model import Vector
+
+# A ray that rules out every solution up to this multiple of the iterate's size ends the search.
+DIVERGED = 1e8
+
+
+@dataclass(frozen=True)
+class Residuals:
+    rows: Vector  # b − A x
+    columns: Vector  # c − Aᵀy − z
+    objective: float
+    complementarity: float  # sᵀz
+    mu: float
+    unit: float  # 1 + |objective|
+    row_weights: Vector  # these make a residual relative
+    column_weights: Vector
+    x_sizes: Vector  # and these turn it into an error of the objective
+    y_sizes: Vector
+
+    @property
+    def gap(self) -> float:
+        return self.complementarity / self.unit
+
+    def row_errors(self, residual: Vector) -> tuple[float, float]:
+        """The largest relative entry, and the relative effect on the objective."""
+        return self._errors(residual, self.row_weights, self.y_sizes)
+
+    def column_errors(self, residual: Vector) -> tuple[float, float]:
+        return self._errors(residual, self.column_weights, self.x_sizes)
+
+    def _errors(self, residual: Vector, weights: Vector, prices: Vector) -> tuple[float, float]:
+        sizes = np.abs(residual)
+        return float((sizes * weights).max(initial=0.0)), float(sizes.dot(prices)) / self.unit
+
+
+class Meter:
+    def __init__(self, form: Form) -> None:
+        self.form, self.At = form, form.A.T
+        self.magnitude = abs(form.A).tocsr()
+        self.magnitude_t = abs(self.At)
+        self.row_floor = form.row_scale + np.abs(form.b)
+        self.column_floor = form.column_units + np.abs(form.c)
+
+    def measure(self, point: Point) -> Residuals:
+        form, x_sizes, y_sizes = self.form, np.abs(point.x), np.abs(point.y)
+        objective, complementarity = form.c.dot(point.x) + form.offset, point.s.dot(point.z)
+        return Residuals(
+            rows=form.b - form.A @ point.x,
+            columns=form.c - self.At @ point.y - form.on_columns(point.z),
+            objective=float(objective),
+            complementarity=float(complementarity),
+            mu=float(complementarity) / max(len(point.s), 1),
+            unit=1.0 + abs(float(objective)),
+            row_weights=1.0 / (self.row_floor + CANCELLED * (self.magnitude @ x_sizes)),
+            column_weights=1.0 / (self.column_floor + self.magnitude_t @ y_sizes),
+            x_sizes=x_sizes,
+            y_sizes=y_sizes,
+        )
+
+    def diverged(self, point: Point, now: Residuals) -> bool:
+        """Whether (y, z) or x has all but become a ray. That is a hint, not yet a proof."""
+        form = self.form
+        dual_gain = form.b.dot(point.y) + form.bounds.dot(point.z)
+        dual_drift = np.abs(form.c - now.columns).max() * (1.0 + now.x_sizes.sum())
+        primal_gain = form.offset - now.objective
+        primal_drift = np.abs(form.b - now.rows).max(initial=0.0) * (1.0 + now.y_sizes.sum())
+        primal_drift += np.abs(form.bounds).dot(point.z) + np.abs(form.c).max()
+        return bool(
+            dual_gain > DIVERGED * (dual_drift + now.unit) or primal_gain > DIVERGED**2 * primal_drift
+        )

@@ -1,0 +1,72 @@
+"""What a solve reports, as it goes and at its end."""
+
+from dataclasses import dataclass, field
+
+from densebench.lp.check import Check
+from densebench.lp.model import Vector
+from densebench.status import Status
+from densebench.strategies.spectrum import Spectrum
+
+
+@dataclass(frozen=True)
+class Dimensions:
+    """Of the LP after presolve, with slacks counted, as in the paper's Table 1."""
+
+    m: int
+    n: int
+    nonzeros: int
+    ndense: int
+    dense_nonzeros: int
+
+
+@dataclass(frozen=True)
+class Iteration:
+    """The point that an iteration reached, and the work that it took."""
+
+    iteration: int
+    phase: str  # main, feasibility, ray or restart
+    objective: float
+    primal_error: float
+    dual_error: float
+    gap: float
+    mu: float  # where the iteration began, so that it belongs with Θ and the spectrum
+    primal_step: float
+    dual_step: float
+    rho: float
+    k: int
+    d: int
+    factorizations: int
+    solves: int  # Newton directions
+    refinement_steps: int
+    cg_steps: int  # over all those solves and refinement steps
+    residual: float  # of the normal equations, relative, for the direction taken
+    spectrum: Spectrum | None
+
+
+@dataclass(eq=False)
+class Result:
+    """x, y and z are over the original LP and in its own sense, with z = c − Aᵀy.
+
+    They are the best point found, and can be trusted only when the status is OPTIMAL. `objective`
+    is None otherwise. INFEASIBLE has Farkas multipliers of the rows in `certificate`, unless two
+    bounds cross; UNBOUNDED has a ray there, and a feasible point in x.
+    """
+
+    status: Status
+    backend: str
+    message: str = ""
+    objective: float | None = None
+    iterations: int = 0
+    x: Vector | None = field(default=None, repr=False)
+    y: Vector | None = field(default=None, repr=False)
+    z: Vector | None = field(default=None, repr=False)
+    certificate: Vector | None = field(default=None, repr=False)
+    check: Check | None = None
+    dimensions: Dimensions | None = None
+    presolve_seconds: float = 0.0
+    solve_seconds: float = 0.0
+    phase_seconds: dict[str, float] = field(default_factory=dict)
+    factorizations: int = 0  # in the iterations; the starting point takes one more
+    factor_nonzeros: int | None = None
+    factor_flops: float | None = None
+    trace: list[Iteration] = field(default_factory=list, repr=False)

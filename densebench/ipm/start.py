@@ -1,0 +1,49 @@
+"""The starting point: Mehrotra's, kept inside the box and with all products s·z equal."""
+
+import numpy as np
+
+from densebench.ipm.form import Form, Point
+from densebench.lp.model import Vector
+from densebench.strategies.normal import NormalEquations, Solution
+
+DUAL_SHIFT = 1e-10  # an estimate need not be exact, and the rows need not be independent
+ACCURACY = 1e-6
+NEGLIGIBLE = 1e-8
+# Least squares spreads a cost thinly over all the rows of its column, where the optimum puts it on
+# few. So the duals start at no less than this share of the largest cost.
+COST_SHARE = 0.03
+
+
+def starting_point(form: Form, equations: NormalEquations, reach: float) -> Point:
+    """`reach` multiplies the distance from the bounds."""
+    equations.update(np.ones(form.n), DUAL_SHIFT)
+    nearest = np.clip(0.0, form.lower, form.upper)
+    x = nearest + _least_squares(equations, form.b - form.A @ nearest, np.zeros(form.n)).dx
+    dual = _least_squares(equations, np.zeros(form.m), form.c)
+
+    s, z = form.on_bounds(x) - form.bounds, form.on_bounds(-dual.dx)
+    for side in (z[: form.boxed], z[form.bounded :]):  # with two bounds, either sign is feasible
+        np.maximum(side, 0.0, out=side)
+    x_size, c_size = np.abs(x).max(), np.abs(form.c).max()
+    primal_shift, dual_shift = -1.5 * s.min(initial=0.0), -1.5 * z.min(initial=0.0)
+    s, z = np.minimum(s, 2.0 * x_size) + primal_shift, z + dual_shift  # a far bound says nothing
+    if (product := s @ z) > 0.0:
+        primal_shift += 0.5 * product / z.sum()
+        dual_shift += 0.5 * product / s.sum()
+
+    widths = form.upper - form.lower
+    if not primal_shift > NEGLIGIBLE * x_size:  # b gave no scale; the box may
+        box = 0.1 * float(np.median(widths[: form.boxed])) if form.boxed else 0.0
+        primal_shift = max(1.0, 0.01 * x_size, min(box, 1.0 / NEGLIGIBLE))
+    primal_shift *= reach
+    dual_shift = max(dual_shift, COST_SHARE * c_size) or 1.0
+    margin = np.minimum(primal_shift, widths / 2)
+    x = np.clip(x, form.lower + margin, form.upper - margin)
+    margins = np.concatenate([margin[: form.bounded], margin[: form.boxed]])
+    s = np.maximum(form.on_bounds(x) - form.bounds, margins)  # rounding can lose a margin
+    return Point(x, dual.dy, s, primal_shift * dual_shift / s)
+
+
+def _least_squares(equations: NormalEquations, r: Vector, h: Vector) -> Solution:
+    goal = ACCURACY * np.abs(r + equations.A @ h).max(initial=0.0) or 1.0
+    return equations.solve(r, h, lambda residual: np.abs(residual).max(initial=0.0) / goal)

@@ -1,0 +1,85 @@
+"""The contract between the interior-point method and its linear algebra."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+import scipy.sparse as sp
+
+from densebench.linalg.backend import choose_backend
+from densebench.linalg.gram import GramFactor
+from densebench.linalg.memory import require_memory
+from densebench.linalg.symbolic import FactorSize
+from densebench.lp.model import Indices, Vector
+from densebench.settings import Settings
+from densebench.strategies.spectrum import Spectrum
+
+# The share by which every factorisation raises its own diagonal, at regularization = 1. It is a
+# few roundings: enough to keep the pivot of a row that has become dependent above zero.
+PIVOT_SHIFT = 2e-15
+DENSE_COPIES = 8  # of an m × k block that a strategy may hold at once
+
+
+class Strategy(ABC):
+    """Solves (A Θ Aᵀ + diag(delta)) Δy = r, with Θ = diag(theta) > 0 and delta ≥ 0.
+
+    It is set up once for A = [S D], updated once an iteration, and then asked for several
+    solutions. It must be linear in r. It need not be exact: the caller refines.
+    """
+
+    splits = True  # False: the strategy is told of no dense columns
+    d = 0  # the columns of F, for a strategy that has one
+    cg_steps = 0  # so far, for a strategy that iterates
+
+    def __init__(self, A: sp.csc_array, dense: Indices, settings: Settings) -> None:
+        self.m, self.k = A.shape[0], len(dense)
+        self.settings = settings
+        self.backend = choose_backend(settings.backend)
+        self.shift = PIVOT_SHIFT * settings.regularization
+        self.dense = dense
+        self.sparse = np.setdiff1d(np.arange(A.shape[1]), dense, assume_unique=True)
+        require_memory(8.0 * DENSE_COPIES * self.m * self.k, f"a block of {self.k} dense columns")
+        self.S: sp.csc_array = A[:, self.sparse]
+        self.D: Vector = A[:, dense].toarray(order="F")
+        self.factor: GramFactor | None = None
+        self.setup()
+
+    @abstractmethod
+    def setup(self) -> None:
+        """Do the work that depends only on the pattern of S and D."""
+
+    @abstractmethod
+    def update(self, theta: Vector, delta: Vector) -> None:
+        """Factorise for a new Θ, given over all the columns of A."""
+
+    @abstractmethod
+    def solve(self, r: Vector) -> Vector:
+        """Δy. `r` must be left as it is."""
+
+    def scaled_dense(self, theta: Vector) -> Vector:
+        """V = D Θ_D^½."""
+        return self.D * np.sqrt(theta[self.dense])
+
+    @property
+    def factorizations(self) -> int:
+        """Sparse factorisations so far, the repeated and the failed ones included."""
+        return self.factor.factorizations if self.factor else 0
+
+    @property
+    def size(self) -> FactorSize | None:
+        return self.factor.size if self.factor else None
+
+    def spectrum(self) -> Spectrum | None:
+        """Diagnostics, called outside the timer. None for a strategy that has no W."""
+        return None
+
+
+class SparseFactorStrategy(Strategy):
+    """A strategy built on L Lᵀ = S Θ_S Sᵀ + a diagonal."""
+
+    factor: GramFactor
+
+    def setup(self) -> None:
+        self.factor = GramFactor(self.S, self.backend)
+
+    def factorize(self, theta: Vector, diagonal: Vector) -> None:
+        self.factor.factorize(theta[self.sparse], diagonal, self.shift)

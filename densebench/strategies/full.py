@@ -1,0 +1,14 @@
+"""`full`: factorise A Θ Aᵀ whole, dense columns and all."""
+
+from densebench.lp.model import Vector
+from densebench.strategies.base import SparseFactorStrategy
+
+
+class Full(SparseFactorStrategy):
+    splits = False
+
+    def update(self, theta: Vector, delta: Vector) -> None:
+        self.factorize(theta, delta)
+
+    def solve(self, r: Vector) -> Vector:
+        return self.factor.solve(r)

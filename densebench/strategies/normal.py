@@ -1,0 +1,80 @@
+"""Regularisation and refinement: written once, above every strategy."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.sparse as sp
+
+from densebench.lp.model import Vector
+from densebench.strategies.base import Strategy
+
+# delta as a share of diag(AΘAᵀ), at regularization = 1. It is less than one rounding, so it is felt
+# only where the sparse part alone has next to nothing.
+DUAL_SHIFT = 1e-16
+PATIENCE = 2  # refinement ends after this many steps in a row that fail to halve the error
+
+
+@dataclass(frozen=True)
+class Solution:
+    dx: Vector
+    dy: Vector
+    residual: Vector  # r − A dx, which is also the residual of the normal equations
+    rhs: Vector  # of the normal equations
+    error: float
+
+
+class NormalEquations:
+    """Solves A dx = r with dx = Θ (Aᵀ dy − h), through A Θ Aᵀ dy = r + A Θ h, equation (6)."""
+
+    def __init__(self, A: sp.csc_array, strategy: Strategy) -> None:
+        self.strategy = strategy
+        self.A, self.At = sp.csr_array(A), A.T
+        self._squares = self.A.power(2)
+        self.solves = self.refinement_steps = 0
+
+    def update(self, theta: Vector, dual_shift: float | None = None) -> None:
+        if dual_shift is None:
+            dual_shift = DUAL_SHIFT * self.strategy.settings.regularization
+        self.theta = theta
+        self.strategy.update(theta, dual_shift * (self._squares @ theta))
+
+    def solve(self, r: Vector, h: Vector, error: Callable[[Vector], float]) -> Solution:
+        """Refine until `error` of the residual is at most 1, and give the best solution met.
+
+        Refinement is CG on A Θ Aᵀ with the strategy as preconditioner. It corrects dx step by step:
+        computing dx afresh from dy would bring back the rounding that a huge Θ magnifies.
+        """
+        A, theta = self.A, self.theta
+        dx = -theta * h
+        rhs = r - A @ dx
+        dy = self.strategy.solve(rhs)
+        dx += theta * (self.At @ dy)
+        residual = r - A @ dx
+        best = Solution(dx, dy, residual, rhs, _finite(error(residual)))
+        self.solves += 1
+        earlier: list[tuple[Vector, Vector]] = []
+        idle = 0
+        while best.error > 1 and idle < PATIENCE and len(earlier) < self.strategy.settings.refinement:
+            self.refinement_steps += 1
+            p = self.strategy.solve(residual)
+            for direction, image in earlier:
+                p = p - image.dot(p) * direction
+            across = self.At @ p
+            px = theta * across
+            curvature = across.dot(px)
+            if not curvature > 0.0:
+                break
+            earlier.append((p, A @ px / curvature))
+            length = p.dot(residual) / curvature
+            dx, dy = dx + length * px, dy + length * p
+            residual = r - A @ dx
+            now = _finite(error(residual))
+            idle = 0 if now < best.error / 2 else idle + 1
+            if now < best.error:
+                best = Solution(dx, dy, residual, rhs, now)
+        return best
+
+
+def _finite(error: float) -> float:
+    return error if error == error else np.inf

@@ -1,0 +1,26 @@
+"""`orig`: PCx's own method, the Sherman–Morrison–Woodbury formula.
+
+    L Lᵀ = S Θ_S Sᵀ,    G = L⁻¹ D Θ_D^½,    Δy = L⁻ᵀ (I − G (I + GᵀG)⁻¹ Gᵀ) L⁻¹ r
+
+A pivot that breaks down is made huge, which sets that row's Δy to zero.
+"""
+
+import numpy as np
+
+from densebench.linalg.small import SymmetricSolver
+from densebench.lp.model import Vector
+from densebench.strategies.base import SparseFactorStrategy
+
+
+class Orig(SparseFactorStrategy):
+    def update(self, theta: Vector, delta: Vector) -> None:
+        self.factorize(theta, delta)
+        if self.k:
+            self.G = self.factor.forward(self.scaled_dense(theta))
+            self.capacitance = SymmetricSolver(np.eye(self.k) + self.G.T @ self.G)
+
+    def solve(self, r: Vector) -> Vector:
+        u = self.factor.forward(r)
+        if self.k:
+            u -= self.G.dot(self.capacitance.solve(u.dot(self.G)))
+        return self.factor.backward(u)
