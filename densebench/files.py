@@ -4,6 +4,7 @@ import codecs
 import hashlib
 import os
 import re
+import tempfile
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -11,6 +12,7 @@ from pathlib import Path
 
 from densebench.errors import InputError
 
+PROBE_BYTES = 2**16  # about one record
 _PACKAGE = Path(__file__).parent
 
 
@@ -66,3 +68,18 @@ def marked_encoding(head: bytes) -> str | None:
     if len(head) >= 4 and head[1] and head[3] and not head[0] and not head[2]:
         return "utf-16-be"
     return None
+
+
+def require_writable(path: Path) -> None:
+    """Find out before a long job, not after it, that its output cannot be written."""
+    if path.is_dir():
+        raise InputError(f"cannot write {path}: it is a folder")
+    if path.exists() and not path.is_file():
+        return
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryFile(dir=path.parent, buffering=0) as probe:
+            for _ in range(2):  # a write that only partly fits fails the second time
+                probe.write(bytes(PROBE_BYTES // 2))
+    except OSError as error:
+        raise InputError(f"cannot write to {path.parent}: {error.strerror or error}") from error

@@ -93,5 +93,7 @@ def _from_file(file: Path, name: str) -> Any:
         except BaseException:
             del sys.modules[module_name]
             raise
-    classes = {key: value for key, value in vars(sys.modules[module_name]).items() if callable(value)}
+    classes = {
+        key: value for key, value in vars(sys.modules[module_name]).items() if callable(value)
+    }
     return classes[name if name in classes else match_name(f"class in {file.name}", name, classes)]

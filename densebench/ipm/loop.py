@@ -51,7 +51,9 @@ def iterate(
         primal, dual = now.row_errors(now.rows)[0], now.column_errors(now.columns)[0]
         with monitor.phase(UNTIMED):
             solution = direction.solution
-            factorizations, solves, refinement_steps, cg_steps = (_work(equations) - before).tolist()
+            factorizations, solves, refinement_steps, cg_steps = (
+                _work(equations) - before
+            ).tolist()
             monitor.report(
                 Iteration(
                     len(monitor.trace) + 1, phase, now.objective, primal, dual, now.gap,

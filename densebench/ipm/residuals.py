@@ -74,5 +74,6 @@ class Meter:
         primal_drift = np.abs(form.b - now.rows).max(initial=0.0) * (1.0 + now.y_sizes.sum())
         primal_drift += np.abs(form.bounds).dot(point.z) + np.abs(form.c).max()
         return bool(
-            dual_gain > DIVERGED * (dual_drift + now.unit) or primal_gain > DIVERGED**2 * primal_drift
+            dual_gain > DIVERGED * (dual_drift + now.unit)
+            or primal_gain > DIVERGED**2 * primal_drift
         )

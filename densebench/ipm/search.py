@@ -48,7 +48,9 @@ class Search:
             if own_lp:
                 dense_nonzeros = int(np.diff(form.A.indptr)[dense].sum())
                 self._announce(Dimensions(form.m, form.n, form.A.nnz, len(dense), dense_nonzeros))
-            strategy = self.strategy(form.A, dense if self.strategy.splits else dense[:0], self.settings)
+            strategy = self.strategy(
+                form.A, dense if self.strategy.splits else dense[:0], self.settings
+            )
             equations = NormalEquations(form.A, strategy)
         if own_lp:
             self.size = self.size or strategy.size

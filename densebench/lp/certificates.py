@@ -34,7 +34,10 @@ def proves_infeasible(lp: LP, y: Vector) -> bool:
 
 def proves_unbounded(lp: LP, ray: Vector) -> bool:
     """Along the ray the objective improves and no bound comes nearer. A feasible point is needed too."""
-    if not np.isfinite(ray).all() or np.isfinite(priced_side(-ray, lp.lower, lp.upper)[ray != 0]).any():
+    if (
+        not np.isfinite(ray).all()
+        or np.isfinite(priced_side(-ray, lp.lower, lp.upper)[ray != 0]).any()
+    ):
         return False
     change = lp.A @ ray
     moving = np.abs(change) > ROUNDING * (abs(lp.A) @ np.abs(ray))

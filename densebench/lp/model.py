@@ -41,7 +41,13 @@ class LP:
             A.eliminate_zeros()
         object.__setattr__(self, "A", A)
         m, n = A.shape
-        for field, size in (("c", n), ("lower", n), ("upper", n), ("row_lower", m), ("row_upper", m)):
+        for field, size in (
+            ("c", n),
+            ("lower", n),
+            ("upper", n),
+            ("row_lower", m),
+            ("row_upper", m),
+        ):
             values = np.asarray(getattr(self, field), dtype=np.float64)
             if values.shape != (size,):
                 raise InputError(f"{field} has shape {values.shape}, but A is {m} by {n}")

@@ -32,7 +32,10 @@ def remove_settled_columns(lp: LP) -> Reduction | None:
         return np.where(np.abs(left) <= 8 * np.finfo(float).eps * terms, 0.0, left)
 
     shifted = replace(
-        lp, row_lower=moved(lp.row_lower), row_upper=moved(lp.row_upper), offset=lp.objective(settled)
+        lp,
+        row_lower=moved(lp.row_lower),
+        row_upper=moved(lp.row_upper),
+        offset=lp.objective(settled),
     )
     return Reduction(
         restricted(shifted, np.ones(lp.m, dtype=bool), kept),

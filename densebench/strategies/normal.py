@@ -55,7 +55,9 @@ class NormalEquations:
         self.solves += 1
         earlier: list[tuple[Vector, Vector]] = []
         idle = 0
-        while best.error > 1 and idle < PATIENCE and len(earlier) < self.strategy.settings.refinement:
+        while (
+            best.error > 1 and idle < PATIENCE and len(earlier) < self.strategy.settings.refinement
+        ):
             self.refinement_steps += 1
             p = self.strategy.solve(residual)
             for direction, image in earlier:

@@ -1,0 +1,42 @@
+PYTHON ?= python3
+CONFIG ?= paper
+RESULTS ?= $(if $(filter paper,$(CONFIG)),results,results/$(basename $(notdir $(CONFIG))))
+# Further options of `densebench run`, such as ARGS="--timeout 18000".
+ARGS ?=
+BIN := .venv/bin
+
+ifneq ($(wildcard ../shared/data/.),)
+export DENSEBENCH_MIRROR ?= ../shared/data
+endif
+
+.PHONY: install test lint types reproduce bench reference
+
+install:
+	@PYTHON="$(PYTHON)" sh scripts/install.sh
+
+test: install
+	$(BIN)/pytest -q -n 2
+
+lint: install
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+
+types: install
+	$(BIN)/mypy
+
+reproduce: install
+	$(BIN)/densebench run --config "$(CONFIG)" --results "$(RESULTS)" $(ARGS)
+	$(BIN)/densebench report --results "$(RESULTS)"
+
+bench: BENCH = $(if $(filter results,$(RESULTS)),results/bench,$(RESULTS))
+bench: install
+	$(BIN)/densebench run --config peers --results "$(BENCH)/peers" $(ARGS)
+	$(BIN)/densebench report --results "$(BENCH)/peers"
+	$(BIN)/python -m benchmarks.targets "$(BENCH)"
+
+reference: install
+	for config in paper extended stress lift large; do \
+	  folder=results/reference/$$config; [ $$config != paper ] || folder=results/reference; \
+	  $(MAKE) reproduce CONFIG=$$config RESULTS=$$folder ARGS=--force || exit; \
+	done
+	$(MAKE) bench RESULTS=results/reference ARGS=--force

@@ -1,0 +1,1 @@
+"""Experiments: configs, isolated runs, peers and the store of records."""

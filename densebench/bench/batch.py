@@ -1,0 +1,106 @@
+"""Do the runs that a results folder lacks."""
+
+import threading
+from collections.abc import Callable, Generator
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from dataclasses import replace
+from typing import Protocol
+
+from densebench.bench.config import Experiment
+from densebench.bench.isolation import Cancelled, run_isolated
+from densebench.bench.job import Job, make_job
+from densebench.bench.record import Record
+from densebench.bench.store import Store
+from densebench.instances.problem import Problem
+from densebench.linalg.backend import choose_backend
+
+CLAIM_POLL_SECONDS = 0.2
+
+
+class Executor(Protocol):
+    slots: int  # runs under way at once
+
+    def backend(self, name: str) -> str:
+        """The back end that this setting stands for where the runs are made."""
+
+    def execute(self, job: Job, cancelled: Callable[[], bool]) -> Record: ...
+
+    def close(self) -> None: ...
+
+
+class LocalExecutor:
+    def __init__(self, slots: int = 1) -> None:
+        self.slots = slots
+
+    def backend(self, name: str) -> str:
+        return choose_backend(name).name
+
+    def execute(self, job: Job, cancelled: Callable[[], bool]) -> Record:
+        return run_isolated(replace(job, sharers=self.slots), cancelled)
+
+    def close(self) -> None:
+        pass
+
+
+def plan(experiment: Experiment, problems: list[Problem], executor: Executor) -> list[Job]:
+    """Repeats come last in the nesting, so that a slow spell of the machine hits all alike."""
+    limits = experiment.timeout, experiment.threads
+    variants = [replace(s, backend=executor.backend(s.backend)) for s in experiment.settings]
+    jobs = (
+        make_job(problem, method, settings, *limits, repeat, experiment.memory)
+        for repeat in range(1, experiment.repeat + 1)
+        for settings in variants
+        for problem in problems
+        for method in experiment.methods
+    )
+    return list({job.run.key: job for job in jobs}.values())
+
+
+def run_batch(
+    jobs: list[Job],
+    store: Store,
+    executor: Executor,
+    *,
+    force: bool = False,
+    on_start: Callable[[Job], None] = lambda job: None,
+) -> Generator[Record | None, None, None]:
+    """Yields each record once it is stored, and None for a run that another batch has done.
+
+    Closing the iterator, or an error, ends every run that is under way.
+    """
+    stop = threading.Event()
+
+    def attempt(job: Job, wait: bool) -> Record | Job | None:
+        """Gives the job back if another batch holds it."""
+        while not stop.is_set():
+            with store.claim(job.run) as claimed:
+                if claimed:
+                    if not force and store.has(job.run):
+                        return None
+                    on_start(job)
+                    try:
+                        record = executor.execute(job, stop.is_set)
+                        store.add(record)
+                    except BaseException:
+                        stop.set()  # before this thread takes the next job
+                        raise
+                    return record
+            if not wait:
+                return job
+            stop.wait(CLAIM_POLL_SECONDS)
+        raise Cancelled
+
+    pool = ThreadPoolExecutor(executor.slots)
+    try:
+        for wait in (False, True):
+            futures, jobs = [pool.submit(attempt, job, wait) for job in jobs], []
+            for future in as_completed(futures):
+                if isinstance(future.exception(), Cancelled):
+                    continue  # the error that caused it is among the others
+                if isinstance(result := future.result(), Job):
+                    jobs.append(result)
+                else:
+                    yield result
+    finally:
+        stop.set()
+        pool.shutdown(cancel_futures=True)

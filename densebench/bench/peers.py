@@ -1,0 +1,199 @@
+"""Other open solvers as methods. docs/peers.md gives the reasons for their settings."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from importlib import import_module, metadata
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+
+from densebench.errors import InputError
+from densebench.ipm.result import Result
+from densebench.lp.certificates import (
+    denoised,
+    has_empty_range,
+    proves_infeasible,
+    proves_unbounded,
+)
+from densebench.lp.check import TOLERANCE, check_solution, primal_error
+from densebench.lp.model import LP, Vector
+from densebench.status import Status
+
+HOW_TO_INSTALL = 'In a clone: pip install ".[peers]"'
+OBJECTIVE_SIZE = 1e4  # HiGHS's tolerances are absolute, so a small objective is scaled up to this
+HIGHS_COMMON: dict[str, Any] = {
+    "output_flag": False,
+    "small_matrix_value": 1e-12,
+    "primal_feasibility_tolerance": 1e-9,
+    "dual_feasibility_tolerance": 1e-9,
+    "ipm_optimality_tolerance": 1e-9,
+}
+HIGHS_OPTIONS: dict[str, dict[str, Any]] = {
+    "highs-simplex": {"solver": "simplex"},
+    "highs-ipx": {"solver": "ipx", "run_crossover": "on"},
+    "highs-hipo": {"solver": "hipo", "run_crossover": "on"},
+}
+CLARABEL_OPTIONS: dict[str, Any] = {"verbose": False, "direct_solve_method": "faer"}
+
+
+@dataclass(frozen=True)
+class Answer:
+    """What a peer says of a minimisation."""
+
+    solver: str
+    claim: Status
+    words: str  # its own status
+    seconds: float
+    iterations: int
+    x: Vector
+    y: Vector
+    ray: Vector | None = None
+
+
+Peer = Callable[[LP, float, int], Answer]
+
+
+def missing(method: str) -> str | None:
+    """What stands in the way of this peer, if anything."""
+    needed = {"clarabel": ["clarabel"], "highs-hipo": ["highspy", "highspy-extras"]}
+    try:
+        versions = {metadata.version(name) for name in needed.get(method, ["highspy"])}
+    except metadata.PackageNotFoundError as error:
+        return f"{error.name} is not installed"
+    return "highspy and highspy-extras differ in version" if len(versions) > 1 else None
+
+
+def require(method: str) -> None:
+    if reason := missing(method):
+        raise InputError(f"{method} cannot run: {reason}. {HOW_TO_INSTALL}")
+
+
+def load(method: str) -> Peer:
+    require(method)
+    if method == "clarabel":
+        return partial(_clarabel, import_module("clarabel"))
+    return partial(_highs, import_module("highspy"), HIGHS_OPTIONS[method])
+
+
+def judge(lp: LP, answer: Answer) -> Result:
+    """The status comes from our checks on the original LP, never from the peer's word."""
+    result = Result(answer.claim, answer.solver, answer.words, iterations=answer.iterations)
+    result.solve_seconds, result.phase_seconds = answer.seconds, {"peer": answer.seconds}
+    if answer.claim in (Status.OPTIMAL, Status.UNKNOWN):
+        x, y = answer.x, -answer.y if lp.maximize else answer.y
+        result.check = check = check_solution(lp, x, y)
+        if check.passed:
+            result.status = Status.OPTIMAL
+        elif answer.claim is Status.OPTIMAL:
+            result.status = Status.WRONG
+            result.message = (
+                f"it claims an optimum, but the check finds errors of {check.primal:.1e} (primal), "
+                f"{check.dual:.1e} (dual) and {check.gap:.1e} (gap)"
+            )
+        if result.status is not Status.UNKNOWN:
+            result.x, result.y, result.z, result.objective = (
+                x,
+                y,
+                lp.c - lp.A.T @ y,
+                lp.objective(x),
+            )
+    elif answer.claim in (Status.INFEASIBLE, Status.UNBOUNDED):
+        infeasible = answer.claim is Status.INFEASIBLE
+        proves = proves_infeasible if infeasible else proves_unbounded
+        rays = () if answer.ray is None else denoised(answer.ray, np.ones(len(answer.ray)))
+        result.certificate = next((ray for ray in rays if proves(lp, ray)), None)
+        proved = result.certificate is not None
+        if infeasible:
+            proved = proved or has_empty_range(lp)
+        else:
+            proved, result.x = proved and primal_error(lp, answer.x) <= TOLERANCE, answer.x
+        if not proved:
+            result.status = Status.UNKNOWN
+            result.message = f"it says {answer.words!r}, with no certificate that passes the check"
+    return result
+
+
+def _highs(highspy: Any, options: dict[str, Any], lp: LP, timeout: float, threads: int) -> Answer:
+    highs = highspy.Highs()
+    for name, value in (
+        HIGHS_COMMON | options | {"time_limit": timeout, "threads": threads}
+    ).items():
+        # After a refused option HiGHS would go on with another algorithm, under this one's name.
+        if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
+            raise InputError(f"HiGHS refuses the option {name} = {value}")
+    scale = max(1.0, OBJECTIVE_SIZE / (np.abs(lp.c).max(initial=0.0) or OBJECTIVE_SIZE))
+    model = highspy.HighsLp()
+    model.num_row_, model.num_col_, model.col_cost_ = lp.m, lp.n, scale * lp.c
+    model.col_lower_, model.col_upper_ = lp.lower, lp.upper
+    model.row_lower_, model.row_upper_ = lp.row_lower, lp.row_upper
+    matrix = model.a_matrix_
+    matrix.start_, matrix.index_, matrix.value_ = lp.A.indptr, lp.A.indices, lp.A.data
+    if highs.passModel(model) == highspy.HighsStatus.kError:
+        raise RuntimeError("HiGHS refuses the model")
+    began = time.perf_counter()
+    highs.run()
+    seconds = time.perf_counter() - began
+
+    status, info, solution = highs.getModelStatus(), highs.getInfo(), highs.getSolution()
+    claim = {
+        "kOptimal": Status.OPTIMAL,
+        "kModelEmpty": Status.OPTIMAL,
+        "kInfeasible": Status.INFEASIBLE,
+        "kUnbounded": Status.UNBOUNDED,
+        "kTimeLimit": Status.TIMEOUT,
+        "kMemoryLimit": Status.MEMORY,
+    }.get(status.name, Status.UNKNOWN)
+    x = np.array(solution.col_value) if solution.value_valid else np.full(lp.n, np.nan)
+    y = np.array(solution.row_dual) / scale if solution.dual_valid else np.zeros(lp.m)
+    ray = None
+    if claim in (Status.INFEASIBLE, Status.UNBOUNDED):
+        _, found, values = (
+            highs.getDualRay() if claim is Status.INFEASIBLE else highs.getPrimalRay()
+        )
+        ray = np.array(values) if found else None
+    count = (
+        info.simplex_iteration_count if options["solver"] == "simplex" else info.ipm_iteration_count
+    )
+    words = highs.modelStatusToString(status)
+    return Answer(f"highs {highs.version()}", claim, words, seconds, max(count, 0), x, y, ray)
+
+
+def _clarabel(clarabel: Any, lp: LP, timeout: float, threads: int) -> Answer:
+    # Its form is M x + s = b, with s zero for equalities and nonnegative for the rest.
+    whole = sp.vstack([lp.A, sp.eye_array(lp.n)], format="csr")
+    lower, upper = np.append(lp.row_lower, lp.lower), np.append(lp.row_upper, lp.upper)
+    equal = lower == upper
+    parts = [
+        np.flatnonzero(m) for m in (equal, ~equal & (upper < np.inf), ~equal & (lower > -np.inf))
+    ]
+    rows, signs = np.concatenate(parts), np.repeat([1.0, 1.0, -1.0], [len(part) for part in parts])
+    M = sp.csc_matrix(sp.diags_array(signs) @ whole[rows])
+    b = np.where(signs > 0, upper[rows], -lower[rows])
+    cones = [
+        clarabel.ZeroConeT(len(parts[0])),
+        clarabel.NonnegativeConeT(len(rows) - len(parts[0])),
+    ]
+    settings = clarabel.DefaultSettings()
+    for name, value in (CLARABEL_OPTIONS | {"time_limit": timeout, "max_threads": threads}).items():
+        setattr(settings, name, value)
+    began = time.perf_counter()
+    solution = clarabel.DefaultSolver(
+        sp.csc_matrix((lp.n, lp.n)), lp.c, M, b, cones, settings
+    ).solve()
+    seconds = time.perf_counter() - began
+
+    words = str(solution.status)
+    claim = {
+        "Solved": Status.OPTIMAL,
+        "PrimalInfeasible": Status.INFEASIBLE,
+        "DualInfeasible": Status.UNBOUNDED,
+        "MaxTime": Status.TIMEOUT,
+    }.get(words, Status.UNKNOWN)
+    x, y = np.array(solution.x), -np.bincount(rows, signs * solution.z, len(lower))[: lp.m]
+    ray = y if claim is Status.INFEASIBLE else x
+    return Answer(
+        f"clarabel {clarabel.__version__}", claim, words, seconds, solution.iterations, x, y, ray
+    )

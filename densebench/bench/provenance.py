@@ -1,0 +1,68 @@
+"""The machine and the libraries that a run was made with."""
+
+import os
+import platform
+import re
+from contextlib import suppress
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+
+import psutil
+from threadpoolctl import threadpool_info
+
+from densebench import __version__
+from densebench.bench.record import Machine
+
+LIBRARIES = ("numpy", "scipy", "scikit-sparse", "highspy", "highspy-extras", "clarabel")
+
+
+def usable_cores() -> int:
+    """Physical cores that this process may use."""
+    logical = os.cpu_count() or 1
+    allowed = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else logical
+    return min(allowed, psutil.cpu_count(logical=False) or logical)
+
+
+@cache
+def this_machine() -> Machine:
+    cpu = platform.processor() or platform.machine()
+    with suppress(OSError):
+        if found := re.search(r"model name\s*: (.+)", Path("/proc/cpuinfo").read_text()):
+            cpu = found[1].strip()
+    memory = round(psutil.virtual_memory().total / 2**30)
+    return Machine(cpu, os.cpu_count() or 1, memory, f"{platform.system()} {platform.machine()}")
+
+
+@cache
+def library_versions() -> dict[str, str]:
+    versions = {"densebench": __version__, "python": platform.python_version()}
+    for name in LIBRARIES:
+        with suppress(metadata.PackageNotFoundError):
+            versions[name] = metadata.version(name)
+    return versions
+
+
+def loaded_blas() -> list[str]:
+    """Each BLAS in this process, and CHOLMOD's shared library where the system will name it."""
+    found = [
+        f"{pool['prefix']} {pool['version']} ({pool.get('architecture', 'generic')}, "
+        f"{pool['num_threads']} threads)"
+        for pool in threadpool_info()
+        if pool["user_api"] == "blas"
+    ]
+    with suppress(OSError):
+        found += set(re.findall(r"libcholmod[\w.]*", Path("/proc/self/maps").read_text()))
+    return sorted(found)
+
+
+def peak_memory() -> int:
+    """The most that this process has held, in bytes."""
+    with suppress(OSError):  # Linux's getrusage would count what the parent held before exec
+        if found := re.search(r"VmHWM:\s*(\d+) kB", Path("/proc/self/status").read_text()):
+            return int(found[1]) * 1024
+    if psutil.WINDOWS:
+        return getattr(psutil.Process().memory_info(), "peak_wset", 0)
+    import resource
+
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if psutil.MACOS else 1024)

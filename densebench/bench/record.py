@@ -1,0 +1,95 @@
+"""What is stored of a run. docs/records.md describes the format."""
+
+import hashlib
+from dataclasses import dataclass, field
+
+import msgspec
+
+from densebench.instances.problem import Identity
+from densebench.status import Status
+
+FORMAT = 1
+
+Row = dict[str, int | float | str | None]
+
+
+@dataclass(frozen=True)
+class Run:
+    """All that makes one run differ from another."""
+
+    problem: Identity
+    method: str  # for a strategy in a file: the file's base name and the class
+    settings: Row
+    timeout: float
+    threads: int
+    repeat: int = 1
+    memory: float | None = None  # the limit in GiB, if one was asked for
+    method_sha256: str = ""  # of that file
+
+    @property
+    def key(self) -> str:
+        parts = (
+            self.problem.name, self.problem.sha256, self.method, self.method_sha256,
+            sorted(self.settings.items()), float(self.timeout), self.threads, self.repeat,
+            self.memory and float(self.memory),
+        )  # fmt: skip
+        return hashlib.sha256(msgspec.json.encode(parts)).hexdigest()[:16]
+
+
+@dataclass(frozen=True)
+class Machine:
+    cpu: str
+    cores: int
+    memory_gib: int
+    system: str
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """Its fields, but for the trace, are also what `densebench solve --json` prints."""
+
+    status: Status
+    objective: float | None = None
+    iterations: int = 0
+    solve_seconds: float = 0.0
+    presolve_seconds: float = 0.0
+    m: int | None = None
+    n: int | None = None
+    nonzeros: int | None = None
+    ndense: int | None = None
+    dense_nonzeros: int | None = None
+    backend: str = ""
+    message: str = ""
+    warnings: tuple[str, ...] = ()
+    check: dict[str, float | None] = field(default_factory=dict)
+    phase_seconds: dict[str, float] = field(default_factory=dict)
+    peak_memory_bytes: int = 0
+    factorizations: int | None = None
+    factor_nonzeros: int | None = None
+    factor_flops: float | None = None
+    trace: tuple[Row, ...] = ()
+
+    @property
+    def total_seconds(self) -> float:
+        return self.solve_seconds + self.presolve_seconds
+
+
+@dataclass(frozen=True)
+class Record:
+    format: int
+    run: Run
+    outcome: Outcome
+    machine: Machine
+    versions: dict[str, str]
+    finished: str  # UTC, ISO 8601
+    blas: tuple[str, ...] = ()
+    shared: bool = False  # other runs may have been using the machine
+    worker: str = ""  # on a cluster
+
+
+@dataclass(frozen=True)
+class Absence:
+    """A problem that was asked for and could not be had."""
+
+    format: int
+    problem: str

@@ -1,0 +1,95 @@
+"""A results folder: one JSON file a run, each written whole or not at all."""
+
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TypeVar
+
+from filelock import FileLock, Timeout
+
+from densebench import stored
+from densebench.bench.record import FORMAT, Absence, Record, Run
+from densebench.errors import InputError
+from densebench.files import require_writable, safe_stem
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Contents:
+    records: list[Record]
+    absent: list[str]
+
+
+class Store:
+    def __init__(self, folder: Path, warn: Callable[[str], None]) -> None:
+        self.folder, self.warn = folder, warn
+
+    def path(self, run: Run) -> Path:
+        name = f"{safe_stem(run.problem.name)}.{safe_stem(run.method)}.{run.key}.json"
+        return self.folder / "records" / name
+
+    def prepare(self) -> None:
+        """Find out now, not after an hour's run, that the folder is full or read-only."""
+        require_writable(self.folder / "records" / "probe")
+
+    def has(self, run: Run) -> bool:
+        path = self.path(run)
+        if not path.exists():
+            return False
+        try:
+            stored.load(path, Record, FORMAT)
+        except stored.Damaged as damage:
+            self.warn(f"{path} is damaged ({damage}); that run is done again")
+            with suppress(OSError):
+                path.replace(path.with_suffix(".damaged"))
+            return False
+        return True
+
+    @contextmanager
+    def claim(self, run: Run) -> Iterator[bool]:
+        """Whether the run is ours to do. A claim ends with its process, however that ends."""
+        with ExitStack() as stack:
+            try:
+                (self.folder / ".locks").mkdir(exist_ok=True)
+                stack.enter_context(FileLock(self.folder / ".locks" / run.key, timeout=0))
+                claimed = True
+            except Timeout:
+                claimed = False
+            except OSError as error:
+                raise InputError(f"cannot lock a file in {self.folder}: {error}") from error
+            yield claimed
+
+    def add(self, record: Record) -> None:
+        path = self.path(record.run)
+        try:
+            stored.save(path, record)
+        except InputError as error:
+            try:
+                rescued = Path(tempfile.mkdtemp(prefix="densebench-")) / path.name
+                stored.save(rescued, record)
+            except (InputError, OSError):
+                raise error from None
+            raise InputError(f"{error}. The record is kept in {rescued}: move it there") from None
+
+    def note_absence(self, name: str) -> None:
+        stored.save(self.folder / "absent" / f"{safe_stem(name)}.json", Absence(FORMAT, name))
+
+    def read(self) -> Contents:
+        if not self.folder.is_dir():
+            raise InputError(
+                f"there is no results folder {self.folder}: `densebench run` makes one"
+            )
+        absent = [absence.problem for absence in self._read_all("absent", Absence)]
+        return Contents(list(self._read_all("records", Record)), absent)
+
+    def _read_all(self, part: str, kind: type[T]) -> Iterator[T]:
+        for path in sorted((self.folder / part).glob("*.json")):
+            try:
+                yield stored.load(path, kind, FORMAT)
+            except stored.Damaged as damage:
+                self.warn(f"skipped {path}, which is damaged ({damage})")
+            except stored.NewerFormat as newer:
+                self.warn(f"skipped: {newer}")

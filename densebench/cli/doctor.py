@@ -1,0 +1,76 @@
+"""`densebench doctor`."""
+
+import os
+from importlib.util import find_spec
+from pathlib import Path
+
+import click
+
+from densebench.cli import options
+from densebench.cli.output import show
+from densebench.errors import InputError
+
+GET_CHOLMOD = """In a clone, `make install` sets it up. By hand, install SuiteSparse and OpenBLAS:
+  Debian, Ubuntu: sudo apt-get install libsuitesparse-dev libopenblas-dev
+  Fedora:         sudo dnf install suitesparse-devel openblas-devel
+  macOS:          brew install suite-sparse
+and then: pip install 'scikit-sparse==0.4.16'
+On Windows, or with conda: conda install -c conda-forge 'scikit-sparse=0.4.16'"""
+
+
+@click.command()
+@options.cache
+def doctor(cache: Path | None) -> None:
+    """Show what is installed, and how to mend what is missing."""
+    from densebench.bench import peers
+    from densebench.bench.provenance import (
+        library_versions,
+        loaded_blas,
+        this_machine,
+        usable_cores,
+    )
+    from densebench.files import require_writable
+    from densebench.instances.cache import Cache
+    from densebench.linalg.backend import cholmod_problem, choose_backend
+    from densebench.methods import PEERS
+
+    def item(name: str, state: str, mend: str = "") -> None:
+        show(f"{name + ':':<15}{state}")
+        for line in mend.splitlines():
+            show(f"{'':<17}{line}")
+
+    machine, trouble = this_machine(), cholmod_problem()
+    item("Machine", f"{machine.cpu}, {machine.memory_gib} GiB, {machine.system}")
+    item("Libraries", ", ".join(f"{name} {v}" for name, v in library_versions().items()))
+    item("Back end", choose_backend().name)
+    item("CHOLMOD", f"missing: {trouble}" if trouble else "ok", GET_CHOLMOD if trouble else "")
+    item("SciPy", "ok (SuperLU; several times slower than CHOLMOD)")
+    libraries = loaded_blas()
+    # NumPy's and SciPy's own copies do nothing for CHOLMOD.
+    slow = (
+        not trouble
+        and machine.system.startswith("Linux")
+        and all(name.startswith(("libscipy_", "libcholmod")) for name in libraries)
+    )
+    advice = (
+        "CHOLMOD seems to use an untuned BLAS: install OpenBLAS (libopenblas-dev)." if slow else ""
+    )
+    item("BLAS", "; ".join(libraries) or "none that can be inspected", advice)
+    item("Threads", f"{usable_cores()} core(s) to use; a run is pinned to --threads, by default 1")
+    for peer in PEERS:
+        reason = peers.missing(peer)
+        item(peer, f"missing: {reason}" if reason else "ok", peers.HOW_TO_INSTALL if reason else "")
+    dask = find_spec("distributed")
+    item(
+        "Dask", "ok" if dask else "missing", "" if dask else 'In a clone: pip install ".[cluster]"'
+    )
+
+    folder = Cache(cache).folder
+    try:
+        require_writable(folder / "probe")
+        item("Cache", f"{folder}, with {len(list(folder.glob('*.mps')))} problem(s)")
+    except InputError as error:
+        item("Cache", str(error), "Choose another with --cache or DENSEBENCH_CACHE.")
+    for variable in ("DENSEBENCH_MIRROR", "DENSEBENCH_OFFLINE"):
+        value = os.environ.get(variable, "not set")
+        item(variable.partition("_")[2].title(), f"{variable}: {value.rpartition('@')[2]}")

@@ -1,0 +1,108 @@
+"""Options that several commands share."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import wraps
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from densebench.cli.output import download_progress, warn
+from densebench.errors import InputError
+
+if TYPE_CHECKING:
+    from densebench.instances.fetch import Fetcher
+    from densebench.instances.problem import Problem
+
+PATH = click.Path(path_type=Path)
+DEFAULT_RESULTS = Path("results")
+Command = Callable[..., Any]
+
+cache = click.option(
+    "--cache", type=PATH, metavar="DIR",
+    help="Where problems are kept.  [default: DENSEBENCH_CACHE, else the user's cache folder]",
+)  # fmt: skip
+suite = click.option(
+    "--suite", multiple=True, metavar="NAME", help="paper, castro, netlib or dense. Repeatable."
+)
+
+
+def _together(*options: Callable[[Command], Command]) -> Callable[[Command], Command]:
+    def decorate(command: Command) -> Command:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return decorate
+
+
+def solving(dense: str) -> Callable[[Command], Command]:
+    """Limits and settings. What is left out arrives as None, so that a config's value holds."""
+    return _together(
+        click.option("--dense", metavar="RULE", help="Which columns are dense: auto, paper, none, "
+                     f"or those over a share of the rows or a count of nonzeros.  [default: {dense}]"),
+        click.option("--timeout", type=float, metavar="S", help="Seconds a run.  [default: 600]"),
+        click.option("--threads", type=int, metavar="N", help="Threads a run.  [default: 1]"),
+        click.option("--memory", type=float, metavar="GIB", help="Memory a run.  [default: what is free]"),
+        click.option("--backend", metavar="NAME", help="cholmod, scipy or auto.  [default: auto]"),
+        click.option("--regularization", type=float, metavar="X",
+                     help="Scales all regularisation; 0 turns it off.  [default: 1]"),
+        click.option("--refinement", type=int, metavar="N", help="Most refinement steps a solve.  [default: 8]"),
+        click.option("--lift", metavar="RULE", help="F has d <= k columns (paper), or one for every "
+                     "small pivot (all).  [default: paper]"),
+    )  # fmt: skip
+
+
+def given(values: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in values.items() if value not in (None, ())}
+
+
+@dataclass(frozen=True)
+class Supply:
+    """Where problems are looked for."""
+
+    cache: Path | None
+    mirror: str | None
+    offline: bool
+
+    @contextmanager
+    def fetcher(self) -> Iterator["Fetcher"]:
+        from densebench.instances.cache import Cache
+        from densebench.instances.download import Downloader
+        from densebench.instances.fetch import Fetcher
+        from densebench.instances.sources import Sources
+
+        with download_progress() as progress:
+            downloader = Downloader(progress=progress)
+            yield Fetcher(Sources(Cache(self.cache), self.mirror, self.offline, downloader), warn)
+
+    def one(self, file_or_name: str) -> "Problem":
+        from densebench.instances.problem import file_problem, name_or_path
+
+        if isinstance(wanted := name_or_path(file_or_name), Path):
+            return file_problem(wanted)
+        from densebench.instances.fetch import HOW_TO_SUPPLY, NotAvailable
+
+        with self.fetcher() as fetcher:
+            try:
+                return fetcher.get(wanted)
+            except NotAvailable as failure:
+                raise InputError(f"{failure}\n{HOW_TO_SUPPLY}") from None
+
+
+def supplied(command: Command) -> Command:
+    """Adds --cache, --mirror and --offline, and passes them on as `supply`."""
+
+    @wraps(command)
+    def call(cache: Path | None, mirror: str | None, offline: bool, **others: Any) -> Any:
+        return command(supply=Supply(cache, mirror, offline), **others)
+
+    return _together(
+        cache,
+        click.option("--mirror", envvar="DENSEBENCH_MIRROR", show_envvar=True, metavar="DIR|URL|ZIP",
+                     help="Look here before the public sources."),
+        click.option("--offline", envvar="DENSEBENCH_OFFLINE", show_envvar=True, is_flag=True,
+                     help="Use nothing beyond this machine."),
+    )(call)  # fmt: skip

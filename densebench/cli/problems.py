@@ -1,0 +1,163 @@
+"""Commands about problems: fetch, list, generate and inspect."""
+
+import textwrap
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from densebench.cli import options
+from densebench.cli.output import say, show, warn
+from densebench.errors import InputError, match_name
+
+if TYPE_CHECKING:
+    from densebench.instances.problem import Problem
+
+
+def gather(
+    supply: options.Supply, wanted: Iterable[str | Path]
+) -> tuple[list["Problem"], list[str]]:
+    """The problems that can be had, and the names of the rest, with the reasons told."""
+    from densebench.instances.fetch import HOW_TO_SUPPLY, NotAvailable
+
+    found, absent = [], []
+    with supply.fetcher() as fetcher:
+        for one in wanted:
+            try:
+                found.append(fetcher.get(one))
+            except NotAvailable as failure:
+                say(str(failure))
+                absent.append(str(one))
+    if absent:
+        say(HOW_TO_SUPPLY)
+    return found, absent
+
+
+@click.command()
+@click.option("--problem", multiple=True, metavar="NAME", help="Repeatable.")
+@options.suite
+@options.supplied
+def fetch(problem: tuple[str, ...], suite: tuple[str, ...], supply: options.Supply) -> None:
+    """Put problems in the cache, as plain MPS files.
+
+    By default, the paper's eight. Exits with 1 if any could not be had.
+    """
+    from densebench.instances.catalogue import problem_name, suite_members
+
+    names = [name for one in suite or ([] if problem else ["paper"]) for name in suite_members(one)]
+    found, absent = gather(supply, dict.fromkeys([*names, *map(problem_name, problem)]))
+    for one in found:
+        show(f"{one.identity.name}: {one.path} ({one.identity.origin.in_words})")
+    if absent:
+        raise SystemExit(1)
+
+
+@click.command("list")
+@options.cache
+def list_all(cache: Path | None) -> None:
+    """Show problems, suites, methods, configs and the cache."""
+    from tabulate import tabulate
+
+    from densebench import stored
+    from densebench.bench.config import load_config, shipped_configs
+    from densebench.instances.cache import Cache
+    from densebench.instances.catalogue import catalogue, suites
+    from densebench.instances.presets import PRESETS
+    from densebench.methods import PEERS, STRATEGIES, plugins
+
+    kept = Cache(cache)
+
+    def state(name: str) -> str:
+        try:
+            note = kept.note(name)
+        except (stored.Damaged, stored.NewerFormat) as error:
+            return "damaged" if isinstance(error, stored.Damaged) else "in a newer format"
+        return f"cached ({note.origin})" if note else ""
+
+    entries = [(e.name, " ".join(e.suites), state(e.name)) for e in catalogue().values()]
+    entries += [(name, "generated", state(name)) for name in PRESETS]
+    methods = STRATEGIES | PEERS | {name: point.value for name, point in plugins().items()}
+    parts: dict[str, Any] = {
+        f"Problems (cache: {kept.folder})": entries,
+        "Suites": [(name, f"{len(members)} problems") for name, members in suites().items()],
+        "Methods": methods.items(),
+        "Configs": [(name, load_config(name).description) for name in shipped_configs()],
+    }
+    for title, rows in parts.items():
+        show(f"{title}\n{textwrap.indent(tabulate(rows, tablefmt='plain'), '  ')}\n")
+
+
+@click.command()
+@click.argument("preset", required=False)
+@click.option("--preset", "preset_option", metavar="NAME", help="The same as the argument.")
+@click.option("--shape", metavar="20x4:5x8", help="Sizes of the dimensions; 4:5 is 4 groups of 5.")
+@click.option(
+    "--empty", type=float, help="Share of innermost cells that are empty.  [default: 0.2]"
+)
+@click.option(
+    "--sensitive", type=float, help="Share of the others that must change.  [default: 0.1]"
+)
+@click.option("--skew", type=float, help="Standard deviation of a value's log.  [default: 1.5]")
+@click.option("--seed", type=int, help="[default: 1]")
+@click.option("-o", "--output", type=options.PATH, metavar="FILE", help="[default: NAME.mps]")
+def generate(
+    preset: str | None,
+    preset_option: str | None,
+    shape: str | None,
+    output: Path | None,
+    **changes: Any,
+) -> None:
+    """Write a seeded table-protection LP as MPS.
+
+    Start from a PRESET (gen_*: see `densebench list`) or from a --shape.
+    """
+    from densebench.instances import generator
+    from densebench.instances.presets import PRESETS, Recipe, parse_shape
+    from densebench.lp.mps_writer import write_mps
+
+    preset = preset or preset_option
+    if bool(preset) == bool(shape):
+        raise InputError(f"give either --shape or a preset: {', '.join(PRESETS)}")
+    name = match_name("preset", preset, PRESETS) if preset else f"gen_{shape}".replace(":", "-")
+    base = PRESETS[name] if preset else Recipe(parse_shape(str(shape)))
+    recipe = replace(base, **options.given(changes))
+    # Only the preset itself goes under the preset's name.
+    name += "".join(f"_{k}{v}" for k, v in vars(recipe).items() if v != getattr(base, k))
+    output = output or Path()
+    output = output / f"{name}.mps" if output.is_dir() else output
+    lp = generator.generate(recipe, name)
+    write_mps(lp, output)
+    say(f"Wrote {output}: {lp.m} rows, {lp.n} columns, {lp.A.nnz} nonzeros")
+
+
+@click.command()
+@click.argument("problem", metavar="FILE|NAME")
+@click.option("--plot", type=options.PATH, is_flag=False, flag_value="sparsity.png", default=None,
+              metavar="[FILE]", help="Draw the sparsity of A, AA' and SS' as a PNG.  [default: sparsity.png]")  # fmt: skip
+@options.supplied
+def inspect(problem: str, plot: Path | None, supply: options.Supply) -> None:
+    """Show an LP's dense columns and what splitting would save."""
+    from densebench.files import replacing
+    from densebench.linalg.backend import choose_backend
+    from densebench.lp.mps_reader import read_mps
+    from densebench.report.anatomy import examine
+
+    if plot and plot.suffix.lower() != ".png":
+        raise InputError(f"the plot is a PNG, so its name must end in .png, not {plot.name!r}")
+    lp = read_mps(supply.one(problem).path)
+    for warning in lp.warnings:
+        warn(warning)
+    anatomy = examine(lp, choose_backend())
+    for table in anatomy.tables:
+        show(table.terminal())
+    show(f"Recommendation: {anatomy.advice}")
+    if plot and not anatomy.A.nnz:
+        warn("there is no matrix left to plot")
+    elif plot:
+        from densebench.report.sparsity import sparsity_plot
+
+        with replacing(plot) as scratch:
+            scratch.write_bytes(sparsity_plot(anatomy).png)
+        say(f"Wrote {plot}")

@@ -1,0 +1,62 @@
+"""Commands that read records: report and compare."""
+
+from pathlib import Path
+
+import click
+
+from densebench.cli import options
+from densebench.cli.output import say, show, warn
+from densebench.errors import require_number
+
+
+@click.command()
+@click.argument("folders", nargs=-1, type=options.PATH, metavar="[DIR]...")
+@click.option("--results", multiple=True, type=options.PATH, metavar="DIR",
+              help=f"The same as an argument. Repeatable.  [default: {options.DEFAULT_RESULTS}]")  # fmt: skip
+@click.option("--output", type=options.PATH, metavar="DIR", help="[default: the first folder]")
+@click.option(
+    "--setup", type=int, default=1, metavar="N", help="Put this setup first, and plot it."
+)
+def report(
+    folders: tuple[Path, ...], results: tuple[Path, ...], output: Path | None, setup: int
+) -> None:
+    """Write tables, verdicts and plots from stored records."""
+    from densebench.report.write import write_report
+
+    sources = [*results, *folders] or [options.DEFAULT_RESULTS]
+    output = output or sources[0]
+    document = write_report(sources, output, warn, setup)
+    stress = [table for verdict in document.verdicts for table in verdict.figures if table.name]
+    for table in (*document.results[0].tables, *stress, document.overview):
+        show(table.terminal())
+    for notice in document.notices:
+        show(f"Note: {notice}")
+    say(f"Wrote report.html, report.md, the tables and the plots in {output}")
+
+
+@click.command()
+@click.argument("old", type=options.PATH)
+@click.argument("new", type=options.PATH)
+@click.option("--threshold", default=0.2, show_default=True, metavar="SHARE",
+              help="A slowdown must exceed this share of the old time.")  # fmt: skip
+@click.option(
+    "--min-seconds", default=0.01, show_default=True, metavar="S", help="And this many seconds."
+)
+def compare(old: Path, new: Path, threshold: float, min_seconds: float) -> None:
+    """Show what changed between two results folders.
+
+    Exits with 1 on a lost solve, or on a slowdown beyond the threshold and the spread of repeats.
+    """
+    from densebench.report import compare as comparing
+    from densebench.report.setups import read_setups
+
+    require_number("threshold", threshold, 0, 1e6)
+    require_number("min-seconds", min_seconds, 0, 1e6)
+    sides = [read_setups([folder], warn)[0] for folder in (old, new)]
+    comparison = comparing.compare(sides[0], sides[1], threshold, min_seconds)
+    for table in comparison.tables:
+        show(table.terminal())
+    for notice in comparison.notices:
+        show(f"Note: {notice}")
+    show(f"{comparison.regressions} regression(s)")
+    raise SystemExit(1 if comparison.regressions else 0)

@@ -1,0 +1,1 @@
+"""Where problems come from: the catalogue, the cache, downloads and the generator."""

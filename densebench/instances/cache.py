@@ -1,0 +1,73 @@
+"""The cache: NAME.mps, a plain MPS file, with its origin and hash beside it in NAME.json."""
+
+import os
+import shutil
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+import platformdirs
+from filelock import FileLock
+
+from densebench import stored
+from densebench.errors import InputError
+from densebench.files import sha256_of
+from densebench.instances.problem import Origin
+
+FORMAT = 1
+
+
+@dataclass(frozen=True)
+class Note:
+    format: int
+    origin: Origin
+    source: str
+    source_sha256: str
+    sha256: str
+    warnings: tuple[str, ...] = ()
+
+
+class Cache:
+    def __init__(self, folder: Path | None = None) -> None:
+        default = os.environ.get("DENSEBENCH_CACHE") or platformdirs.user_cache_dir("densebench")
+        self.folder = Path(folder or default).expanduser().absolute()
+
+    def path(self, name: str) -> Path:
+        return self.folder / f"{name}.mps"
+
+    def note(self, name: str) -> Note | None:
+        """None if there is no entry. Raises Damaged if the entry is not whole."""
+        note_path = self.folder / f"{name}.json"
+        if not os.path.lexists(note_path):
+            return None
+        note = stored.load(note_path, Note, FORMAT)
+        try:
+            if sha256_of(self.path(name)) != note.sha256:
+                raise stored.Damaged("its hash has changed")
+        except OSError as error:
+            raise stored.Damaged(error.strerror) from error
+        return note
+
+    @contextmanager
+    def workspace(self, name: str) -> Iterator[Path]:
+        """An empty scratch folder, held by one process at a time for each name."""
+        try:
+            locks = self.folder / ".locks"
+            locks.mkdir(parents=True, exist_ok=True)
+            with FileLock(locks / f"{name}.lock"):
+                for left_by_a_kill in locks.glob(f"{name}@*"):
+                    shutil.rmtree(left_by_a_kill, ignore_errors=True)
+                with tempfile.TemporaryDirectory(prefix=f"{name}@", dir=locks) as scratch:
+                    yield Path(scratch)
+        except OSError as error:
+            raise InputError(
+                f"cannot write to the cache {self.folder}: {error.strerror or error}. "
+                "Choose another with --cache"
+            ) from error
+
+    def add(self, name: str, file: Path, note: Note) -> None:
+        """Move `file`, from this name's workspace, into place."""
+        file.replace(self.path(name))
+        stored.save(self.folder / f"{name}.json", note)

@@ -1,0 +1,60 @@
+"""The public problems that densebench knows by name."""
+
+import csv
+from dataclasses import dataclass
+from functools import cache
+
+from densebench.errors import match_name
+from densebench.files import data_folder
+from densebench.instances.presets import PRESETS
+
+
+@dataclass(frozen=True)
+class Entry:
+    name: str
+    suites: tuple[str, ...]
+    file: str
+    url: str
+    git_blob_sha1: str
+    optimum: float | None = None
+    confirmed: bool = False  # False: missing the optimum is a warning, not a wrong answer
+    shape: tuple[int, int] | None = None  # rows and columns of the LP
+
+    @property
+    def is_table(self) -> bool:
+        """One of Castro's, whose pinned file is the L2 form."""
+        return self.file.endswith(".SIF")
+
+
+@cache
+def catalogue() -> dict[str, Entry]:
+    with (data_folder("problems") / "catalogue.csv").open(encoding="utf-8", newline="") as stream:
+        return {
+            row["name"]: Entry(
+                name=row["name"],
+                suites=tuple(row["suites"].split()),
+                file=row["file"],
+                url=row["url"],
+                git_blob_sha1=row["git_blob_sha1"],
+                optimum=float(row["optimum"]) if row["optimum"] else None,
+                confirmed=row["confirmed"] == "yes",
+                shape=(int(row["rows"]), int(row["columns"])) if row["rows"] else None,
+            )
+            for row in csv.DictReader(stream)
+        }
+
+
+def suites() -> dict[str, list[str]]:
+    members: dict[str, list[str]] = {"paper": [], "castro": [], "netlib": [], "dense": []}
+    for entry in catalogue().values():
+        for suite in entry.suites:
+            members[suite].append(entry.name)
+    return members
+
+
+def suite_members(given: str) -> list[str]:
+    return suites()[match_name("suite", given, suites())]
+
+
+def problem_name(given: str) -> str:
+    return match_name("problem", given, [*catalogue(), *PRESETS])

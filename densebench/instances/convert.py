@@ -1,0 +1,86 @@
+"""Turn a file from any source into a plain MPS file that is known to read."""
+
+import hashlib
+import re
+from dataclasses import dataclass
+from pathlib import Path, PurePosixPath
+
+from densebench.errors import InputError
+from densebench.files import sha256_of
+from densebench.instances.cache import FORMAT, Note
+from densebench.instances.catalogue import Entry
+from densebench.instances.linf import linf_lp, table_from_l2
+from densebench.instances.problem import Origin
+from densebench.limits import Limits
+from densebench.lp.mps_reader import read_diagonal_qp, read_mps
+from densebench.lp.mps_writer import write_mps
+from densebench.lp.sniff import seems_to_be
+from densebench.lp.source import DAMAGE, files_in, open_archive, screen, unpacked_chunks
+
+
+@dataclass(frozen=True)
+class Found:
+    """A file that should hold the problem."""
+
+    path: Path
+    name: str
+    origin: Origin
+    member: str | None = None  # of the zip at `path`
+
+
+def plain_name(name: str) -> str:
+    """A base name in lower case, without the ending of a compressor."""
+    return re.sub(r"\.(gz|bz2|xz|zip)$", "", PurePosixPath(name.replace("\\", "/")).name.lower())
+
+
+def member_for(entry: Entry, archive: Path, limits: Limits) -> Found | None:
+    """The problem's file in a zip, in any folder. A member's name is never used as a path."""
+    try:
+        with archive.open("rb") as stream, open_archive(stream, archive.name, limits) as opened:
+            members = {plain_name(member.filename): member.filename for member in files_in(opened)}
+    except DAMAGE as error:
+        raise InputError(_description(archive) or f"not a whole zip archive ({error})") from error
+    name = entry.name.lower()
+    own = Origin.UPC if entry.is_table else Origin.MIRROR
+    wanted = [(f"{name}.mps", own), (name, own), (f"{name.removeprefix('linf_')}.mps", own)]
+    for plain, origin in [*wanted, (plain_name(entry.file), Origin.PINNED)]:
+        if plain in members:
+            return Found(archive, plain, origin, members[plain])
+    return None
+
+
+def convert(entry: Entry, found: Found, target: Path, limits: Limits) -> Note:
+    """Write `target`, or raise InputError with what is wrong with the file."""
+    with target.open("wb") as out:
+        out.writelines(unpacked_chunks(found.path, limits, found.member))
+    origin, source_sha256 = found.origin, sha256_of(found.path)
+    if origin is Origin.PINNED and entry.git_blob_sha1 not in map(_blob_sha1, (found.path, target)):
+        raise InputError(_description(target) or "its checksum is not the catalogue's")
+    if origin is Origin.PINNED and entry.is_table:
+        l2, diagonal = read_diagonal_qp(target, limits)
+        if diagonal is None:
+            raise InputError("it has no QMATRIX, so it is not a table in L2 form")
+        lp, origin = linf_lp(table_from_l2(l2, diagonal), entry.name), Origin.REBUILT
+        write_mps(lp, target)
+    else:
+        lp = read_mps(target, limits)
+        if (encoding := screen(target, limits)).startswith(("utf-16", "utf-32")):
+            target.write_text(target.read_text(encoding), encoding="utf-8")
+    warnings = []
+    if entry.shape and entry.shape != (lp.m, lp.n):
+        warnings.append(
+            f"its shape is {lp.m} × {lp.n}, but the catalogue has {entry.shape[0]} × {entry.shape[1]}"
+        )
+    return Note(FORMAT, origin, found.name, source_sha256, sha256_of(target), tuple(warnings))
+
+
+def _blob_sha1(path: Path) -> str:
+    digest = hashlib.sha1(b"blob %d\0" % path.stat().st_size, usedforsecurity=False)
+    with path.open("rb") as stream:
+        return hashlib.file_digest(stream, lambda: digest).hexdigest()
+
+
+def _description(path: Path) -> str | None:
+    with path.open("rb") as stream:
+        head = stream.read(4096)
+    return None if head.startswith(b"PK") else seems_to_be(head.decode("latin-1"))

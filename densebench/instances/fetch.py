@@ -1,0 +1,89 @@
+"""Get a problem: from the cache, or else from the first source that has it whole."""
+
+import hashlib
+import os
+from collections.abc import Callable
+from pathlib import Path
+
+from densebench import stored
+from densebench.errors import InputError
+from densebench.files import sha256_of
+from densebench.instances.cache import FORMAT, Note
+from densebench.instances.catalogue import Entry, catalogue
+from densebench.instances.convert import convert
+from densebench.instances.download import Unavailable
+from densebench.instances.generator import generate
+from densebench.instances.presets import PRESETS
+from densebench.instances.problem import Identity, Origin, Problem, file_problem
+from densebench.instances.sources import Sources
+from densebench.lp.mps_writer import write_mps
+
+HOW_TO_SUPPLY = (
+    "To supply a problem, pass --mirror or set DENSEBENCH_MIRROR: a folder or URL that holds "
+    "NAME.mps or the file named above, or a Linf.zip from http://www-eio.upc.es/~jcastro/data.html."
+)
+
+
+class NotAvailable(Exception):
+    def __init__(self, name: str, file: str, tried: list[str]) -> None:
+        super().__init__("\n  ".join([f"{name} ({file}) is not available. Tried:", *tried]))
+
+
+class Fetcher:
+    def __init__(self, sources: Sources, warn: Callable[[str], None]) -> None:
+        self.sources, self.cache, self.warn = sources, sources.cache, warn
+
+    def get(self, wanted: str | Path | Entry) -> Problem:
+        """`wanted` is a file, or a name as it is properly spelt. Raises NotAvailable."""
+        if isinstance(wanted, Path):
+            return file_problem(wanted)
+        entry = wanted if isinstance(wanted, Entry) else catalogue().get(wanted)
+        name = entry.name if entry else str(wanted)
+        note = self._cached(name, quiet=True)
+        if note is None:
+            with self.cache.workspace(name) as scratch:
+                if (note := self._cached(name, quiet=False)) is None:  # or another fetch got it
+                    target = scratch / "problem.mps"
+                    note = self._obtain(entry, target) if entry else _generate(name, target)
+                    self.cache.add(name, target, note)
+        for warning in note.warnings:
+            self.warn(f"{name}: {warning}")
+        verified = note.origin in (Origin.PINNED, Origin.REBUILT)
+        identity = Identity(
+            name, note.sha256, note.origin, note.source, note.source_sha256,
+            optimum=entry.optimum if entry else None,
+            binding=bool(entry and entry.confirmed and verified),
+            warnings=note.warnings,
+        )  # fmt: skip
+        return Problem(identity, self.cache.path(name))
+
+    def _cached(self, name: str, quiet: bool) -> Note | None:
+        try:
+            note = self.cache.note(name)
+        except stored.Damaged as damage:
+            if not quiet:
+                self.warn(f"the cache's {name} is damaged ({damage}); getting it again")
+            return None
+        stale = note and name in PRESETS and note.source != repr(PRESETS[name])
+        return None if stale else note
+
+    def _obtain(self, entry: Entry, target: Path) -> Note:
+        tried: list[str] = []
+        for label, attempt in self.sources.attempts(entry, target.parent):
+            found = None
+            try:
+                found = attempt()
+                return convert(entry, found, target, self.sources.downloader.limits)
+            except (Unavailable, InputError) as failure:
+                reason = str(failure).replace(os.fspath(target), "its content")
+                tried.append(f"{label}: {reason}")
+                if found:  # a file that is there and bad is worth a word even if the next is good
+                    self.warn(f"{entry.name}: skipped {tried[-1]}")
+        raise NotAvailable(entry.name, entry.file, tried)
+
+
+def _generate(name: str, target: Path) -> Note:
+    write_mps(generate(PRESETS[name], name), target)
+    recipe = repr(PRESETS[name])
+    digest = hashlib.sha256(recipe.encode()).hexdigest()
+    return Note(FORMAT, Origin.GENERATED, recipe, digest, sha256_of(target))

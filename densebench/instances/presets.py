@@ -1,0 +1,53 @@
+"""Recipes for generated tables. They are never given a real table's name."""
+
+import math
+from dataclasses import dataclass
+
+from densebench.errors import InputError, require_number
+
+MAX_GRID = 50_000_000  # cells, the empty ones included
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """Each dimension lists its fan-outs from the total down: (4, 5) is 4 groups of 5."""
+
+    dimensions: tuple[tuple[int, ...], ...]
+    empty: float = 0.2  # the share of innermost cells with no value
+    sensitive: float = 0.1  # the share of the others that must change
+    skew: float = 1.5  # the standard deviation of the log of a value
+    seed: int = 1
+
+    def __post_init__(self) -> None:
+        if not self.dimensions or not all(self.dimensions):
+            raise InputError("a table needs at least one dimension")
+        for levels in self.dimensions:
+            for fan_out in levels:
+                require_number("a dimension's size", fan_out, 2, MAX_GRID, whole=True)
+        require_number("the empty share", self.empty, 0, 0.999)
+        require_number("the sensitive share", self.sensitive, 0, 1)
+        require_number("the skew", self.skew, 0, 6)
+        require_number("the seed", self.seed, 0, 2**63, whole=True)
+        codes = [sum(math.prod(d[:i]) for i in range(len(d) + 1)) for d in self.dimensions]
+        if math.prod(codes) > MAX_GRID:
+            raise InputError(f"that shape has {math.prod(codes):,} cells; at most {MAX_GRID:,}")
+
+
+def parse_shape(text: str) -> tuple[tuple[int, ...], ...]:
+    """`20x4:5x8` has three dimensions, of which the second is 4 groups of 5."""
+    try:
+        return tuple(tuple(map(int, part.split(":"))) for part in text.lower().split("x"))
+    except ValueError:
+        raise InputError(f"a shape looks like 30x20 or 20x4:5x8, not {text!r}") from None
+
+
+PRESETS = {
+    "gen_tiny": Recipe(parse_shape("6x5")),
+    "gen_small": Recipe(parse_shape("10x8x2:3")),
+    "gen_medium": Recipe(parse_shape("4:4x3:4x9"), empty=0.3),
+    "gen_4way": Recipe(parse_shape("8x7x6x6"), empty=0.6),
+    "gen_2way": Recipe(parse_shape("100x100")),
+    "gen_2way_x10": Recipe(parse_shape("316x316")),
+    "gen_hier3_36k": Recipe(parse_shape("4:3:4x4:3:4x3:3"), empty=0.49),
+    "gen_5way_34k": Recipe(parse_shape("12x10x10x9x8"), empty=0.88),
+}

@@ -1,0 +1,179 @@
+"""The places that a catalogue problem can come from, in the order in which they are tried."""
+
+import ipaddress
+from collections.abc import Callable, Iterator
+from functools import partial
+from html.parser import HTMLParser
+from pathlib import Path
+from urllib.parse import quote, unquote, urljoin, urlsplit
+from urllib.request import url2pathname
+
+from densebench.errors import InputError
+from densebench.instances.cache import Cache
+from densebench.instances.catalogue import Entry
+from densebench.instances.convert import Found, member_for, plain_name
+from densebench.instances.download import Downloader, NotFound, Unavailable
+from densebench.instances.problem import Origin
+
+ARCHIVE = "Linf.zip"
+UPC_PAGES = (
+    "http://www-eio.upc.es/~jcastro/data.html",
+    "http://www-eio.upc.edu/~jcastro/data.html",
+)
+MAX_PAGE_BYTES = 2**22
+
+# A label for messages, and the attempt itself, which raises Unavailable or InputError.
+Attempt = tuple[str, Callable[[], Found]]
+
+
+class Sources:
+    def __init__(
+        self,
+        cache: Cache,
+        mirror: str | None,
+        offline: bool,
+        downloader: Downloader,
+        upc_pages: tuple[str, ...] = UPC_PAGES,
+    ) -> None:
+        if mirror and mirror.lower().startswith("file:"):
+            mirror = url2pathname(urlsplit(mirror).path)
+        self.cache, self.mirror, self.offline = cache, mirror, offline
+        self.downloader, self.upc_pages = downloader, upc_pages
+        self._archives: dict[str, Path | Exception] = {}  # each is downloaded once
+
+    def attempts(self, entry: Entry, scratch: Path) -> Iterator[Attempt]:
+        if self.mirror and "://" in self.mirror:
+            yield from self._remote_mirror(self.mirror, entry, scratch)
+        elif self.mirror:
+            yield from self._local_mirror(Path(self.mirror).expanduser(), entry)
+        kept = self.cache.folder / ARCHIVE
+        if entry.is_table and kept.exists():
+            yield f"the cache's {ARCHIVE}", partial(self._member, entry, kept)
+        if self.offline:
+            yield _refusal("the network", "not tried, since densebench is offline")
+            return
+        for page in self.upc_pages if entry.is_table else ():
+            yield page, partial(self._from_archive, entry, page, self._link_on)
+        yield entry.url, partial(self._file, entry.url, Origin.PINNED, scratch)
+
+    def _local_mirror(self, mirror: Path, entry: Entry) -> Iterator[Attempt]:
+        if mirror.is_file():
+            yield str(mirror), partial(self._member, entry, mirror)
+            return
+        try:
+            files = sorted(path for path in mirror.iterdir() if path.is_file())
+        except OSError as error:
+            yield _refusal(f"the mirror {mirror}", error.strerror or "cannot be read")
+            return
+        own = [path for path in files if plain_name(path.name) == f"{entry.name.lower()}.mps"]
+        archives = [
+            path for path in files if entry.is_table and path.name.lower() == ARCHIVE.lower()
+        ]
+        pinned = [path for path in files if plain_name(path.name) == plain_name(entry.file)]
+        for path in own:
+            yield str(path), partial(Found, path, path.name, Origin.MIRROR)
+        for path in archives:
+            yield str(path), partial(self._member, entry, path)
+        for path in pinned:
+            yield str(path), partial(Found, path, path.name, Origin.PINNED)
+        if not own + archives + pinned:
+            yield _refusal(f"the mirror {mirror}", f"has no {entry.name}.mps and no {entry.file}")
+
+    def _remote_mirror(self, mirror: str, entry: Entry, scratch: Path) -> Iterator[Attempt]:
+        try:
+            parts = urlsplit(mirror)
+        except ValueError as error:
+            raise InputError(f"the mirror is not a valid URL: {error}") from None
+        # A password in the address stays out of messages.
+        shown = parts._replace(netloc=parts.netloc.rpartition("@")[2]).geturl().rstrip("/")
+        if self.offline and not _is_loopback(parts.hostname or ""):
+            yield _refusal(shown, "not tried, since densebench is offline")
+        elif parts.path.lower().endswith(".zip"):
+            yield shown, partial(self._from_archive, entry, mirror, None)
+        else:
+            base, pinned = mirror.rstrip("/"), quote(entry.file)
+            # A server cannot be listed, so the one name that is certain comes first.
+            yield (
+                f"{shown}/{pinned}",
+                partial(self._file, f"{base}/{pinned}", Origin.PINNED, scratch),
+            )
+            yield (
+                f"{shown}/{entry.name}.mps",
+                partial(self._mps, f"{base}/{entry.name}.mps", scratch),
+            )
+            if entry.is_table:
+                yield (
+                    f"{shown}/{ARCHIVE}",
+                    partial(self._from_archive, entry, f"{base}/{ARCHIVE}", None),
+                )
+
+    def _file(self, url: str, origin: Origin, scratch: Path) -> Found:
+        self.downloader.get(url, scratch / "download")
+        return Found(scratch / "download", unquote(url.rpartition("/")[2]), origin)
+
+    def _mps(self, url: str, scratch: Path) -> Found:
+        for ending in ("", ".gz", ".bz2"):
+            try:
+                return self._file(url + ending, Origin.MIRROR, scratch)
+            except NotFound:
+                continue
+        return self._file(url + ".xz", Origin.MIRROR, scratch)
+
+    def _member(self, entry: Entry, archive: Path) -> Found:
+        if found := member_for(entry, archive, self.downloader.limits):
+            return found
+        raise NotFound(f"the archive has no {entry.name}.mps")
+
+    def _from_archive(
+        self, entry: Entry, url: str, follow: Callable[[str, Path], str] | None
+    ) -> Found:
+        """The archive stays in the cache, since it holds the other tables too."""
+        if url not in self._archives:
+            with self.cache.workspace(ARCHIVE) as scratch:
+                file = scratch / ARCHIVE
+                try:
+                    self.downloader.get(follow(url, scratch) if follow else url, file)
+                    member_for(entry, file, self.downloader.limits)  # is it a zip at all?
+                    self._archives[url] = file.replace(self.cache.folder / ARCHIVE)
+                except (Unavailable, InputError) as failure:
+                    self._archives[url] = failure
+        archive = self._archives[url]
+        if isinstance(archive, Exception):
+            raise archive
+        return self._member(entry, archive)
+
+    def _link_on(self, page: str, scratch: Path) -> str:
+        address = self.downloader.get(page, scratch / "page")
+        links = _Links()
+        with (scratch / "page").open(encoding="latin-1") as stream:
+            links.feed(stream.read(MAX_PAGE_BYTES))
+        for link in links.found:
+            if (
+                link.partition("#")[0].partition("?")[0].rpartition("/")[2].lower()
+                == ARCHIVE.lower()
+            ):
+                return urljoin(address, link)
+        raise NotFound(f"the page has no link to {ARCHIVE}")
+
+
+class _Links(HTMLParser):
+    def __init__(self) -> None:
+        super().__init__()
+        self.found: list[str] = []
+
+    def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
+        self.found += [value.strip() for name, value in attrs if name == "href" and value]
+
+
+def _refusal(label: str, reason: str) -> Attempt:
+    def refuse() -> Found:
+        raise NotFound(reason)
+
+    return label, refuse
+
+
+def _is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost"

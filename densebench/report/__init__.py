@@ -1,0 +1,1 @@
+"""Tables, verdicts, plots and pages, made from stored records alone."""

@@ -1,0 +1,88 @@
+"""What an LP looks like to the solver, and what splitting its dense columns would save."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.sparse as sp
+
+from densebench.ipm.form import Form
+from densebench.linalg.backend import Cholesky
+from densebench.linalg.gram import GramFactor
+from densebench.linalg.symbolic import dense_size
+from densebench.lp.model import LP, Indices
+from densebench.presolve import NoOptimum, presolve
+from densebench.report.table import Table
+from densebench.strategies.dense_rules import dense_columns
+
+DENSEST_SHOWN = 10
+# Ordering a pattern with more entries than this takes longer than a look at an LP should.
+MAX_ORDERED_ENTRIES = 2e8
+
+
+@dataclass(frozen=True)
+class Anatomy:
+    tables: list[Table]
+    advice: str
+    A: sp.csc_array  # after presolve, with slacks
+    dense: Indices  # the columns that `--dense auto` picks
+
+
+def examine(lp: LP, backend: type[Cholesky]) -> Anatomy:
+    try:
+        reduced, doubt = presolve(lp.minimised(), backend).lp, ""
+    except NoOptimum as reason:
+        reduced, doubt = (
+            None,
+            f"Presolve stopped, since {reason}. `densebench solve` looks for a proof.",
+        )
+    A = Form(reduced).A if reduced and reduced.n else sp.csc_array((0, 0))
+    stages = {"as read": lp.A} | ({"after presolve, with slacks": A} if reduced else {})
+    sizes = [[name, *map(str, (*matrix.shape, matrix.nnz))] for name, matrix in stages.items()]
+    lengths, names = np.diff(lp.A.indptr), lp.named().column_names
+    densest = [
+        [names[j], str(lengths[j]), f"{lengths[j] / max(lp.m, 1):.1%}"]
+        for j in np.argsort(-lengths, kind="stable")[:DENSEST_SHOWN]
+    ]
+    tables = [
+        Table("", "Dimensions", ["", "rows", "columns", "nonzeros"], sizes),
+        Table("", "Densest columns, as read", ["column", "nonzeros", "share of rows"], densest),
+    ]
+    if not A.nnz:
+        return Anatomy(
+            tables, doubt or "Presolve solves this LP, so any method will do.", A, lengths[:0]
+        )
+
+    rules = {rule: dense_columns(A, rule, backend) for rule in ("none", "paper", "auto")}
+    predicted = {rule: _predict(without(A, dense), backend) for rule, dense in rules.items()}
+    rows = [
+        [f"--dense {rule}", str(len(rules[rule])), f"{bound}{nonzeros}", f"{bound}{flops:.3g}"]
+        for rule, (nonzeros, flops, bound) in predicted.items()
+    ]
+    header = ["rule", "columns split off", "nonzeros", "flops"]
+    tables.append(Table("", "Predicted Cholesky factor", header, rows))
+    advice = (
+        "Splitting would save too little to repay its cost: use --dense none, as auto does here."
+    )
+    if k := len(rules["auto"]):
+        saving = predicted["none"][1] / predicted["auto"][1]
+        advice = (
+            f"Use --method mod --dense auto. Splitting off {k} column(s) divides the flops of a "
+            f"factorisation by {predicted['none'][2]}{saving:,.1f}."
+        )
+    return Anatomy(tables, advice, A, rules["auto"])
+
+
+def without(A: sp.csc_array, columns: Indices) -> sp.csc_array:
+    return A[:, np.setdiff1d(np.arange(A.shape[1]), columns)]
+
+
+def _predict(S: sp.csc_array, backend: type[Cholesky]) -> tuple[int, float, str]:
+    lengths = np.diff(S.indptr)
+    longest = int(lengths.max(initial=0))
+    if float(longest) ** 2 <= MAX_ORDERED_ENTRIES:
+        try:
+            size = GramFactor(S, backend).size
+            return size.nonzeros, size.flops, ""
+        except MemoryError:
+            pass
+    return dense_size(longest).nonzeros, dense_size(longest).flops, "at least "

@@ -1,0 +1,56 @@
+"""Scores over all the problems of a setup: solved counts, mean times and performance profiles."""
+
+import math
+from statistics import fmean
+
+from densebench.report.setups import Line, Setup
+from densebench.report.table import Table, seconds_text
+
+SHIFT_SECONDS = 1.0
+RESOLUTION = 1e-6  # seconds; keeps a ratio finite
+
+
+def shifted_geometric_mean(seconds: list[float], shift: float = SHIFT_SECONDS) -> float:
+    return math.exp(fmean(math.log(value + shift) for value in seconds)) - shift
+
+
+def _time(line: Line, method: str) -> float:
+    runs = line.runs.get(method)
+    return max(runs.seconds(presolve=True), RESOLUTION) if runs and runs.solved else math.inf
+
+
+def summary(setup: Setup) -> Table:
+    lines, rows = setup.measured, []
+    for method in setup.methods:
+        times = [_time(line, method) for line in lines]
+        mean = shifted_geometric_mean([min(time, setup.timeout) for time in times])
+        solved, skipped = sum(map(math.isfinite, times)), sum(method not in x.runs for x in lines)
+        rows.append([method, str(solved), str(len(lines)), str(skipped), seconds_text(mean)])
+    note = (
+        f"Solved means that the answer passed the check. The mean is over all {len(lines)} problems, "
+        f"presolve included, shifted by {SHIFT_SECONDS:g} s. A problem that a method failed or was "
+        f"not run on costs the time limit, {setup.timeout:g} s."
+    )
+    if any(record.shared for record in setup.records):
+        note += " Some timings are shared: other runs could use the same machine."
+    header = ["method", "solved", "problems", "not run", "shifted geometric mean (s)"]
+    return Table("summary", "Summary", header, rows, note)
+
+
+def profile(setup: Setup) -> dict[str, list[tuple[float, float]]]:
+    """Dolan and Moré: the share of problems that a method solves within a ratio of the fastest."""
+    lines, curves = setup.measured, {}
+    fastest = [min(_time(line, method) for method in setup.methods) for line in lines]
+    for method in setup.methods:
+        pairs = zip((_time(line, method) for line in lines), fastest, strict=True)
+        ratios = [time / best for time, best in pairs if math.isfinite(time)]
+        curves[method] = [
+            (step, sum(ratio <= step for ratio in ratios) / len(lines))
+            for step in sorted({1.0, *ratios})
+        ]
+    return curves
+
+
+def profile_table(setup: Setup) -> Table:
+    rows = [[m, repr(x), repr(y)] for m, curve in profile(setup).items() for x, y in curve]
+    return Table("profile", "Performance profile", ["method", "ratio", "share"], rows)
