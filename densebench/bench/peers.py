@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from importlib import import_module, metadata
 from typing import Any
@@ -23,20 +23,22 @@ from densebench.lp.model import LP, Vector
 from densebench.status import Status
 
 HOW_TO_INSTALL = 'In a clone: pip install ".[peers]"'
-OBJECTIVE_SIZE = 1e4  # HiGHS's tolerances are absolute, so a small objective is scaled up to this
-HIGHS_COMMON: dict[str, Any] = {
-    "output_flag": False,
-    "small_matrix_value": 1e-12,
-    "primal_feasibility_tolerance": 1e-9,
-    "dual_feasibility_tolerance": 1e-9,
-    "ipm_optimality_tolerance": 1e-9,
-}
+# HiGHS's interior-point tolerances are absolute, so a smaller largest cost is scaled up to this.
+OBJECTIVE_SIZES = {"highs-ipx": 1e6, "highs-hipo": 1e2}
+HIGHS_COMMON: dict[str, Any] = {"output_flag": False, "small_matrix_value": 1e-12}
 HIGHS_OPTIONS: dict[str, dict[str, Any]] = {
     "highs-simplex": {"solver": "simplex"},
-    "highs-ipx": {"solver": "ipx", "run_crossover": "on"},
-    "highs-hipo": {"solver": "hipo", "run_crossover": "on"},
+    "highs-ipx": {"solver": "ipx", "run_crossover": "choose"},
+    "highs-hipo": {"solver": "hipo", "run_crossover": "choose", "ipm_optimality_tolerance": 1e-9},
 }
-CLARABEL_OPTIONS: dict[str, Any] = {"verbose": False, "direct_solve_method": "faer"}
+CLARABEL_OPTIONS: dict[str, Any] = {
+    "verbose": False,
+    "direct_solve_method": "faer",
+    "static_regularization_constant": 1e-7,
+    "tol_gap_abs": 1e-9,
+    "tol_gap_rel": 1e-9,
+    "tol_feas": 1e-12,
+}
 
 
 @dataclass(frozen=True)
@@ -74,8 +76,16 @@ def require(method: str) -> None:
 def load(method: str) -> Peer:
     require(method)
     if method == "clarabel":
-        return partial(_clarabel, import_module("clarabel"))
-    return partial(_highs, import_module("highspy"), HIGHS_OPTIONS[method])
+        solve = partial(_clarabel, import_module("clarabel"))
+    else:
+        solve = partial(_highs, import_module("highspy"), HIGHS_OPTIONS[method])
+
+    def peer(lp: LP, timeout: float, threads: int) -> Answer:
+        scale = max(1.0, OBJECTIVE_SIZES.get(method, 0.0) / (np.abs(lp.c).max(initial=0.0) or 1.0))
+        answer = solve(replace(lp, c=scale * lp.c), timeout, threads)
+        return replace(answer, y=answer.y / scale)
+
+    return peer
 
 
 def judge(lp: LP, answer: Answer) -> Result:
@@ -124,9 +134,8 @@ def _highs(highspy: Any, options: dict[str, Any], lp: LP, timeout: float, thread
         # After a refused option HiGHS would go on with another algorithm, under this one's name.
         if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
             raise InputError(f"HiGHS refuses the option {name} = {value}")
-    scale = max(1.0, OBJECTIVE_SIZE / (np.abs(lp.c).max(initial=0.0) or OBJECTIVE_SIZE))
     model = highspy.HighsLp()
-    model.num_row_, model.num_col_, model.col_cost_ = lp.m, lp.n, scale * lp.c
+    model.num_row_, model.num_col_, model.col_cost_ = lp.m, lp.n, lp.c
     model.col_lower_, model.col_upper_ = lp.lower, lp.upper
     model.row_lower_, model.row_upper_ = lp.row_lower, lp.row_upper
     matrix = model.a_matrix_
@@ -147,7 +156,7 @@ def _highs(highspy: Any, options: dict[str, Any], lp: LP, timeout: float, thread
         "kMemoryLimit": Status.MEMORY,
     }.get(status.name, Status.UNKNOWN)
     x = np.array(solution.col_value) if solution.value_valid else np.full(lp.n, np.nan)
-    y = np.array(solution.row_dual) / scale if solution.dual_valid else np.zeros(lp.m)
+    y = np.array(solution.row_dual) if solution.dual_valid else np.zeros(lp.m)
     ray = None
     if claim in (Status.INFEASIBLE, Status.UNBOUNDED):
         _, found, values = (
@@ -170,7 +179,8 @@ def _clarabel(clarabel: Any, lp: LP, timeout: float, threads: int) -> Answer:
         np.flatnonzero(m) for m in (equal, ~equal & (upper < np.inf), ~equal & (lower > -np.inf))
     ]
     rows, signs = np.concatenate(parts), np.repeat([1.0, 1.0, -1.0], [len(part) for part in parts])
-    M = sp.csc_matrix(sp.diags_array(signs) @ whole[rows])
+    picked = sp.csr_array((signs, rows, np.arange(len(rows) + 1)), shape=(len(rows), len(lower)))
+    M = sp.csc_matrix(picked @ whole)
     b = np.where(signs > 0, upper[rows], -lower[rows])
     cones = [
         clarabel.ZeroConeT(len(parts[0])),
@@ -192,7 +202,7 @@ def _clarabel(clarabel: Any, lp: LP, timeout: float, threads: int) -> Answer:
         "DualInfeasible": Status.UNBOUNDED,
         "MaxTime": Status.TIMEOUT,
     }.get(words, Status.UNKNOWN)
-    x, y = np.array(solution.x), -np.bincount(rows, signs * solution.z, len(lower))[: lp.m]
+    x, y = np.array(solution.x), -(picked.T @ np.array(solution.z))[: lp.m]
     ray = y if claim is Status.INFEASIBLE else x
     return Answer(
         f"clarabel {clarabel.__version__}", claim, words, seconds, solution.iterations, x, y, ray

@@ -21,9 +21,11 @@ DEFAULT_RESULTS = Path("results")
 Command = Callable[..., Any]
 
 cache = click.option(
-    "--cache", type=PATH, metavar="DIR",
+    "--cache",
+    type=PATH,
+    metavar="DIR",
     help="Where problems are kept.  [default: DENSEBENCH_CACHE, else the user's cache folder]",
-)  # fmt: skip
+)
 suite = click.option(
     "--suite", multiple=True, metavar="NAME", help="paper, castro, netlib or dense. Repeatable."
 )
@@ -41,18 +43,37 @@ def _together(*options: Callable[[Command], Command]) -> Callable[[Command], Com
 def solving(dense: str) -> Callable[[Command], Command]:
     """Limits and settings. What is left out arrives as None, so that a config's value holds."""
     return _together(
-        click.option("--dense", metavar="RULE", help="Which columns are dense: auto, paper, none, "
-                     f"or those over a share of the rows or a count of nonzeros.  [default: {dense}]"),
+        click.option(
+            "--dense",
+            metavar="RULE",
+            help="Which columns are dense: auto, paper, none, "
+            f"or those over a share of the rows or a count of nonzeros.  [default: {dense}]",
+        ),
         click.option("--timeout", type=float, metavar="S", help="Seconds a run.  [default: 600]"),
         click.option("--threads", type=int, metavar="N", help="Threads a run.  [default: 1]"),
-        click.option("--memory", type=float, metavar="GIB", help="Memory a run.  [default: what is free]"),
+        click.option(
+            "--memory", type=float, metavar="GIB", help="Memory a run.  [default: what is free]"
+        ),
         click.option("--backend", metavar="NAME", help="cholmod, scipy or auto.  [default: auto]"),
-        click.option("--regularization", type=float, metavar="X",
-                     help="Scales all regularisation; 0 turns it off.  [default: 1]"),
-        click.option("--refinement", type=int, metavar="N", help="Most refinement steps a solve.  [default: 8]"),
-        click.option("--lift", metavar="RULE", help="F has d <= k columns (paper), or one for every "
-                     "small pivot (all).  [default: paper]"),
-    )  # fmt: skip
+        click.option(
+            "--regularization",
+            type=float,
+            metavar="X",
+            help="Scales all regularisation; 0 turns it off.  [default: 1]",
+        ),
+        click.option(
+            "--refinement",
+            type=int,
+            metavar="N",
+            help="Most refinement steps a solve.  [default: 8]",
+        ),
+        click.option(
+            "--lift",
+            metavar="RULE",
+            help="F has d <= k columns (paper), or one for every "
+            "small pivot (all).  [default: paper]",
+        ),
+    )
 
 
 def given(values: dict[str, Any]) -> dict[str, Any]:
@@ -101,8 +122,18 @@ def supplied(command: Command) -> Command:
 
     return _together(
         cache,
-        click.option("--mirror", envvar="DENSEBENCH_MIRROR", show_envvar=True, metavar="DIR|URL|ZIP",
-                     help="Look here before the public sources."),
-        click.option("--offline", envvar="DENSEBENCH_OFFLINE", show_envvar=True, is_flag=True,
-                     help="Use nothing beyond this machine."),
-    )(call)  # fmt: skip
+        click.option(
+            "--mirror",
+            envvar="DENSEBENCH_MIRROR",
+            show_envvar=True,
+            metavar="DIR|URL|ZIP",
+            help="Look here before the public sources.",
+        ),
+        click.option(
+            "--offline",
+            envvar="DENSEBENCH_OFFLINE",
+            show_envvar=True,
+            is_flag=True,
+            help="Use nothing beyond this machine.",
+        ),
+    )(call)

@@ -134,8 +134,15 @@ def generate(
 
 @click.command()
 @click.argument("problem", metavar="FILE|NAME")
-@click.option("--plot", type=options.PATH, is_flag=False, flag_value="sparsity.png", default=None,
-              metavar="[FILE]", help="Draw the sparsity of A, AA' and SS' as a PNG.  [default: sparsity.png]")  # fmt: skip
+@click.option(
+    "--plot",
+    type=options.PATH,
+    is_flag=False,
+    flag_value="sparsity.png",
+    default=None,
+    metavar="[FILE]",
+    help="Draw the sparsity of A, AA' and SS' as a PNG.  [default: sparsity.png]",
+)
 @options.supplied
 def inspect(problem: str, plot: Path | None, supply: options.Supply) -> None:
     """Show an LP's dense columns and what splitting would save."""

@@ -11,8 +11,13 @@ from densebench.errors import require_number
 
 @click.command()
 @click.argument("folders", nargs=-1, type=options.PATH, metavar="[DIR]...")
-@click.option("--results", multiple=True, type=options.PATH, metavar="DIR",
-              help=f"The same as an argument. Repeatable.  [default: {options.DEFAULT_RESULTS}]")  # fmt: skip
+@click.option(
+    "--results",
+    multiple=True,
+    type=options.PATH,
+    metavar="DIR",
+    help=f"The same as an argument. Repeatable.  [default: {options.DEFAULT_RESULTS}]",
+)
 @click.option("--output", type=options.PATH, metavar="DIR", help="[default: the first folder]")
 @click.option(
     "--setup", type=int, default=1, metavar="N", help="Put this setup first, and plot it."
@@ -37,8 +42,13 @@ def report(
 @click.command()
 @click.argument("old", type=options.PATH)
 @click.argument("new", type=options.PATH)
-@click.option("--threshold", default=0.2, show_default=True, metavar="SHARE",
-              help="A slowdown must exceed this share of the old time.")  # fmt: skip
+@click.option(
+    "--threshold",
+    default=0.2,
+    show_default=True,
+    metavar="SHARE",
+    help="A slowdown must exceed this share of the old time.",
+)
 @click.option(
     "--min-seconds", default=0.01, show_default=True, metavar="S", help="And this many seconds."
 )

@@ -22,10 +22,18 @@ if TYPE_CHECKING:
 
 
 @click.command()
-@click.option("--method", multiple=True, metavar="NAME|file.py:Class",
-              help="Repeatable.  [default: the paper's four]")  # fmt: skip
-@click.option("--problem", multiple=True, metavar="NAME|FILE",
-              help="Repeatable.  [default: the paper's eight]")  # fmt: skip
+@click.option(
+    "--method",
+    multiple=True,
+    metavar="NAME|file.py:Class",
+    help="Repeatable.  [default: the paper's four]",
+)
+@click.option(
+    "--problem",
+    multiple=True,
+    metavar="NAME|FILE",
+    help="Repeatable.  [default: the paper's eight]",
+)
 @options.suite
 @click.option("--config", metavar="NAME|FILE", help="An experiment. Other options override it.")
 @click.option("--repeat", type=int, metavar="N", help="Runs of each.  [default: 1]")

@@ -15,19 +15,29 @@ if TYPE_CHECKING:
     from densebench.bench.record import Outcome
 
 LOG_COLUMNS = (
-    ("iter", "iteration", 4, "d"), ("objective", "objective", 17, ".9e"),
-    ("primal", "primal_error", 8, ".1e"), ("dual", "dual_error", 8, ".1e"), ("gap", "gap", 8, ".1e"),
-    ("step p", "primal_step", 7, ".3f"), ("step d", "dual_step", 7, ".3f"),
-    ("d", "d", 3, "d"), ("cg", "cg_steps", 4, "d"), ("refine", "refinement_steps", 6, "d"),
-)  # fmt: skip
+    ("iter", "iteration", 4, "d"),
+    ("objective", "objective", 17, ".9e"),
+    ("primal", "primal_error", 8, ".1e"),
+    ("dual", "dual_error", 8, ".1e"),
+    ("gap", "gap", 8, ".1e"),
+    ("step p", "primal_step", 7, ".3f"),
+    ("step d", "dual_step", 7, ".3f"),
+    ("d", "d", 3, "d"),
+    ("cg", "cg_steps", 4, "d"),
+    ("refine", "refinement_steps", 6, "d"),
+)
 
 
 @click.command()
 @click.argument("problem", metavar="FILE|NAME")
 @click.option("--method", default="mod", show_default=True, help="A name, or file.py:Class.")
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object and no log.")
-@click.option("--solution", type=options.PATH, metavar="FILE",
-              help="Write primal and dual values by name: JSON, or CSV for FILE.csv.")  # fmt: skip
+@click.option(
+    "--solution",
+    type=options.PATH,
+    metavar="FILE",
+    help="Write primal and dual values by name: JSON, or CSV for FILE.csv.",
+)
 @options.solving(dense="auto")
 @options.supplied
 def solve(

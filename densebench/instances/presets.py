@@ -48,6 +48,6 @@ PRESETS = {
     "gen_4way": Recipe(parse_shape("8x7x6x6"), empty=0.6),
     "gen_2way": Recipe(parse_shape("100x100")),
     "gen_2way_x10": Recipe(parse_shape("316x316")),
-    "gen_hier3_36k": Recipe(parse_shape("4:3:4x4:3:4x3:3"), empty=0.49),
-    "gen_5way_34k": Recipe(parse_shape("12x10x10x9x8"), empty=0.88),
+    "gen_hier3_36k": Recipe(parse_shape("4:3:4x4:3:4x3:3"), empty=0.63),
+    "gen_5way_34k": Recipe(parse_shape("12x10x10x9x8"), empty=0.92),
 }

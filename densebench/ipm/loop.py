@@ -50,7 +50,6 @@ def iterate(
 
         primal, dual = now.row_errors(now.rows)[0], now.column_errors(now.columns)[0]
         with monitor.phase(UNTIMED):
-            solution = direction.solution
             factorizations, solves, refinement_steps, cg_steps = (
                 _work(equations) - before
             ).tolist()
@@ -59,7 +58,7 @@ def iterate(
                     len(monitor.trace) + 1, phase, now.objective, primal, dual, now.gap,
                     newton.now.mu, *lengths, float(rho), strategy.k, strategy.d,
                     factorizations, solves, refinement_steps, cg_steps,
-                    float(np.linalg.norm(solution.residual) / (np.linalg.norm(solution.rhs) or 1)),
+                    direction.solution.relative_residual,
                     strategy.spectrum() if monitor.diagnose else None,
                 )
             )  # fmt: skip

@@ -6,6 +6,7 @@ too large a rho leaves a dual residual of rho·dx. Each step shows which error i
 
 from densebench.ipm.newton import Direction, Newton
 from densebench.ipm.residuals import Residuals
+from densebench.lp.check import DUAL_TOLERANCE, TOLERANCE
 
 # rho·‖x‖² starts at this share of the objective, so rho means the same at any scale of the data.
 INITIAL_SHARE = 1e-4
@@ -26,7 +27,8 @@ class Regularization:
         now, solution = newton.now, direction.solution
         if not (rho := self.rho(now)) > 0.0:
             return
-        harm = rho * max(now.column_errors(solution.dx))
+        relative, priced = now.column_errors(solution.dx)
+        harm = rho * max(relative * TOLERANCE / DUAL_TOLERANCE, priced)
         if solution.error > 1.0 and max(now.row_errors(solution.residual)) > harm:
             # A rho below 1/Θ caps nothing, so it goes straight to where it starts to act.
             acting = min(self.strength, 1.0) / newton.theta.max()

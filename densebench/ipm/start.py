@@ -11,7 +11,7 @@ ACCURACY = 1e-6
 NEGLIGIBLE = 1e-8
 # Least squares spreads a cost thinly over all the rows of its column, where the optimum puts it on
 # few. So the duals start at no less than this share of the largest cost.
-COST_SHARE = 0.03
+COST_SHARE = 0.015
 
 
 def starting_point(form: Form, equations: NormalEquations, reach: float) -> Point:

@@ -9,7 +9,7 @@ from densebench.lp.model import Vector
 PREDICTOR_SLACK = 10.0  # the predictor only informs the corrector, so it can be less exact
 MIN_CENTRING = 1e-6
 LONG_ENOUGH = 0.9  # a step that no corrector is spent on
-BAND = 10.0  # a corrector moves products to within this factor of the target
+BAND = 5.0  # a corrector moves products to within this factor of the target
 MIN_GAIN = 0.02  # in the sum of the two step lengths, for another corrector to be tried
 BLOCKING_PRODUCT = 0.1  # Mehrotra's rule: the pair that blocks the step keeps this share of μ
 FRACTION_RANGE = (0.9, 1.0 - 1e-6)  # of the way to the boundary

@@ -11,6 +11,7 @@ TOLERANCE = 1e-6
 # smaller: greenbea has points 1e-3 from optimal whose dual error is only 6e-6.
 DUAL_TOLERANCE = 1e-7
 ROUNDING = 1e-12  # a sum is trusted to this share of its terms' sizes
+MAX_CREDIT = 1e3  # times the size of the data
 CANCELLED = 1e-3  # the weight of a row's terms, beside its activity, in the size of the row
 
 
@@ -44,32 +45,44 @@ def check_solution(lp: LP, x: Vector, y: Vector) -> Check:
     # A row dual of the wrong sign is dropped, so that its columns show what it was worth.
     y = np.where(np.isfinite(priced_side(y, lp.row_lower, lp.row_upper)), y, 0.0)
     activity, z = lp.A @ x, lp.c - lp.A.T @ y
-    terms = np.abs(lp.c) + abs(lp.A).T @ np.abs(y)
-    z[np.abs(z) <= ROUNDING * terms] = 0.0
-
+    terms = np.abs(lp.c) + _credited(abs(lp.A).T @ np.abs(y), np.abs(lp.c))
     side = priced_side(z, lp.lower, lp.upper)
     unpriced = np.isinf(side)
-    dual = np.abs(z) / (1.0 + terms)
     # The gap as a sum of complementarity terms, so that an infeasibility cannot cancel any of it.
-    column_terms = z * (x - np.where(unpriced, 0.0, side))
+    distance = x - np.where(unpriced, 0.0, side)
+    column_terms = np.where(np.abs(z) > ROUNDING * terms, z * distance, 0.0)
     row_terms = y * (activity - priced_side(y, lp.row_lower, lp.row_upper))
     gap = np.abs(column_terms).sum() + np.abs(row_terms).sum()
     return Check(
         primal=primal_error(lp, x),
-        dual=float(dual[unpriced].max(initial=0.0)),
-        gap=float(np.nan_to_num(gap / (1.0 + abs(lp.objective(x))), nan=np.inf)),
+        dual=_worst((np.abs(z) / (1.0 + terms))[unpriced]),
+        gap=_worst(np.array([gap / (1.0 + abs(lp.objective(x)))])),
     )
 
 
 def primal_error(lp: LP, x: Vector) -> float:
     """The worst violation of a row or a bound, relative to the terms that make it up."""
-    activity = lp.A @ x
-    # Terms that cancel count for little, or a huge x would pass for feasible anywhere.
-    size = np.abs(activity) + CANCELLED * (abs(lp.A) @ np.abs(x))
+    activity, magnitude = lp.A @ x, abs(lp.A)
+    bounded = np.minimum(np.abs(x), _finite_size(lp.lower, lp.upper))
+    data = np.append(magnitude @ bounded, _finite_size(lp.row_lower, lp.row_upper))
+    size = np.abs(activity) + _credited(CANCELLED * (magnitude @ np.abs(x)), data)
     rows = np.maximum(lp.row_lower - activity, activity - lp.row_upper) / (1.0 + size)
-    bounds = np.maximum(lp.lower - x, x - lp.upper) / (1.0 + np.abs(x))
-    worst = np.max(np.concatenate([rows, bounds]), initial=0.0)
-    return float(np.nan_to_num(worst, nan=np.inf))
+    return _worst(np.append(rows, np.maximum(lp.lower - x, x - lp.upper) / (1.0 + np.abs(x))))
+
+
+def _credited(terms: Vector, data: Vector) -> Vector:
+    """Large terms excuse a large residual only so far, or a point that ran away would pass."""
+    return np.minimum(terms, MAX_CREDIT * (1.0 + data.max(initial=0.0)))
+
+
+def _finite_size(lower: Vector, upper: Vector) -> Vector:
+    sizes = np.abs([lower, upper])
+    return np.where(sizes < np.inf, sizes, 0.0).max(axis=0)
+
+
+def _worst(errors: Vector) -> float:
+    worst = float(errors.max(initial=0.0))
+    return np.inf if np.isnan(worst) else worst
 
 
 def priced_side(dual: Vector, lower: Vector, upper: Vector) -> Vector:

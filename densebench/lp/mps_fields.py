@@ -29,6 +29,12 @@ def fixed_fields(line: str) -> list[str]:
 
 def number(text: str) -> float:
     """A finite or infinite number, with Fortran's D exponent allowed."""
+    try:  # float() is several times faster than the pattern, but takes more than MPS allows
+        value = float(text)
+        if value == value and "_" not in text and text.isascii():
+            return value
+    except ValueError:
+        pass
     if not _NUMBER.fullmatch(text):
         hint = " (write a decimal point, not a comma)" if "," in text else ""
         raise LineError(f"{text[:40]!r} is not a number{hint}")
@@ -36,12 +42,6 @@ def number(text: str) -> float:
 
 
 def finite_number(text: str) -> float:
-    try:  # float() is several times faster, but takes more than MPS allows
-        value = float(text)
-        if value - value == 0.0 and "_" not in text and text.isascii():
-            return value
-    except ValueError:
-        pass
     value = number(text)
     if not math.isfinite(value):
         raise LineError(f"a coefficient must be finite, not {text[:40]!r}")

@@ -23,6 +23,7 @@ NOT_LINEAR = {"QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX", "CSECTION", "SOS", "
               "INDICATORS", "GENCONS", "PWLOBJ"}  # fmt: skip
 SENSES = {"MAX": True, "MAXIMIZE": True, "MAXIMISE": True,
           "MIN": False, "MINIMIZE": False, "MINIMISE": False}  # fmt: skip
+PAIR_STARTS = {1: (), 3: (1,), 5: (1, 3)}  # by the number of fields on a COLUMNS line
 VALUED_BOUNDS = {"UP", "LO", "FX", "LI", "UI"}
 PLAIN_BOUNDS = {"MI", "PL", "FR", "BV"}
 
@@ -37,6 +38,7 @@ class Parser:
         self.maximize = False
         self.rows: dict[str, int] = {}
         self.kinds: list[str] = []
+        self.row_lines = array("i")
         self.columns: dict[str, int] = {}
         self.entry_rows, self.entry_columns = array("i"), array("i")
         self.entry_values, self.entry_lines = array("d"), array("i")
@@ -52,21 +54,23 @@ class Parser:
         self.warnings: dict[str, None] = {}  # an ordered set
 
     def parse(self, lines: Iterable[str]) -> tuple[LP, Vector | None]:
-        split = fixed_fields if self.fixed else str.split
+        split: Callable[[str], list[str]] = str.split
         read: Callable[[list[str]], None] = self._stray
         ended = False
         try:
             for self.line, line in enumerate(lines, 1):
-                if line[0] == "*" or line.isspace():
+                if line[0].isspace() and not ended:
+                    if fields := split(line):
+                        read(fields)
+                elif line[0] == "*" or line.isspace():
                     continue
-                if ended:
+                elif ended:
                     self._after_end(line)
-                elif line[0].isspace():
-                    read(line.split() if read == self._sense else split(line))
                 elif line.split()[0].upper().rstrip("\x1a") == "ENDATA":
                     ended = True
                 else:
                     read = self._header(line)
+                    split = fixed_fields if self.fixed and read != self._sense else str.split
             if not ended:
                 raise LineError("no ENDATA: the file may be cut short")
             return self._build()
@@ -122,9 +126,9 @@ class Parser:
         if len(fields) != 2 or fields[0].upper() not in ("N", "E", "L", "G"):
             raise LineError("a row needs a type (N, E, L or G) and a name")
         if fields[1] in self.rows:
-            first = self.first_line["ROWS", self.rows[fields[1]]]
+            first = self.row_lines[self.rows[fields[1]]]
             raise LineError(f"row {fields[1]!r} is given twice, on lines {first} and {self.line}")
-        self.first_line["ROWS", len(self.rows)] = self.line
+        self.row_lines.append(self.line)
         self.rows[fields[1]] = len(self.rows)
         self.kinds.append(fields[0].upper())
 
@@ -134,13 +138,14 @@ class Parser:
             if len(fields) == 3 and fields[1].strip("'\"").upper() == "MARKER":
                 if fields[1] not in self.rows:
                     return self._marker(fields[2].strip("'\"").upper())
-            elif len(fields) not in (1, 3, 5) or (len(fields) == 1 and fields[0] in self.rows):
+            elif len(fields) not in PAIR_STARTS or (len(fields) == 1 and fields[0] in self.rows):
                 raise LineError("a column needs its name and one or two pairs of row and value")
         column = self.columns.setdefault(fields[0], len(self.columns))
         if self.in_marker:
             self.integers.add(column)
-        for at in range(1, len(fields), 2):
-            self.entry_rows.append(self._find(self.rows, "row", fields[at]))
+        for at in PAIR_STARTS[len(fields)]:
+            row = self.rows.get(fields[at])
+            self.entry_rows.append(self._find(self.rows, "row", fields[at]) if row is None else row)
             self.entry_columns.append(column)
             self.entry_values.append(finite_number(fields[at + 1]))
             self.entry_lines.append(self.line)
@@ -301,7 +306,7 @@ class Parser:
 
     def _build(self) -> tuple[LP, Vector | None]:
         matrix, kinds = self._matrix(), np.array(self.kinds, dtype="U1")
-        objective = next(iter(np.flatnonzero(kinds == "N")), None)
+        objective = self.kinds.index("N") if "N" in self.kinds else None
         if self.objective_name:
             objective = self._find(self.rows, "OBJNAME row", self.objective_name)
             if kinds[objective] != "N":

@@ -8,6 +8,7 @@ from densebench.linalg.backend import Cholesky
 from densebench.linalg.gram import GramFactor
 from densebench.lp.model import LP, Indices, Vector
 from densebench.lp.scaling import geometric_scales, scaled
+from densebench.presolve.elimination import eliminate
 from densebench.presolve.reduction import Reduction, restricted, scattered
 
 SHIFT = 1e-12  # keeps the factorisation of rows of unit length going past a dependent one
@@ -20,10 +21,16 @@ LONG_COLUMN = 10.0  # times √rows: kept out of the factor, as AMD does with de
 
 
 def remove_dependent_rows(lp: LP, backend: type[Cholesky]) -> Reduction | None:
-    rows = _entangled(lp.A, np.flatnonzero(lp.row_lower == lp.row_upper))
+    filled = np.bincount(lp.A.indices, minlength=lp.m) > 0
+    rows = _entangled(lp.A, np.flatnonzero(filled & (lp.row_lower == lp.row_upper)))
     if len(rows) < 2:
         return None
-    dependent = rows[_dependent(lp.A[rows], lp.row_lower[rows], backend)]
+    left = eliminate(sp.csr_array(_without_twins(lp.A[rows])), lp.row_lower[rows])
+    dependent = rows[left.dependent]
+    if len(left.rows) > 1:
+        dependent = np.append(
+            dependent, rows[left.rows[_dependent(left.E.tocsc(), left.b, backend)]]
+        )
     if not len(dependent):
         return None
     kept = np.ones(lp.m, dtype=bool)
@@ -46,12 +53,11 @@ def _entangled(A: sp.csc_array, rows: Indices) -> Indices:
 
 
 def _dependent(E: sp.csc_array, b: Vector, backend: type[Cholesky]) -> Indices:
-    """The rows of E x = b that earlier ones imply, in a fill-reducing order.
+    """The rows of E x = b that earlier ones imply, by a Cholesky factorisation of EEᵀ.
 
     Taking those that come last in a nested dissection thins out its separators, which is what
     leaves the interior-point method a small factor.
     """
-    E = _without_twins(E)
     m = E.shape[0]
     row_scale, column_scale = geometric_scales(E)
     row_scale /= np.sqrt(scaled(E, row_scale, column_scale).power(2).sum(axis=1))

@@ -54,7 +54,9 @@ def _grow_forest(relations: sp.csr_array, group: Indices) -> Forest:
             return Forest(root, sign, ties)
         low, high = np.minimum(i, j).astype(np.int64), np.maximum(i, j)
         tied = tied[np.unique(low[tied] * count + high[tied], return_index=True)[1]]
-        spanning = minimum_spanning_tree(_graph(tied + 1.0, low[tied], high[tied], count))
+        spanning = minimum_spanning_tree(
+            _graph(tied.astype(float) + 1, low[tied], high[tied], count)
+        )
         tied = spanning.data.astype(np.intp) - 1
         # Node c stands for +v_c and node count + c for −v_c, so a component is one signed value.
         i, j, flip = i[tied], j[tied], count * (a[tied] == b[tied])

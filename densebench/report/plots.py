@@ -62,7 +62,8 @@ def _against_paper(setup: Setup) -> Plot | None:
             if (seconds := as_number((paper := published()[str(line.paper_name)]).seconds[method]))
         ]
         if points:
-            values, marks = np.array(points).T, pen(method) | {"linestyle": "", "markersize": 7}
+            values, marks = np.array(points).T, pen(method)
+            marks.update(linestyle="", markersize=7)
             times.loglog(*values[:2], fillstyle="none", **marks)
             counts.plot(*values[2:], fillstyle="none", **marks)
     if not times.lines:

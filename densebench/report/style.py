@@ -71,13 +71,13 @@ def panels(rows: int, columns: int, height: float, **shared: Any) -> tuple[Figur
 
 def finish(figure: Figure, name: str, caption: str) -> Plot:
     """With one legend for the whole figure."""
-    entries = {}
+    entries: dict[str, Any] = {}
     for axes in figure.axes:
         handles, labels = axes.get_legend_handles_labels()
         entries.update(zip(labels, handles, strict=True))
     if entries:
         columns = min(len(entries), max(1, 120 // (8 + max(map(len, entries)))))
-        figure.legend(entries.values(), entries, loc="outside lower center", ncols=columns)
+        figure.legend(entries.values(), list(entries), loc="outside lower center", ncols=columns)
     out = io.BytesIO()
     figure.savefig(out, format="png", metadata={"Software": None})
     return Plot(name, caption, out.getvalue())

@@ -51,7 +51,9 @@ def check_strategy(
     """
     strategy = load_strategy(method) if isinstance(method, str) else method
     rng, settings = np.random.default_rng(seed), Settings(backend=backend)
-    errors = {case.name: float(np.max(list(_errors(strategy, settings, case, rng)))) for case in CASES}
+    errors = {
+        case.name: float(np.max(list(_errors(strategy, settings, case, rng)))) for case in CASES
+    }
     if failed := [c.name for c in CASES if not errors[c.name] <= (ALONE if c.easy else REFINED)]:
         listed = "; ".join(f"{name} (error {errors[name]:.1e})" for name in failed)
         raise AssertionError(f"{strategy.__name__} fails on: {listed}")

@@ -1,11 +1,14 @@
 """Which columns count as dense."""
 
+from functools import cache
+from itertools import pairwise
+
 import numpy as np
 import scipy.sparse as sp
 
 from densebench.linalg.backend import Cholesky
 from densebench.linalg.gram import GramFactor
-from densebench.linalg.symbolic import dense_size
+from densebench.linalg.symbolic import FactorSize, dense_size
 from densebench.lp.model import Indices
 
 PAPER_SHARE = 0.2  # the paper does not state its rule; this one gives its ndense
@@ -13,7 +16,8 @@ MIN_LENGTH = 30  # a shorter column makes a clique that costs less than handling
 GAP = 2.0  # `auto` tries a cut wherever column lengths have fallen by this factor
 SOLVES = 6  # in a typical iteration
 MEMORY_BOUND = 10.0  # a flop in a triangular solve or a sparse product, in flops of a factorisation
-CG_STEP_FLOPS = 2e5  # the interpreter's share of one small step
+CG_STEP_FLOPS = 7e4  # the interpreter's share of one small step
+DECISIVE = 2.0
 WORTHWHILE = 0.7  # splitting costs accuracy, so it has to save this much
 
 
@@ -30,24 +34,34 @@ def dense_columns(A: sp.csc_array, rule: str, backend: type[Cholesky]) -> Indice
 
 def _cheapest(A: sp.csc_array, backend: type[Cholesky]) -> Indices:
     """The cut with the least predicted work an iteration, from most dense columns to none."""
-    lengths = np.diff(A.indptr)
-    cuts = _cuts(lengths, A.shape[0])
-    best, least = cuts[0], np.inf
-    for cut in cuts if len(cuts) > 1 else ():
-        kept = np.flatnonzero(lengths <= cut)
-        k = len(lengths) - len(kept)
-        apart = _cost_of_splitting(A.shape[0], k)
-        assembly = MEMORY_BOUND * np.square(lengths[kept], dtype=float).sum() / 2
-        clique = dense_size(int(lengths[kept].max(initial=0)))
-        if WORTHWHILE * (apart + assembly + _cost(clique.flops, clique.nonzeros, k)) >= least:
-            continue
+    m, lengths = A.shape[0], np.diff(A.indptr)
+
+    def apart(cut: int) -> float:
+        k = np.count_nonzero(lengths > cut)
+        return float(
+            MEMORY_BOUND * m * k * (k + 8 * SOLVES) + SOLVES * k * (CG_STEP_FLOPS + 8 * k * k)
+        )
+
+    def work(cut: int, size: FactorSize) -> float:
+        assembly = np.square(lengths[lengths <= cut], dtype=float).sum() / 2
+        return size.flops + MEMORY_BOUND * (4 * SOLVES * size.nonzeros + assembly)
+
+    @cache
+    def cost(cut: int) -> float:
         try:
-            size = GramFactor(A[:, kept], backend, dissect=False).size
+            factor = GramFactor(A[:, np.flatnonzero(lengths <= cut)], backend, dissect=False)
         except MemoryError:
+            return np.inf
+        return apart(cut) + work(cut, factor.size)
+
+    best, *others = _cuts(lengths, m)
+    for cut in others:
+        # An ordering takes as long as an iteration. None is needed when the clique of the longest
+        # column kept already outweighs all that keeping it could save.
+        if work(cut, dense_size(cut)) > DECISIVE * apart(best):
             break
-        cost = apart + assembly + _cost(size.flops, size.nonzeros, k)
-        if WORTHWHILE * cost < least:
-            best, least = cut, cost
+        if WORTHWHILE * cost(cut) < cost(best):
+            best = cut
     return np.flatnonzero(lengths > best)
 
 
@@ -55,17 +69,9 @@ def _cuts(lengths: Indices, m: int) -> list[int]:
     """Lengths above which columns could be called dense, in rising order. The last takes none."""
     distinct = np.unique(np.append(lengths, 0))[::-1].tolist()
     cuts, top = [distinct[0]], distinct[0]
-    for above, length in zip(distinct, distinct[1:], strict=False):
+    for above, length in pairwise(distinct):
         if above < MIN_LENGTH or np.count_nonzero(lengths > length) > m / 2:
             break
         if GAP * length <= top or length < MIN_LENGTH:
             cuts.append(top := length)
     return cuts[::-1]
-
-
-def _cost(flops: float, nonzeros: int, k: int) -> float:
-    return flops + nonzeros * (4.0 * SOLVES * MEMORY_BOUND + 4.0 * k)
-
-
-def _cost_of_splitting(m: int, k: int) -> float:
-    return MEMORY_BOUND * m * k * (k + 8.0 * SOLVES) + SOLVES * k * (CG_STEP_FLOPS + 8.0 * k * k)

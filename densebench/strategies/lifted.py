@@ -16,8 +16,8 @@ from densebench.strategies.base import DENSE_COPIES, SparseFactorStrategy
 LIFT_SHARE = 1e-4
 # An entry of G grows tenfold or more an iteration. Past the first size its row is lifted from the
 # next iteration on, which is free; past the second, at once, which costs another factorisation.
-LIFT_NEXT = 1e4
-LIFT_NOW = 1e8
+LIFT_NEXT = 3e3
+LIFT_NOW = 1e7
 MAX_REFACTORIZATIONS = 3
 
 _NO_ROWS: Indices = np.empty(0, dtype=np.intp)

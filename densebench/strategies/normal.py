@@ -12,6 +12,9 @@ from densebench.strategies.base import Strategy
 # delta as a share of diag(AΘAᵀ), at regularization = 1. It is less than one rounding, so it is felt
 # only where the sparse part alone has next to nothing.
 DUAL_SHIFT = 1e-16
+FAILED = 1e-3  # a relative residual that refinement should never leave
+RESCUE_FACTOR = 1e4
+RESCUES = 2  # in one run
 PATIENCE = 2  # refinement ends after this many steps in a row that fail to halve the error
 
 
@@ -23,6 +26,10 @@ class Solution:
     rhs: Vector  # of the normal equations
     error: float
 
+    @property
+    def relative_residual(self) -> float:
+        return float(np.linalg.norm(self.residual) / (np.linalg.norm(self.rhs) or 1.0))
+
 
 class NormalEquations:
     """Solves A dx = r with dx = Θ (Aᵀ dy − h), through A Θ Aᵀ dy = r + A Θ h, equation (6)."""
@@ -32,18 +39,38 @@ class NormalEquations:
         self.A, self.At = sp.csr_array(A), A.T
         self._squares = self.A.power(2)
         self.solves = self.refinement_steps = 0
+        self._shift = DUAL_SHIFT * strategy.settings.regularization
+        self._rescues = RESCUES if self._shift else 0
 
-    def update(self, theta: Vector, dual_shift: float | None = None) -> None:
-        if dual_shift is None:
-            dual_shift = DUAL_SHIFT * self.strategy.settings.regularization
+    def update(self, theta: Vector, least_shift: float = 0.0) -> None:
         self.theta = theta
-        self.strategy.update(theta, dual_shift * (self._squares @ theta))
+        self._factorize(max(self._shift, least_shift))
+
+    def _factorize(self, shift: float) -> None:
+        self.strategy.update(self.theta, shift * (self._squares @ self.theta))
 
     def solve(self, r: Vector, h: Vector, error: Callable[[Vector], float]) -> Solution:
         """Refine until `error` of the residual is at most 1, and give the best solution met.
 
-        Refinement is CG on A Θ Aᵀ with the strategy as preconditioner. It corrects dx step by step:
-        computing dx afresh from dy would bring back the rounding that a huge Θ magnifies.
+        If the solve fails outright, a larger delta is tried, and kept if it helps.
+        """
+        self.solves += 1
+        best = self._refined(r, h, error)
+        while best.error > 1 and self._rescues and not best.relative_residual < FAILED:
+            self._rescues -= 1
+            self._factorize(raised := self._shift * RESCUE_FACTOR)
+            trial = self._refined(r, h, error)
+            if not trial.error < best.error / 10:
+                self._factorize(self._shift)
+                break
+            self._shift, best = raised, trial
+        return best
+
+    def _refined(self, r: Vector, h: Vector, error: Callable[[Vector], float]) -> Solution:
+        """CG on A Θ Aᵀ, with the strategy as preconditioner.
+
+        It corrects dx step by step: computing dx afresh from dy would bring back the rounding
+        that a huge Θ magnifies.
         """
         A, theta = self.A, self.theta
         dx = -theta * h
@@ -52,7 +79,6 @@ class NormalEquations:
         dx += theta * (self.At @ dy)
         residual = r - A @ dx
         best = Solution(dx, dy, residual, rhs, _finite(error(residual)))
-        self.solves += 1
         earlier: list[tuple[Vector, Vector]] = []
         idle = 0
         while (

@@ -35,10 +35,10 @@ class Split(Strategy):
         self.links = extended.shape[0] - self.m
 
     def _neighbourly_order(self) -> Indices:
-        """Rows sorted by where their neighbours are eliminated, so that a piece adds little fill."""
+        """Rows sorted by where their neighbours are eliminated, so a piece adds little fill."""
         position = np.argsort(GramFactor(self.S, self.backend).order)
         rows, columns = self.S.indices, entry_owners(self.S)
-        plain = ~self.D.any(axis=1)[rows]
+        plain = np.count_nonzero(self.D, axis=1)[rows] == 0
         nearest, key = np.full(self.S.shape[1], self.m), np.full(self.m, self.m)
         np.minimum.at(nearest, columns[plain], position[rows[plain]])
         np.minimum.at(key, rows, nearest[columns])

@@ -1,0 +1,77 @@
+"""Timings that no record holds. Each is made side by side with what it is compared to."""
+
+import subprocess
+import sys
+import time
+import tracemalloc
+from collections.abc import Callable
+from pathlib import Path
+from statistics import median
+
+import numpy as np
+import scipy.linalg
+
+from densebench import read_mps
+from densebench.ipm.form import Form
+from densebench.linalg.backend import choose_backend
+from densebench.linalg.gram import GramFactor
+from densebench.presolve import presolve
+
+REPEATS = 3
+NUMERICAL = {"numpy", "scipy", "pandas", "matplotlib", "sksparse", "highspy", "clarabel"}
+
+
+def side_by_side(*jobs: Callable[[], object]) -> list[float]:
+    """The median seconds of each job, taken in turns."""
+
+    def seconds(job: Callable[[], object]) -> float:
+        began = time.perf_counter()
+        job()
+        return time.perf_counter() - began
+
+    rounds = [[seconds(job) for job in jobs] for _ in range(REPEATS)]
+    return [median(times) for times in zip(*rounds, strict=True)]
+
+
+def flop_rates(path: Path) -> tuple[float, float]:
+    """GFlop/s of the whole factorisation step of `full`, and of dpotrf at the same order."""
+    backend = choose_backend()
+    A = Form(presolve(read_mps(path), backend).lp).A
+    (m, n), factor = A.shape, GramFactor(A, backend)
+    dense = np.full((m, m), 1.0, order="F")
+    copies = [dense + m * np.eye(m, order="F") for _ in range(REPEATS)]
+    ours, lapack = side_by_side(
+        lambda: factor.factorize(np.ones(n), np.ones(m)),
+        lambda: scipy.linalg.lapack.dpotrf(copies.pop(), lower=1, clean=0, overwrite_a=1),
+    )
+    return factor.size.flops / ours / 1e9, m**3 / 3 / lapack / 1e9
+
+
+def reading_seconds(path: Path) -> list[float]:
+    """Ours and HiGHS's."""
+    import highspy
+
+    def theirs() -> None:
+        highs = highspy.Highs()
+        highs.setOptionValue("output_flag", False)
+        if highs.readModel(str(path)) == highspy.HighsStatus.kError:
+            raise RuntimeError(f"HiGHS cannot read {path}")
+
+    return side_by_side(lambda: read_mps(path), theirs)
+
+
+def reading_growth(small: Path, large: Path) -> tuple[float, float, float]:
+    """How the nonzeros, the time and the peak memory grow from one file to the other."""
+    sizes = []
+    for path in (small, large):
+        tracemalloc.start()
+        sizes.append((read_mps(path).A.nnz, tracemalloc.get_traced_memory()[1]))
+        tracemalloc.stop()
+    seconds = side_by_side(lambda: read_mps(small), lambda: read_mps(large))
+    return sizes[1][0] / sizes[0][0], seconds[1] / seconds[0], sizes[1][1] / sizes[0][1]
+
+
+def numerical_imports_of_help() -> list[str]:
+    command = [sys.executable, "-X", "importtime", "-m", "densebench", "--help"]
+    log = subprocess.run(command, capture_output=True, text=True, check=True).stderr
+    return sorted(NUMERICAL & {line.rpartition("|")[2].strip() for line in log.splitlines()})

@@ -1,0 +1,197 @@
+"""Hold densebench against its speed targets: python -m benchmarks.targets FOLDER
+
+FOLDER/peers must hold the records of the `peers` config; `make bench` does both. The further runs
+that the targets need are stored in FOLDER/targets-runs, and the table goes to FOLDER/targets.md.
+"""
+
+import subprocess
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from statistics import geometric_mean
+
+from threadpoolctl import threadpool_limits
+
+from benchmarks import probes
+from densebench.files import write_text
+from densebench.instances.cache import Cache
+from densebench.linalg.backend import choose_backend
+from densebench.methods import PEERS
+from densebench.report.paper import published
+from densebench.report.setups import Line, Repeats, read_setups
+from densebench.report.table import Table
+
+NINES = ("Linf_nine5d", "Linf_ninenew", "Linf_nine12")
+SMALL = ("Linf_table3", "Linf_jjtabeltest3")
+FIVE = (*SMALL, *NINES)
+GROWING = ("gen_tiny", "gen_2way", "gen_2way_x10")
+
+Row = tuple[
+    str, str, str, bool
+]  # the measure, its target, what was measured, whether that meets it
+
+
+def lines_of(folder: Path) -> dict[str, Line]:
+    if not (folder / "records").is_dir():
+        return {}
+    return {line.label: line for line in read_setups([folder], print)[0][0].measured}
+
+
+def run(folder: Path, problems: tuple[str, ...], *options: str) -> dict[str, Line]:
+    named = [f"--problem={name}" for name in problems]
+    command = [sys.executable, "-m", "densebench", "run", "--force", f"--results={folder}"]
+    subprocess.run([*command, *named, *options], check=False)
+    return lines_of(folder)
+
+
+def solved(lines: dict[str, Line], names: tuple[str, ...], method: str) -> list[Repeats]:
+    """The method's runs on all these problems, or none if it lacks an optimum on one."""
+    runs = [lines[name].runs.get(method) if name in lines else None for name in names]
+    found = [one for one in runs if one and one.optimal]
+    return found if len(found) == len(names) else []
+
+
+def listed(values: list[float]) -> str:
+    return ", ".join(f"{value:.3g}" for value in values)
+
+
+def lead(line: Line) -> float:
+    """How many times faster mod is. A peer that failed is given the time limit."""
+    right = [
+        line.runs[p].seconds(presolve=True)
+        for p in PEERS
+        if p in line.runs and line.runs[p].optimal
+    ]
+    limit = line.runs["mod"].records[0].run.timeout
+    return min(right, default=limit) / line.runs["mod"].seconds(presolve=True)
+
+
+def against_peers(lines: dict[str, Line]) -> Iterator[Row]:
+    if not (runs := solved(lines, FIVE, "mod")):
+        return
+    leads = [lead(lines[name]) for name in NINES]
+    mean = geometric_mean(leads)
+    yield (
+        "times faster than the fastest right peer: nine5d, ninenew, nine12",
+        "mean 10, none under 5", f"{listed(leads)}; mean {mean:.3g}", mean >= 10 and min(leads) >= 5,
+    )  # fmt: skip
+    leads = [lead(lines[name]) for name in SMALL]
+    yield "the same: table3, jjtabeltest3", "0.5 or more", listed(leads), min(leads) >= 0.5
+    rates = [(one.outcomes[0].factorizations or 0) / one.iterations for one in runs]
+    yield (
+        "factorisations an iteration, worst of the five",
+        "at most 1.15",
+        f"{max(rates):.2f}",
+        max(rates) <= 1.15,
+    )
+    total = sum(one.iterations for one in runs)
+    theirs = sum(int(published()[name].iterations["mod"]) for name in FIVE)
+    yield "iterations on the five", f"at most {theirs}, the paper's", str(total), total <= theirs
+
+
+def against_orig(folder: Path) -> Iterator[Row]:
+    lines = run(folder, FIVE, "--method=mod", "--method=orig", "--dense=auto", "--repeat=3")
+    if (mod := solved(lines, FIVE, "mod")) and (orig := solved(lines, FIVE, "orig")):
+        ratios = [
+            a.seconds(presolve=True) / b.seconds(presolve=True)
+            for a, b in zip(mod, orig, strict=True)
+        ]
+        measure = "mod's time over orig's: table3, jjtabeltest3, nine5d, ninenew, nine12"
+        yield measure, "at most 1.15", listed(ratios), max(ratios) <= 1.15
+
+
+def large(lines: dict[str, Line]) -> Iterator[Row]:
+    for name, line in lines.items():
+        mod = line.runs["mod"]
+        memory = max(outcome.peak_memory_bytes for outcome in mod.outcomes) / 2**30
+        ahead = lead(line)
+        bound = "" if any(line.runs[p].optimal for p in PEERS if p in line.runs) else "over "
+        measured = (
+            f"{memory:.2f} GiB, {bound}{ahead:.3g} times faster" if mod.optimal else mod.status
+        )
+        yield (
+            name,
+            "under 4 GiB, ahead of every peer",
+            measured,
+            mod.optimal and memory < 4 and ahead > 1,
+        )
+
+
+def growth(folder: Path) -> Iterator[Row]:
+    runs = solved(
+        run(folder, GROWING, "--method=mod", "--dense=auto", "--repeat=3"), GROWING, "mod"
+    )
+    if not runs:
+        return
+    idle, small, big = (one.outcomes[0] for one in runs)
+    time = runs[2].seconds(presolve=True) / runs[1].seconds(presolve=True)
+    flops = (big.factor_flops or 0) / (small.factor_flops or 1)
+    yield (
+        "ten times the cells: time",
+        f"at most {flops:.1f} times, as the factor's flops",
+        f"{time:.1f}",
+        time <= flops,
+    )
+    # The tiny table's peak is the interpreter's own.
+    memory = (big.peak_memory_bytes - idle.peak_memory_bytes) / (
+        small.peak_memory_bytes - idle.peak_memory_bytes
+    )
+    size = (big.factor_nonzeros or 0) / (small.factor_nonzeros or 1)
+    yield (
+        "ten times the cells: memory",
+        f"at most {size:.1f} times, as the factor's nonzeros",
+        f"{memory:.1f}",
+        memory <= size,
+    )
+
+
+def in_this_process(cache: Cache) -> Iterator[Row]:
+    if cache.path("Linf_ninenew").exists():
+        ours, lapack = probes.flop_rates(cache.path("Linf_ninenew"))
+        measured = f"{ours / lapack:.0%} ({ours:.1f} of {lapack:.1f} GFlop/s)"
+        yield (
+            "full's flop rate on ninenew, of dpotrf's",
+            "60% or more",
+            measured,
+            ours >= 0.6 * lapack,
+        )
+    small, big = (cache.path(name) for name in GROWING[1:])
+    ours, highs = probes.reading_seconds(big)
+    measured = f"{ours / highs:.1f} ({ours:.2f} s and {highs:.2f} s)"
+    yield "time to read gen_2way_x10, over HiGHS's", "at most 4", measured, ours <= 4 * highs
+    nonzeros, *costs = probes.reading_growth(small, big)
+    measure = f"reading {nonzeros:.1f} times the nonzeros: time, memory"
+    yield (
+        measure,
+        f"at most {1.2 * nonzeros:.1f} times",
+        listed(costs),
+        max(costs) <= 1.2 * nonzeros,
+    )
+    imported = probes.numerical_imports_of_help()
+    yield (
+        "numerical libraries that --help imports",
+        "none",
+        ", ".join(imported) or "none",
+        not imported,
+    )
+
+
+def main(folder: Path) -> None:
+    choose_backend()  # loads its BLAS, so that the limit reaches it
+    with threadpool_limits(1):
+        rows = [
+            *against_peers(lines_of(folder / "peers")),
+            *against_orig(folder / "targets-runs" / "orig"),
+            *large(lines_of(folder / "large")),
+            *growth(folder / "targets-runs" / "growth"),
+            *in_this_process(Cache()),
+        ]
+    cells = [[*row[:3], "met" if row[3] else "MISSED"] for row in rows]
+    note = "A target whose runs are missing, or did not end optimal, has no row."
+    table = Table("targets", "Targets", ["measure", "target", "measured", ""], cells, note, 4)
+    write_text(folder / "targets.md", table.markdown())
+    print(table.terminal())
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))

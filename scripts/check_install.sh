@@ -1,0 +1,34 @@
+#!/bin/sh
+# Install from a wheel and from a git URL, without CHOLMOD, and use each from outside the checkout.
+set -eu
+checkout=$(cd "$(dirname "$0")/.." && pwd)
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+"$checkout/.venv/bin/python" -m build --wheel --outdir "$scratch" "$checkout" >/dev/null
+
+cd "$scratch"
+unset DENSEBENCH_MIRROR PYTHONPATH
+for source in "$scratch"/*.whl "git+file://$checkout"; do
+    echo "Installing from ${source##*/}"
+    rm -rf env work
+    "$checkout/.venv/bin/python" -m venv env
+    env/bin/pip install --quiet "$source"
+    mkdir work
+    (
+        cd work
+        export DENSEBENCH_CACHE="$PWD/cache" DENSEBENCH_OFFLINE=1 PATH="$scratch/env/bin:$PATH"
+        densebench list >list.txt
+        grep -q Linf_table3 list.txt
+        densebench doctor >doctor.txt
+        grep -q 'CHOLMOD: *missing' doctor.txt
+        densebench generate gen_small
+        densebench solve gen_small.mps --json >solve.json
+        grep -q '"backend":"scipy"' solve.json
+        densebench run --config ci >run.txt 2>&1
+        densebench report >report.txt
+        grep -q '^Linf_table3,not available' results/table2.csv
+        grep -Eq '^gen_small(,[0-9]+){4}$' results/table3.csv
+        test -s results/report.html
+    )
+done
+echo "Both installs work"
