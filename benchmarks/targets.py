@@ -73,8 +73,10 @@ def against_peers(lines: dict[str, Line]) -> Iterator[Row]:
     mean = geometric_mean(leads)
     yield (
         "times faster than the fastest right peer: nine5d, ninenew, nine12",
-        "mean 10, none under 5", f"{listed(leads)}; mean {mean:.3g}", mean >= 10 and min(leads) >= 5,
-    )  # fmt: skip
+        "mean 10, none under 5",
+        f"{listed(leads)}; mean {mean:.3g}",
+        mean >= 10 and min(leads) >= 5,
+    )
     leads = [lead(lines[name]) for name in SMALL]
     yield "the same: table3, jjtabeltest3", "0.5 or more", listed(leads), min(leads) >= 0.5
     rates = [(one.outcomes[0].factorizations or 0) / one.iterations for one in runs]

@@ -37,6 +37,8 @@ class ClusterExecutor:
             raise InputError(
                 '--scheduler needs Dask: pip install ".[cluster]" in a clone'
             ) from None
+        if "://" in address and not address.startswith(("tcp://", "tls://")):
+            raise InputError(f"a scheduler's address looks like tcp://HOST:PORT, not {address!r}")
         self.address = address
         warnings.filterwarnings("ignore", "Sending large graph")
         try:

@@ -56,9 +56,17 @@ if TYPE_CHECKING:
 @options.solving(dense="paper")
 @options.supplied
 def run(
-    method: tuple[str, ...], problem: tuple[str, ...], suite: tuple[str, ...], config: str | None,
-    results: Path, force: bool, jobs: int, scheduler: str | None, supply: options.Supply, **chosen: Any,
-) -> None:  # fmt: skip
+    method: tuple[str, ...],
+    problem: tuple[str, ...],
+    suite: tuple[str, ...],
+    config: str | None,
+    results: Path,
+    force: bool,
+    jobs: int,
+    scheduler: str | None,
+    supply: options.Supply,
+    **chosen: Any,
+) -> None:
     """Run methods on problems, and store a record of each run.
 
     Runs that are stored already are skipped. Exits with 1 if a problem named with --problem, or
@@ -87,7 +95,8 @@ def run(
         warn_of_backend(experiment.settings[0].backend, str(planned[0].run.settings["backend"]))
         pending = [job for job in planned if force or not store.has(job.run)]
         say(
-            f"{len(pending)} of {len(planned)} runs to do; {len(planned) - len(pending)} stored already"
+            f"{len(pending)} of {len(planned)} runs to do; "
+            f"{len(planned) - len(pending)} stored already"
         )
         _do(pending, store, executor, force)
     say(f"The records are in {results}. Next: densebench report --results {results}")
@@ -133,7 +142,8 @@ def _executor(jobs: int, scheduler: str | None, threads: int) -> "Executor":
         warn(f"{threads} threads on {cores} core(s) will slow each run down")
     if slots < jobs:
         warn(
-            f"{cores} core(s) hold {slots} run(s) of {threads} thread(s), so --jobs is cut to {slots}"
+            f"{cores} core(s) hold {slots} run(s) of {threads} thread(s), "
+            f"so --jobs is cut to {slots}"
         )
     return LocalExecutor(slots)
 

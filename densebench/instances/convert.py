@@ -69,7 +69,8 @@ def convert(entry: Entry, found: Found, target: Path, limits: Limits) -> Note:
     warnings = []
     if entry.shape and entry.shape != (lp.m, lp.n):
         warnings.append(
-            f"its shape is {lp.m} × {lp.n}, but the catalogue has {entry.shape[0]} × {entry.shape[1]}"
+            f"its shape is {lp.m} × {lp.n}, but the catalogue has "
+            f"{entry.shape[0]} × {entry.shape[1]}"
         )
     return Note(FORMAT, origin, found.name, source_sha256, sha256_of(target), tuple(warnings))
 

@@ -33,7 +33,7 @@ def proves_infeasible(lp: LP, y: Vector) -> bool:
 
 
 def proves_unbounded(lp: LP, ray: Vector) -> bool:
-    """Along the ray the objective improves and no bound comes nearer. A feasible point is needed too."""
+    """Along it the objective improves and no bound comes nearer. The LP must be feasible too."""
     if (
         not np.isfinite(ray).all()
         or np.isfinite(priced_side(-ray, lp.lower, lp.upper)[ray != 0]).any()
@@ -48,7 +48,7 @@ def proves_unbounded(lp: LP, ray: Vector) -> bool:
 
 
 def denoised(vector: Vector, scale: Vector) -> Iterator[Vector]:
-    """The vector with ever more of its small entries zeroed: an interior point has no exact zero."""
+    """With ever more of its small entries zeroed: an interior point has no exact zero."""
     sizes = np.abs(vector) / scale
     for level in NOISE_LEVELS:
         yield np.where(sizes > level * sizes.max(initial=0.0), vector, 0.0)

@@ -36,7 +36,7 @@ def eliminate(E: sp.csr_array, b: Vector) -> Remainder:
         return Remainder(dependent[0], rows, E, b)
     E, b = sp.csr_array((whole, E.indices, E.indptr), shape=E.shape), b / unit
     terms, budget = np.abs(b), MAX_FILL * E.nnz
-    # The pivots are the rows that stay in the LP. Those with few neighbours leave it a small factor.
+    # The pivots are the rows that stay in the LP. Those with few neighbours give a small factor.
     neighbours = np.add.reduceat(np.bincount(E.indices)[E.indices] - 1, E.indptr[:-1])
     tie_break = np.random.default_rng(0).permutation(len(rows)) / len(rows)
 

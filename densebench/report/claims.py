@@ -75,7 +75,8 @@ def _full_is_slow(lines: list[Line], timeout: float) -> Verdict:
         rows.append([line.label, seconds_text(slowest), ratio, yes_no(holds)])
     return Verdict(
         "full is far slower than any method that splits",
-        f"full takes at least {FAR_SLOWER:g} times as long as the slowest of mod, orig and andersen, "
+        f"full takes at least {FAR_SLOWER:g} times as long as the slowest "
+        "of mod, orig and andersen, "
         "or does not fit in memory.",
         tests,
         figures([PROBLEM, "slowest that splits (s)", "full, times as long", "holds"], rows),
@@ -101,7 +102,8 @@ def _mod_keeps_up(lines: list[Line]) -> Verdict:
             rows.append([line.label, name, word, f"{ratio:.2f}", shown, yes_no(tests[-1])])
     return Verdict(
         "mod is about as fast as orig and andersen, or faster",
-        f"mod's median time is at most {ABOUT_AS_FAST:g} times the rival's. A difference within the "
+        f"mod's median time is at most {ABOUT_AS_FAST:g} times the "
+        "rival's. A difference within the "
         "spread of repeats (the larger of the two ranges) is a tie.",
         tests,
         figures([PROBLEM, "rival", "mod is", "time ratio", "spread", "holds"], rows, text=3),

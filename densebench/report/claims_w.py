@@ -41,7 +41,8 @@ def one_cg_step(lines: list[Line]) -> Verdict:
               "median residual after one", "mod's own steps a solve", "holds"]  # fmt: skip
     return Verdict(
         "One CG iteration is enough",
-        "At every iteration, one step of textbook CG on W, from zero, brings the predictor's relative "
+        "At every iteration, one step of textbook CG on W, from zero, "
+        "brings the predictor's relative "
         "residual to 1e-8. That CG is run for this test alone; mod's own has a better start.",
         tests,
         figures(header, rows),
@@ -66,11 +67,18 @@ def bounded_w(lines: list[Line], setups: list[Setup]) -> Verdict:
                 tests.append(grown <= MAX_GROWTH)
                 top = {name: max(row[name] for row in trace) for name in ("d", "g_max", "w_max")}
                 mod = line.runs["mod"]
-                rows.append([
-                    line.label, f"{top['d']:g}", f"{top['g_max']:.0e}",
-                    f"{min(row['w_min'] for row in trace):.0e}", f"{top['w_max']:.0e}", f"{grown:.0e}",
-                    seconds_text(mod.seconds()) if mod.optimal else mod.status, yes_no(tests[-1]),
-                ])  # fmt: skip
+                rows.append(
+                    [
+                        line.label,
+                        f"{top['d']:g}",
+                        f"{top['g_max']:.0e}",
+                        f"{min(row['w_min'] for row in trace):.0e}",
+                        f"{top['w_max']:.0e}",
+                        f"{grown:.0e}",
+                        seconds_text(mod.seconds()) if mod.optimal else mod.status,
+                        yes_no(tests[-1]),
+                    ]
+                )
         return tests, rows
 
     header = [PROBLEM, "most d", "largest |G|", "least eigenvalue", "largest eigenvalue", "growth",

@@ -27,7 +27,8 @@ def summary(setup: Setup) -> Table:
         solved, skipped = sum(map(math.isfinite, times)), sum(method not in x.runs for x in lines)
         rows.append([method, str(solved), str(len(lines)), str(skipped), seconds_text(mean)])
     note = (
-        f"Solved means that the answer passed the check. The mean is over all {len(lines)} problems, "
+        "Solved means that the answer passed the check. The mean is over "
+        f"all {len(lines)} problems, "
         f"presolve included, shifted by {SHIFT_SECONDS:g} s. A problem that a method failed or was "
         f"not run on costs the time limit, {setup.timeout:g} s."
     )

@@ -69,7 +69,8 @@ def paper_tables(lines: list[Line]) -> list[Table]:
             "Table 1: tested problems, after presolve",
             [PROBLEM, *DIMENSION_TITLES, "nonzeros of A"],
             [[line.label, *_dimension_cells(line)] for line in lines],
-            'Slacks are counted. What the paper calls "Nnz A" is the nonzeros of the dense columns.',
+            'Slacks are counted. What the paper calls "Nnz A" is the '
+            "nonzeros of the dense columns.",
         ),
         by_method("table2", "Table 2: seconds, without presolve", lines, PAPER_METHODS, solve_time),
         by_method("table3", "Table 3: iterations", lines, PAPER_METHODS, iterations),

@@ -58,7 +58,7 @@ def _cheapest(A: sp.csc_array, backend: type[Cholesky]) -> Indices:
     for cut in others:
         # An ordering takes as long as an iteration. None is needed when the clique of the longest
         # column kept already outweighs all that keeping it could save.
-        if work(cut, dense_size(cut)) > DECISIVE * apart(best):
+        if work(cut, dense_size(cut)) - work(best, dense_size(best)) > DECISIVE * apart(best):
             break
         if WORTHWHILE * cost(cut) < cost(best):
             best = cut

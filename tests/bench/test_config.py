@@ -1,0 +1,89 @@
+import pytest
+
+from densebench import InputError
+from densebench.bench.config import amend, load_config, shipped_configs
+from densebench.methods import STRATEGIES
+
+CONFIG = """\
+# año
+problems = ["Linf_table3", "gen_tiny"]
+methods = ["mod", "product-form"]
+dense = "auto"
+timeout = 5
+"""
+
+
+@pytest.fixture
+def load(tmp_path):
+    def load(content):
+        (tmp_path / "my.toml").write_bytes(
+            content.encode() if isinstance(content, str) else content
+        )
+        return load_config(str(tmp_path / "my.toml"))
+
+    return load
+
+
+def test_the_values(load):
+    experiment = load(CONFIG)
+    assert (experiment.problems, experiment.methods) == (
+        ("Linf_table3", "gen_tiny"),
+        ("mod", "product-form"),
+    )
+    assert (experiment.timeout, experiment.threads, experiment.settings[0].dense) == (5, 1, "auto")
+
+
+@pytest.mark.parametrize(
+    "content",
+    [*(CONFIG.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-le", "latin-1")),
+     CONFIG.replace("\n", "\r\n"), CONFIG.replace("\n", "\r"), CONFIG.upper(), CONFIG.lower()],
+    ids=range(8),
+)  # fmt: skip
+def test_another_encoding_line_ending_or_case_is_the_same(load, content):
+    assert load(content) == load(CONFIG)
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("timout = 5", "did you mean 'timeout'"),
+        ('methods = ["anderson"]', "did you mean 'andersen'"),
+        ('problems = ["Linf_nine5"]', "did you mean 'Linf_nine5d'"),
+        ('suites = ["netlb"]', "did you mean 'netlib'"),
+        ("[[variants]]\nrefinment = 1", "did you mean 'refinement'"),
+        ('dense = "papr"', "did you mean 'paper'"),
+        ('problems = ["none.mps"]', "does not exist"),
+        *[
+            (f"timeout = {bad}", "timeout must be")
+            for bad in ("0", "-1", "nan", "inf", '"5"', "true")
+        ],
+        *[(f"threads = {bad}", "threads must be") for bad in ("0", "1.5", "100000")],
+        ("timeout = 1\nTIMEOUT = 2", "twice"),
+        ("methods = []", "empty"),
+        ("problems = [3]", "names in quotes"),
+        ("variants = 3", "variants must be"),
+        ("\ntimeout = ", "line 2|end of document"),
+    ],
+)
+def test_faults_are_named(load, content, message):
+    with pytest.raises(InputError, match=f"my.toml: .*({message})"):
+        load(content)
+
+
+def test_a_path_is_found_from_the_config(load, tmp_path):
+    (tmp_path / "own.mps").touch()
+    assert load('problems = "own.mps"').problems == (tmp_path / "own.mps",)
+
+
+def test_options_override_every_variant():
+    stress = amend(load_config("STRESS"), {"dense": "auto", "problems": ["afiro"]})
+    assert {settings.dense for settings in stress.settings} == {"auto"}
+    assert (len(stress.settings), stress.problems, stress.fallback) == (5, ("afiro",), ())
+
+
+def test_the_shipped_configs():
+    assert all(load_config(name).description for name in shipped_configs())
+    assert load_config("extended").methods == tuple(STRATEGIES)
+    assert load_config("paper").settings[0].dense == "paper"
+    with pytest.raises(InputError, match="did you mean 'paper'"):
+        load_config("papre")

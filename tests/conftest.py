@@ -1,0 +1,42 @@
+import os
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from densebench.linalg.backend import cholmod_problem
+from tests.support import DATA
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True, scope="session")
+def sealed_off(tmp_path_factory):
+    """No test sees the user's cache, mirror or proxy, or reaches beyond this machine."""
+    with pytest.MonkeyPatch.context() as patch:
+        for name in list(os.environ):
+            if name.startswith("DENSEBENCH_") or name.lower().endswith("_proxy"):
+                patch.delenv(name)
+        patch.setenv("DENSEBENCH_OFFLINE", "1")
+        patch.setenv("DENSEBENCH_CACHE", str(tmp_path_factory.mktemp("cache")))
+        yield
+
+
+@pytest.fixture(params=["cholmod", "scipy"])
+def backend(request):
+    if request.param == "cholmod" and cholmod_problem():
+        pytest.skip(cholmod_problem())
+    return request.param
+
+
+@pytest.fixture
+def data():
+    if not DATA.is_dir():
+        pytest.skip("the real instances are not in ../shared/data")
+    return DATA

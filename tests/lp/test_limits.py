@@ -1,0 +1,48 @@
+import gzip
+import sys
+import zipfile
+
+import pytest
+
+from densebench import InputError, Limits, read_mps
+from tests.support import SMALL_MPS, densebench
+
+
+def test_each_limit_names_its_variable_and_can_be_raised(tmp_path, monkeypatch):
+    path = tmp_path / "lp.mps"
+    path.write_text(SMALL_MPS)
+    with pytest.raises(InputError, match=r"100 bytes.*DENSEBENCH_MAX_FILE_BYTES"):
+        read_mps(path, Limits(file_bytes=100))
+    with pytest.raises(InputError, match=r"line 8: .*DENSEBENCH_MAX_LINE_BYTES"):
+        read_mps(path, Limits(line_bytes=60))
+    assert read_mps(path, Limits(file_bytes=len(SMALL_MPS), line_bytes=61)).n == 3
+
+    path.write_text("*" * 100_000 + "\n" + SMALL_MPS)
+    with pytest.raises(InputError, match="line 1: longer"):
+        read_mps(path)
+    monkeypatch.setenv("DENSEBENCH_MAX_LINE_BYTES", "200000")
+    assert read_mps(path).n == 3
+    monkeypatch.setenv("DENSEBENCH_MAX_LINE_BYTES", "lots")
+    with pytest.raises(InputError, match="whole number"):
+        read_mps(path)
+
+
+def test_too_many_members(tmp_path):
+    with zipfile.ZipFile(tmp_path / "many.zip", "w") as archive:
+        for i in range(6):
+            archive.writestr(str(i), "")
+    with pytest.raises(InputError, match="DENSEBENCH_MAX_ARCHIVE_MEMBERS"):
+        read_mps(tmp_path / "many.zip", Limits(archive_members=5))
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's limit on address space")
+@pytest.mark.parametrize(("unit", "limit"), [(b"* a comment....\n", "FILE"), (b"x" * 16, "LINE")])
+def test_two_gibibytes_in_a_small_file_are_refused_in_one(tmp_path, unit, limit):
+    import resource
+
+    (tmp_path / "bomb.gz").write_bytes(gzip.compress(unit * 2**20) * 128)
+    done = densebench(
+        "solve", tmp_path / "bomb.gz", code=2,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (2**30, 2**30)),
+    )  # fmt: skip
+    assert f"DENSEBENCH_MAX_{limit}_BYTES" in done.stderr

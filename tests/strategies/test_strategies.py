@@ -1,0 +1,139 @@
+import numpy as np
+import pytest
+import scipy.sparse as sp
+
+from densebench import InputError, Settings, check_strategy, methods, solve
+from densebench.linalg.backend import choose_backend
+from densebench.methods import STRATEGIES, load_strategy
+from densebench.strategies.conformance import ROWS, Case, sample_matrix
+from densebench.strategies.dense_rules import dense_columns
+from densebench.strategies.mod import Mod
+from densebench.strategies.orig import Orig
+from tests.support import ROOT, preset
+
+EXAMPLE = f"{ROOT / 'examples' / 'woodbury.py'}:Woodbury"
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("method", [*STRATEGIES, pytest.param(EXAMPLE, id="example")])
+def test_conformance(method, backend, seed):
+    assert max(check_strategy(method, backend, seed).values()) < 1e-6
+
+
+def test_conformance_fails_a_strategy_that_leans_on_refinement():
+    class IgnoresDenseColumns(Orig):
+        def solve(self, r):
+            return self.factor.solve(r)
+
+    with pytest.raises(AssertionError, match="one dense column"):
+        check_strategy(IgnoresDenseColumns)
+
+
+def singular(method, backend="auto", **settings):
+    """A strategy updated for an S with two empty rows, and the matrix that it must solve with."""
+    rng = np.random.default_rng(0)
+    A, dense = sample_matrix(Case("", 3, 2, empty_rows=2), rng)
+    theta = 10.0 ** rng.uniform(-1, 1, A.shape[1])
+    strategy = load_strategy(method)(A, dense, Settings(backend=backend, **settings))
+    strategy.update(theta, np.zeros(ROWS))
+    return strategy, theta, (A * theta @ A.T).toarray()
+
+
+@pytest.mark.parametrize("method", ["mod", "andersen", "product-form", "split"])
+def test_these_need_no_help_when_the_sparse_part_is_singular(method, backend):
+    strategy, _, M = singular(method, backend, regularization=0)
+    assert M @ strategy.solve(np.ones(ROWS)) == pytest.approx(np.ones(ROWS), abs=1e-7)
+
+
+def test_orig_makes_a_broken_pivot_huge():
+    strategy, _, _ = singular("orig", regularization=0)
+    assert sorted(strategy.factor.broken) == [20, 21]
+    assert strategy.solve(np.ones(ROWS))[20:22] == pytest.approx([0, 0], abs=1e-30)
+
+
+def test_equation_12(backend):
+    mod, theta, normal = singular("mod", backend)
+    m, k, d = ROWS, mod.k, mod.d
+    assert (k, d) == (3, 2)
+    L_inverse, theta_D = mod.factor.forward(np.eye(m)), theta[mod.dense]
+    V, F = mod.D * np.sqrt(theta_D), -np.linalg.solve(L_inverse, mod.J)
+    assert np.count_nonzero(np.abs(F) > 1e-12) == d
+    corner = (mod.S * theta[mod.sparse] @ mod.S.T).toarray() + F @ F.T
+    K = np.block(
+        [[corner, V, F], [V.T, -np.eye(k), np.zeros((k, d))], [F.T, np.zeros((d, k)), np.eye(d)]]
+    )
+    M_inverse = np.block([
+        [L_inverse, L_inverse @ V, -L_inverse @ F],
+        [np.zeros((k, m)), np.diag(theta_D**-0.5), np.zeros((k, d))],
+        [np.zeros((d, m + k)), np.eye(d)],
+    ])  # fmt: skip
+    W = np.eye(m) + mod.G @ mod.G.T - mod.J @ mod.J.T
+    expected = sp.block_diag([W, -np.diag(1 / theta_D), np.eye(d)]).toarray()
+    assert M_inverse @ K @ M_inverse.T == pytest.approx(expected, abs=1e-8)
+    assert L_inverse @ normal @ L_inverse.T == pytest.approx(W, abs=1e-8)  # equation (14)
+
+    # mod multiplies by that very W, and reports its true spectrum.
+    p = np.arange(k + d, dtype=float)
+    assert mod.Q @ mod.W(p) == pytest.approx(W @ mod.Q @ p)
+    mod.solve(np.ones(m))
+    assert 0 < mod.cg_steps <= k + d
+    spectrum, eigenvalues = mod.spectrum(), np.linalg.eigvalsh(W)
+    assert (spectrum.w_min, spectrum.w_max) == pytest.approx((eigenvalues[0], eigenvalues[-1]))
+    assert spectrum.plain_cg_steps > 1
+
+
+def test_d_is_held_to_k_unless_every_small_pivot_is_lifted():
+    A = sp.csc_array(np.column_stack([np.ones(10), np.eye(10)]))
+    theta = np.array([1e6, *[1e-9] * 4, *[1e6] * 6])
+    for lift, d in (("paper", 1), ("all", 4)):
+        mod = Mod(A, np.array([0]), Settings(lift=lift))
+        mod.update(theta, np.zeros(10))
+        assert mod.d == d
+
+
+def test_dense_rules():
+    def count(A, rule):
+        return len(dense_columns(sp.csc_array(A), rule, choose_backend()))
+
+    A = np.column_stack([np.arange(1000) < length for length in (1000, 201, 200)] + [np.eye(1000)])
+    assert [count(A, rule) for rule in ("paper", "none", "0.5", "150", "auto")] == [2, 0, 1, 3, 3]
+    assert count(np.ones((60, 80)), "auto") == 0
+    # One long column adds next to nothing to a factor that the others fill anyway.
+    rng = np.random.default_rng(0)
+    filled = np.column_stack([np.arange(400) < 60, rng.random((400, 2000)) < 0.02])
+    assert count(filled, "auto") == 0
+
+
+def test_a_strategy_from_a_file_solves():
+    lp = preset("gen_small")
+    assert solve(lp, EXAMPLE).objective == pytest.approx(solve(lp).objective, rel=1e-7)
+
+
+def test_a_strategy_from_an_entry_point(tmp_path, monkeypatch):
+    info = tmp_path / "idea-1.dist-info"
+    info.mkdir()
+    (info / "METADATA").write_text("Metadata-Version: 2.1\nName: idea\nVersion: 1\n")
+    (info / "entry_points.txt").write_text(
+        f"[{methods.ENTRY_POINT_GROUP}]\nidea = woodbury:Woodbury\n"
+    )
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.syspath_prepend(ROOT / "examples")
+    assert load_strategy("IDEA").__name__ == "Woodbury"
+
+
+@pytest.mark.parametrize(
+    ("source", "message"),
+    [
+        ("class Mine: pass", "not a subclass"),
+        (
+            "from densebench import Strategy\nclass Mine(Strategy): pass",
+            "lacks setup, solve, update",
+        ),
+        ("class Mien: pass", "did you mean 'Mien'"),
+        ("def broken(", "SyntaxError"),
+    ],
+)
+def test_a_bad_strategy_file_is_explained(tmp_path, source, message):
+    (tmp_path / "mine.py").write_text(source)
+    with pytest.raises(InputError, match=message):
+        load_strategy(f"{tmp_path / 'mine.py'}:Mine")

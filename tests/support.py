@@ -1,0 +1,179 @@
+"""LPs, reference answers and process helpers that several test files use."""
+
+import subprocess
+import sys
+import time
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import psutil
+import scipy.sparse as sp
+from scipy.optimize import linprog
+
+from densebench import LP
+from densebench.instances.catalogue import catalogue
+from densebench.instances.generator import generate
+from densebench.instances.linf import linf_lp, table_from_l2
+from densebench.instances.presets import PRESETS
+from densebench.lp.mps_reader import read_diagonal_qp
+
+ROOT = Path(__file__).parents[1]
+DATA = ROOT.parent / "shared" / "data"
+COMMAND = [sys.executable, "-m", "densebench"]
+INF = np.inf
+
+# min x + 2y − z: x + y ≥ 2, x − z ≤ 1, y + z = 4, x ≤ 3. The optimum is −2, at (2, 0, 4).
+SMALL_MPS = """\
+NAME          SMALL
+ROWS
+ N  COST
+ G  R1
+ L  R2
+ E  R3
+COLUMNS
+    X         COST               1.0   R1                 1.0
+    X         R2                 1.0
+    Y         COST               2.0   R1                 1.0
+    Y         R3                 1.0
+    Z         COST              -1.0   R2                -1.0
+    Z         R3                 1.0
+RHS
+    RHS       R1                 2.0   R2                 1.0
+    RHS       R3                 4.0
+BOUNDS
+ UP BND       X                  3.0
+ENDATA
+"""
+
+
+@cache
+def preset(name):
+    return generate(PRESETS[name], name)
+
+
+@cache
+def real(name):
+    lp, diagonal = read_diagonal_qp(DATA / catalogue()[name].file)
+    return lp if diagonal is None else linf_lp(table_from_l2(lp, diagonal), name)
+
+
+def shuffled(lp, seed=0):
+    """The same LP in another order, with no names."""
+    rng = np.random.default_rng(seed)
+    r, c = rng.permutation(lp.m), rng.permutation(lp.n)
+    return LP(
+        lp.A[r][:, c],
+        lp.c[c],
+        lp.row_lower[r],
+        lp.row_upper[r],
+        lp.lower[c],
+        lp.upper[c],
+        lp.offset,
+    )
+
+
+def random_lp(seed):
+    """Every kind of row and bound. About half have an optimum."""
+    rng = np.random.default_rng(seed)
+    m, n = rng.integers(1, 25), rng.integers(1, 30)
+    A = rng.integers(-4, 5, (m, n)) * (rng.random((m, n)) < rng.uniform(0.1, 0.5))
+    if rng.random() < 0.5:
+        A[:, 0] = rng.integers(1, 4, m)
+    if m > 2 and rng.random() < 0.3:
+        A[-1] = A[0] + 2 * A[1]
+    x = rng.integers(-3, 4, n)
+    activity = A @ x + (seed % 3 == 0) * rng.integers(-3, 4, m) * (rng.random(m) < 0.4)
+
+    def around(centre, shares):
+        kind = rng.choice(
+            ["low", "high", "both", "fixed", "free"], len(centre), p=rng.dirichlet(shares)
+        )
+        down, up = rng.integers(0, 3, (2, len(centre))) * (kind != "fixed")
+        return (
+            np.where(np.isin(kind, ["high", "free"]), -INF, centre - down),
+            np.where(np.isin(kind, ["low", "free"]), INF, centre + up),
+        )
+
+    c = rng.integers(-3, 4, n) * (rng.random(n) < 0.8)
+    bounds = (*around(activity, [3, 3, 3, 3, 0.2]), *around(x, [4, 1, 2, 0.3, 1]))
+    return LP(A, c, *bounds, offset=1.5, maximize=bool(rng.random() < 0.3))
+
+
+def by_highs(lp):
+    """The status and the objective, from the HiGHS inside SciPy."""
+    M, b = sp.vstack([lp.A, -lp.A], format="csr"), np.append(lp.row_upper, -lp.row_lower)
+    rows = np.flatnonzero(np.isfinite(b))
+    shape = {"A_ub": M[rows], "b_ub": b[rows], "bounds": np.column_stack([lp.lower, lp.upper])}
+    answer = linprog(lp.minimised().c, **shape)
+    if answer.status == 0:
+        return "OPTIMAL", lp.objective(answer.x)
+    # Its presolve does not tell the two apart.
+    return "INFEASIBLE" if linprog(0 * lp.c, **shape).status == 2 else "UNBOUNDED", None
+
+
+def assert_same_lp(a, b):
+    assert a.A.shape == b.A.shape
+    assert (a.A != b.A).nnz == 0
+    for name in ("c", "row_lower", "row_upper", "lower", "upper"):
+        assert getattr(a, name).tolist() == getattr(b, name).tolist(), name
+    for name in ("offset", "maximize", "row_names", "column_names"):
+        assert getattr(a, name) == getattr(b, name), name
+
+
+def densebench(*arguments, code=0, **options):
+    """Run the real command. It must end with `code`, and never with a traceback."""
+    done = subprocess.run(
+        [*COMMAND, *map(str, arguments)], capture_output=True, text=True, timeout=200, **options
+    )
+    assert "Traceback" not in done.stderr, done.stderr
+    assert done.returncode == code, done.stdout + done.stderr
+    return done
+
+
+def start(*arguments, **options):
+    pipe = subprocess.PIPE
+    return subprocess.Popen(
+        [*COMMAND, *map(str, arguments)], stdout=pipe, stderr=pipe, text=True, **options
+    )
+
+
+def wait_for(condition, seconds=60):
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "waited in vain"
+        time.sleep(0.05)
+    return value
+
+
+def is_gone(pid):
+    try:
+        return psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+def strategy_file(folder, action, name="Odd"):
+    """A --method that is `mod`, but first writes its process id to folder/pid and does `action`."""
+    path = folder / f"{name.lower()}.py"
+    path.write_text(
+        "import ctypes, os, signal, time\n"
+        "from pathlib import Path\n"
+        "from densebench.strategies.mod import Mod\n"
+        f"HERE = Path({str(folder)!r})\n"
+        f"class {name}(Mod):\n"
+        "    def setup(self):\n"
+        "        with (HERE / 'pid').open('a') as out: print(os.getpid(), file=out)\n"
+        f"        {action}\n"
+        "        super().setup()\n"
+    )
+    return f"{path}:{name}"
+
+
+def started_pids(folder):
+    path = folder / "pid"
+    return [int(word) for word in path.read_text().split()] if path.exists() else []
+
+
+# PyDLL keeps the interpreter's lock, so no Python thread or signal handler can run meanwhile.
+STUCK_WHILE_HELD = "(HERE / 'hold').exists() and ctypes.PyDLL(None).sleep(100)"
