@@ -52,7 +52,9 @@ def load_config(given: str) -> Experiment:
     elif not path.exists() and given.lower().removesuffix(".toml") in shipped:
         path = shipped[given.lower().removesuffix(".toml")]
     try:
-        return amend(Experiment(), _read_toml(path), path.parent)
+        if not (table := _read_toml(path)):
+            raise InputError("the config is empty")
+        return amend(Experiment(), table, path.parent)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 

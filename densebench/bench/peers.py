@@ -13,7 +13,7 @@ import scipy.sparse as sp
 from densebench.errors import InputError
 from densebench.ipm.result import Result
 from densebench.lp.certificates import (
-    denoised,
+    cleaned,
     has_empty_range,
     proves_infeasible,
     proves_unbounded,
@@ -23,8 +23,8 @@ from densebench.lp.model import LP, Vector
 from densebench.status import Status
 
 HOW_TO_INSTALL = 'In a clone: pip install ".[peers]"'
-# HiGHS's interior-point tolerances are absolute, so a smaller largest cost is scaled up to this.
-OBJECTIVE_SIZES = {"highs-ipx": 1e6, "highs-hipo": 1e2}
+# The interior-point peers do better with larger duals, so the largest cost is scaled up to this.
+OBJECTIVE_SIZES = {"highs-ipx": 1e6, "highs-hipo": 1e2, "clarabel": 1e2}
 HIGHS_COMMON: dict[str, Any] = {"output_flag": False, "small_matrix_value": 1e-12}
 HIGHS_OPTIONS: dict[str, dict[str, Any]] = {
     "highs-simplex": {"solver": "simplex"},
@@ -35,9 +35,9 @@ CLARABEL_OPTIONS: dict[str, Any] = {
     "verbose": False,
     "direct_solve_method": "faer",
     "static_regularization_constant": 1e-7,
-    "tol_gap_abs": 1e-9,
-    "tol_gap_rel": 1e-9,
-    "tol_feas": 1e-12,
+    "tol_gap_abs": 1e-12,
+    "tol_gap_rel": 1e-12,
+    "tol_feas": 1e-14,
 }
 
 
@@ -93,7 +93,8 @@ def judge(lp: LP, answer: Answer) -> Result:
     result = Result(answer.claim, answer.solver, answer.words, iterations=answer.iterations)
     result.solve_seconds, result.phase_seconds = answer.seconds, {"peer": answer.seconds}
     if answer.claim in (Status.OPTIMAL, Status.UNKNOWN):
-        x, y = answer.x, -answer.y if lp.maximize else answer.y
+        # Our own x is put within its bounds before the check, so a peer's is too.
+        x, y = np.clip(answer.x, lp.lower, lp.upper), -answer.y if lp.maximize else answer.y
         result.check = check = check_solution(lp, x, y)
         if check.passed:
             result.status = Status.OPTIMAL
@@ -113,7 +114,8 @@ def judge(lp: LP, answer: Answer) -> Result:
     elif answer.claim in (Status.INFEASIBLE, Status.UNBOUNDED):
         infeasible = answer.claim is Status.INFEASIBLE
         proves = proves_infeasible if infeasible else proves_unbounded
-        rays = () if answer.ray is None else denoised(answer.ray, np.ones(len(answer.ray)))
+        M = lp.A.T if infeasible else lp.A
+        rays = () if answer.ray is None else cleaned(answer.ray, np.ones(M.shape[1]), M)
         result.certificate = next((ray for ray in rays if proves(lp, ray)), None)
         proved = result.certificate is not None
         if infeasible:

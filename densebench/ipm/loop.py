@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -22,15 +23,26 @@ PATIENCE = 25  # iterations in which no error that still matters falls by a tent
 SETTLED = 1e-13
 
 
+@dataclass(frozen=True)
+class Pace:
+    reach: float  # multiplies the start's distance from its bounds
+    min_centring: float  # μ aims at no less than this share of itself
+
+
+BRISK = Pace(1.0, 1e-6)
+# A stall comes from a start too near its bounds, or from a μ that outran the infeasibility.
+CAREFUL = Pace(1e3, 0.2)
+
+
 def iterate(
-    form: Form, equations: NormalEquations, monitor: Monitor, phase: str, reach: float
+    form: Form, equations: NormalEquations, monitor: Monitor, phase: str, pace: Pace
 ) -> Iterator[Point]:
     """Yields each iterate that may be optimal, and ends when going on is of no use."""
     strategy, settings = equations.strategy, equations.strategy.settings
     meter, progress = Meter(form), _Progress()
     regularization = Regularization(settings.regularization)
     with monitor.phase("start"):
-        point = starting_point(form, equations, reach)
+        point = starting_point(form, equations, pace.reach)
     now = meter.measure(point)
 
     for _ in range(settings.max_iterations):
@@ -42,7 +54,7 @@ def iterate(
         except Breakdown:
             return
         with monitor.phase("directions"):
-            direction = predictor_corrector(newton, settings.correctors)
+            direction = predictor_corrector(newton, settings.correctors, pace.min_centring)
         lengths = step_lengths(point, direction)
         point = advance(point, direction.change, *lengths)
         now = meter.measure(point)

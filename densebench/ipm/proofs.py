@@ -8,7 +8,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from densebench.ipm.search import Search
-from densebench.lp.certificates import denoised, proves_infeasible, proves_unbounded
+from densebench.lp.certificates import cleaned, proves_infeasible, proves_unbounded
 from densebench.lp.check import priced_side, primal_error
 from densebench.lp.model import LP, Vector
 from densebench.lp.scaling import geometric_scales
@@ -31,7 +31,7 @@ def find_proof(lp: LP, search: Search) -> Proof | None:
     row_scale, column_scale = geometric_scales(lp.A)
     for x, y in _candidates(search, _elastic(lp, row_scale), "feasibility"):
         y = np.where(np.isfinite(priced_side(y, lp.row_lower, lp.row_upper)), y, 0.0)
-        for multipliers in denoised(y, row_scale):
+        for multipliers in cleaned(y, row_scale, lp.A.T):
             if proves_infeasible(lp, multipliers):
                 return Proof(Status.INFEASIBLE, multipliers)
         if primal_error(lp, x[: lp.n]) <= FEASIBLE:
@@ -39,7 +39,7 @@ def find_proof(lp: LP, search: Search) -> Proof | None:
     else:
         return None
     for direction, _ in _candidates(search, _recession(lp, column_scale), "ray"):
-        for ray in denoised(direction, column_scale):
+        for ray in cleaned(direction, column_scale, lp.A):
             if proves_unbounded(lp, ray):
                 return Proof(Status.UNBOUNDED, ray, x[: lp.n])
     return None

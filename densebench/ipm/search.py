@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from densebench.ipm.form import Form
-from densebench.ipm.loop import iterate
+from densebench.ipm.loop import BRISK, CAREFUL, iterate
 from densebench.ipm.monitor import OWN_PHASES, UNTIMED, Monitor
 from densebench.ipm.result import Dimensions
 from densebench.linalg.backend import Breakdown, choose_backend
@@ -28,7 +28,7 @@ class Search:
         self.size: FactorSize | None = None
 
     def candidates(
-        self, lp: LP, phase: str, *, reach: float = 1.0, thorough: bool = True
+        self, lp: LP, phase: str, *, thorough: bool = True
     ) -> Iterator[tuple[Vector, Vector]]:
         """x and y of a minimisation, for each iterate that may be optimal."""
         monitor, own_lp = self.monitor, phase in OWN_PHASES
@@ -55,7 +55,9 @@ class Search:
         if own_lp:
             self.size = self.size or strategy.size
         try:
-            for point in iterate(form, equations, monitor, phase, reach):
+            for point in iterate(
+                form, equations, monitor, phase, CAREFUL if phase == "restart" else BRISK
+            ):
                 with monitor.phase("check"):
                     solution = reduced.postsolve(*form.unscaled(point))
                 yield solution

@@ -28,8 +28,7 @@ from densebench.strategies.base import Strategy
 # Checked iterates in a row that fail to halve the error, before settling for one that passes the
 # check short of the tolerance, and before giving up with none.
 SETTLE_AFTER = 3
-GIVE_UP_AFTER = 12
-RESTART_REACH = 1e3  # a start that is too near its bounds is the usual cause of a stall
+GIVE_UP_AFTER = 25
 
 
 def solve(
@@ -97,7 +96,7 @@ def _decide(lp: LP, search: Search, result: Result) -> None:
         result.x, result.y, result.z, result.check = proof.x, None, None, None
         result.message = "proved by a checked certificate"
         return
-    again = search.candidates(minimised, "restart", reach=RESTART_REACH, thorough=thorough)
+    again = search.candidates(minimised, "restart", thorough=thorough)
     with suppress(NoOptimum):
         if _find_optimum(lp, again, search, result):
             return

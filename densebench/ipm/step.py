@@ -7,7 +7,6 @@ from densebench.ipm.newton import Direction, Newton
 from densebench.lp.model import Vector
 
 PREDICTOR_SLACK = 10.0  # the predictor only informs the corrector, so it can be less exact
-MIN_CENTRING = 1e-6
 LONG_ENOUGH = 0.9  # a step that no corrector is spent on
 BAND = 5.0  # a corrector moves products to within this factor of the target
 MIN_GAIN = 0.02  # in the sum of the two step lengths, for another corrector to be tried
@@ -15,14 +14,14 @@ BLOCKING_PRODUCT = 0.1  # Mehrotra's rule: the pair that blocks the step keeps t
 FRACTION_RANGE = (0.9, 1.0 - 1e-6)  # of the way to the boundary
 
 
-def predictor_corrector(newton: Newton, correctors: int) -> Direction:
+def predictor_corrector(newton: Newton, correctors: int, min_centring: float) -> Direction:
     point, now = newton.point, newton.now
     products = point.s * point.z
     if not len(products):
         return newton.direction(products)
     affine = newton.direction(-products, PREDICTOR_SLACK)
     shrink = _products(point, affine.change, *affine.lengths).sum() / now.complementarity
-    goal = now.mu * min(max(shrink**3, MIN_CENTRING), 1.0)
+    goal = now.mu * min(max(shrink**3, min_centring), 1.0)
     target = goal - products - affine.change.s * affine.change.z
     best = newton.direction(target)
 

@@ -3,12 +3,15 @@
 from collections.abc import Iterator
 
 import numpy as np
+import scipy.sparse as sp
+from scipy.sparse.linalg import lsmr
 
 from densebench.lp.check import ROUNDING, priced_side
 from densebench.lp.model import LP, Vector
 
 MARGIN = 1e-9  # the contradiction must be this share of its terms: more than rounded data explain
 NOISE_LEVELS = (0.0, 1e-14, 1e-11, 1e-8, 1e-5)
+NEARLY_ZERO = 1e-5
 
 
 def has_empty_range(lp: LP) -> bool:
@@ -47,8 +50,21 @@ def proves_unbounded(lp: LP, ray: Vector) -> bool:
     return bool(c @ ray < -MARGIN * (np.abs(c) @ np.abs(ray)))
 
 
-def denoised(vector: Vector, scale: Vector) -> Iterator[Vector]:
-    """With ever more of its small entries zeroed: an interior point has no exact zero."""
+def cleaned(vector: Vector, scale: Vector, M: sp.sparray) -> Iterator[Vector]:
+    """Versions of a near-certificate that may pass, where M is A for a ray and Aᵀ for Farkas.
+
+    An interior point has no exact zero, in the vector or in M · vector. So ever more of the small
+    entries are zeroed, and then what is nearly zero in the product is corrected to zero.
+    """
     sizes = np.abs(vector) / scale
-    for level in NOISE_LEVELS:
-        yield np.where(sizes > level * sizes.max(initial=0.0), vector, 0.0)
+    versions = [np.where(sizes > t * sizes.max(initial=0.0), vector, 0.0) for t in NOISE_LEVELS]
+    yield from versions
+    for version in versions[-2:]:
+        product, terms = M @ version, abs(M) @ np.abs(version)
+        tight = np.flatnonzero((terms > 0) & (np.abs(product) <= NEARLY_ZERO * terms))
+        if len(tight):
+            relative = sp.diags_array(1.0 / terms[tight]) @ M[tight] @ sp.diags_array(version)
+            change = lsmr(
+                relative, product[tight] / terms[tight], atol=1e-10, btol=1e-10, maxiter=500
+            )
+            yield version * (1.0 - change[0])

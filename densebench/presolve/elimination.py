@@ -14,6 +14,7 @@ from densebench.lp.model import Indices, Vector, entry_owners
 MAX_FILL = 3.0  # times the entries at the start
 MAX_ENTRY = 2.0**20  # sums of products of these are exact in double precision
 MIN_PIVOT_SHARE = 0.01  # of the rows left, for a round to be worth its pass over the matrix
+NEIGHBOUR_WEIGHT = 3.0  # in the choice of pivots, against 1 for the present length of a row
 CANCELLED = 1e-12  # a right-hand side this small beside its terms is zero
 
 
@@ -38,10 +39,11 @@ def eliminate(E: sp.csr_array, b: Vector) -> Remainder:
     terms, budget = np.abs(b), MAX_FILL * E.nnz
     # The pivots are the rows that stay in the LP. Those with few neighbours give a small factor.
     neighbours = np.add.reduceat(np.bincount(E.indices)[E.indices] - 1, E.indptr[:-1])
+    burden = NEIGHBOUR_WEIGHT * np.log2(neighbours + 1.0)
     tie_break = np.random.default_rng(0).permutation(len(rows)) / len(rows)
 
     while len(rows) and E.nnz <= budget and np.abs(E.data).max() <= MAX_ENTRY:
-        pivots, columns = _independent_pivots(E, neighbours[rows], tie_break[rows])
+        pivots, columns = _independent_pivots(E, burden[rows], tie_break[rows])
         if len(pivots) < MIN_PIVOT_SHARE * len(rows):
             break
         substitution, signs = _substitution(E[pivots], columns)
@@ -62,7 +64,7 @@ def eliminate(E: sp.csr_array, b: Vector) -> Remainder:
 
 
 def _independent_pivots(
-    E: sp.csr_array, neighbours: Indices, tie_break: Vector
+    E: sp.csr_array, burden: Vector, tie_break: Vector
 ) -> tuple[Indices, Indices]:
     """Rows, and a column of ±1 in each, such that no pivot's row holds another's column."""
     n, starts, lengths = E.shape[1], E.indptr[:-1], np.diff(E.indptr)
@@ -72,7 +74,8 @@ def _independent_pivots(
     keys[np.abs(E.data) != 1.0] = unusable = (E.shape[0] + 1) * n
     best = np.minimum.reduceat(keys, starts)
     column = best % n
-    score = neighbours * lengths * (counts[column] > 1) + tie_break
+    # Whole numbers, so that the tie break makes every score distinct. A lone column is free.
+    score = np.round(64 * (burden + np.log2(lengths))) * (counts[column] > 1) + tie_break
     score[best == unusable] = np.inf
     # A row must have the best score in its column, and then among the winners that it touches.
     least = np.full(n, np.inf)

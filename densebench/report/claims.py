@@ -130,12 +130,8 @@ def _iterations(lines: list[Line]) -> Verdict:
     )
 
 
-def _contested(lines: list[Line]) -> list[Line]:
-    return [line for line in lines if all(method in line.runs for method in SPLITTERS)]
-
-
 def _mod_solves_more(lines: list[Line], setups: list[Setup]) -> Verdict:
-    lines = _contested(lines)
+    lines = [line for line in lines if all(method in line.runs for method in SPLITTERS)]
     # It can be tested only where the paper saw a difference, or where we see one.
     telling = any(
         as_number(published()[str(line.paper_name)].iterations[rival]) is None
@@ -171,9 +167,14 @@ def stress(setups: list[Setup]) -> list[Table]:
     )
     for number, setup in numbered:
         levels = [f"{setup.facts.get(name):g}" for name in SAFEGUARDS]
-        for method in SPLITTERS if (lines := _contested(setup.measured)) else ():
-            failed = [line.label for line in lines if not line.runs[method].optimal]
-            solved = f"{len(lines) - len(failed)} of {len(lines)}"
+        for method in setup.methods:
+            runs = {line.label: line.runs[method] for line in setup.lines if method in line.runs}
+            failed = [
+                label + " (time limit)" * (one.status is Status.TIMEOUT)
+                for label, one in runs.items()
+                if not one.optimal
+            ]
+            solved = f"{len(runs) - len(failed)} of {len(runs)}"
             rows.append([str(number), *levels, method, solved, ", ".join(failed)])
     header = ["setup", *SAFEGUARDS, "method", "solved", "not solved"]
-    return [Table("stress", "With weaker safeguards", header, rows, text_columns=6)] if rows else []
+    return [Table("stress", "With weaker safeguards", header, rows, text_columns=6)]

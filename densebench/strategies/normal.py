@@ -12,7 +12,9 @@ from densebench.strategies.base import Strategy
 # delta as a share of diag(AΘAᵀ), at regularization = 1. It is less than one rounding, so it is felt
 # only where the sparse part alone has next to nothing.
 DUAL_SHIFT = 1e-16
-FAILED = 1e-3  # a relative residual that refinement should never leave
+# A solve has failed outright when its relative residual and its error are both above these.
+FAILED = 1e-3
+FAILED_ERROR = 1e4
 RESCUE_FACTOR = 1e4
 RESCUES = 2  # in one run
 PATIENCE = 2  # refinement ends after this many steps in a row that fail to halve the error
@@ -56,7 +58,7 @@ class NormalEquations:
         """
         self.solves += 1
         best = self._refined(r, h, error)
-        while best.error > 1 and self._rescues and not best.relative_residual < FAILED:
+        while self._rescues and best.error > FAILED_ERROR and not best.relative_residual < FAILED:
             self._rescues -= 1
             self._factorize(raised := self._shift * RESCUE_FACTOR)
             trial = self._refined(r, h, error)

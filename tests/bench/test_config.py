@@ -60,6 +60,7 @@ def test_another_encoding_line_ending_or_case_is_the_same(load, content):
         *[(f"threads = {bad}", "threads must be") for bad in ("0", "1.5", "100000")],
         ("timeout = 1\nTIMEOUT = 2", "twice"),
         ("methods = []", "empty"),
+        ("", "empty"),
         ("problems = [3]", "names in quotes"),
         ("variants = 3", "variants must be"),
         ("\ntimeout = ", "line 2|end of document"),
