@@ -27,7 +27,7 @@ from densebench.strategies.base import Strategy
 
 # Checked iterates in a row that fail to halve the error, before settling for one that passes the
 # check short of the tolerance, and before giving up with none.
-SETTLE_AFTER = 3
+SETTLE_AFTER = 8
 GIVE_UP_AFTER = 25
 
 
