@@ -1,6 +1,7 @@
 """Send runs to an existing Dask cluster. Each carries its files, and is isolated there as here."""
 
 import concurrent.futures
+import os
 import socket
 import tempfile
 import uuid
@@ -64,7 +65,7 @@ class ClusterExecutor:
         from distributed import KilledWorker
 
         source = method_file(job.method)
-        problem = zlib.compress(Path(job.problem_path).read_bytes(), 1)
+        problem = zlib.compress(Path(os.fsdecode(job.problem_path)).read_bytes(), 1)
         key = f"densebench-{job.run.key}-{uuid.uuid4().hex}"
         try:
             slots = self.client.nthreads()
@@ -118,7 +119,7 @@ def _run_there(encoded: bytes, problem: bytes, strategy: bytes | None) -> bytes:
     with tempfile.TemporaryDirectory(dir=worker.local_directory) as folder:
         problem_path, strategy_path = Path(folder, "problem.mps"), Path(folder, "strategy.py")
         problem_path.write_bytes(zlib.decompress(problem))
-        job = replace(job, problem_path=str(problem_path), sharers=worker.state.nthreads)
+        job = replace(job, problem_path=bytes(problem_path), sharers=worker.state.nthreads)
         if strategy is not None:
             strategy_path.write_bytes(strategy)
             job = replace(job, method=f"{strategy_path}:{job.method.rpartition(':')[2]}")

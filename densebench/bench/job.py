@@ -13,9 +13,9 @@ from densebench.settings import Settings
 @dataclass(frozen=True)
 class Job:
     run: Run
-    problem_path: str
+    problem_path: bytes  # a path need not be valid text
     method: str  # as load_strategy takes it
-    solution_path: str | None = None
+    solution_path: bytes | None = None
     diagnostics: bool = True
     sharers: int = 1  # runs that divide the machine's memory between them
 
@@ -47,4 +47,4 @@ def make_job(
     run = Run(
         problem.identity, name, asdict(settings), float(timeout), threads, repeat, memory, digest
     )
-    return Job(run, str(problem.path), method)
+    return Job(run, bytes(problem.path), method)

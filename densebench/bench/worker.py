@@ -30,6 +30,7 @@ from densebench.lp.mps_reader import read_mps
 from densebench.methods import PEERS, load_strategy
 from densebench.settings import Settings
 from densebench.status import Status
+from densebench.text import printable
 
 
 def main() -> None:
@@ -47,7 +48,7 @@ def main() -> None:
     try:
         outcome = _work(job, send)
     except InputError as error:
-        return send(Message(refusal=str(error)))
+        return send(Message(refusal=printable(str(error))))
     except MemoryError as error:
         outcome = Outcome(Status.MEMORY, message=str(error) or "out of memory")
     except Exception as error:
@@ -84,7 +85,9 @@ def _work(job: Job, send: Callable[[Message], None]) -> Outcome:
         message = f"stopped at the time limit of {run.timeout:g} s"
         outcome = replace(outcome, status=Status.TIMEOUT, objective=None, message=message)
     if job.solution_path:
-        write_solution(Path(job.solution_path), lp, replace(result, status=outcome.status))
+        write_solution(
+            Path(os.fsdecode(job.solution_path)), lp, replace(result, status=outcome.status)
+        )
     return outcome
 
 

@@ -70,7 +70,7 @@ def solve(
     job = make_job(
         found, one.methods[0], one.settings[0], one.timeout, one.threads, memory=one.memory
     )
-    target = str(solution.absolute()) if solution else None
+    target = bytes(solution.absolute()) if solution else None
     job = replace(job, solution_path=target, diagnostics=False)
     record = run_isolated(job, observer=None if as_json else _log, strict=True)
 

@@ -25,10 +25,9 @@ from densebench.settings import MAX_SECONDS, MAX_THREADS, Settings
 from densebench.status import Status
 from densebench.strategies.base import Strategy
 
-# Checked iterates in a row that fail to halve the error, before settling for one that passes the
-# check short of the tolerance, and before giving up with none.
-SETTLE_AFTER = 8
-GIVE_UP_AFTER = 25
+# Checked iterates in a row that fail to halve the error, before stopping with a point within
+# ten times the tolerance, with one that only passes the check, and with none that does.
+PATIENCE_WHEN_CLOSE, PATIENCE_WHEN_PASSED, PATIENCE = 2, 8, 25
 
 
 def solve(
@@ -115,7 +114,9 @@ def _find_optimum(
         idle, least = 0 if check.worst < least / 2 else idle + 1, min(least, check.worst)
         if result.check is None or check.worst < result.check.worst:
             result.x, result.y, result.z, result.check = x, y, lp.c - lp.A.T @ y, check
-        patience = SETTLE_AFTER if result.check.passed else GIVE_UP_AFTER
+        patience = PATIENCE_WHEN_PASSED if result.check.passed else PATIENCE
+        if result.check.worst <= 10 * search.settings.tolerance:
+            patience = min(patience, PATIENCE_WHEN_CLOSE)
         if check.worst <= search.settings.tolerance or idle >= patience:
             break
     if result.x is None or result.check is None or not result.check.passed:

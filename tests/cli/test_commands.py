@@ -3,6 +3,7 @@ import json
 import os
 import re
 import shlex
+import sys
 
 import click
 import pytest
@@ -43,6 +44,14 @@ def test_solve_logs_iterations_and_warnings(small, tmp_path):
     assert re.search(r"iter +objective.*\n +1 .*Status: +OPTIMAL", done.stdout, re.DOTALL)
     assert "relaxation" in done.stderr
     assert "\nprimal,'=Z," in (tmp_path / "x.csv").read_text()
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems refuse such a name")
+def test_a_file_name_that_is_not_text(small):
+    odd = small.rename(small.with_name(os.fsdecode(b"a\xf1o\x1b[2J.mps")))
+    done = densebench("run", "--problem", odd, "--method=mod", cwd=small.parent)
+    assert "a\ufffdo\\x1b[2J.mps" in done.stdout
+    assert "OPTIMAL" in done.stdout
 
 
 def test_no_optimum_exits_with_1_and_gives_the_certificate(small, tmp_path):

@@ -3,7 +3,7 @@ import pytest
 import scipy.sparse as sp
 
 from densebench.linalg import memory
-from densebench.linalg.backend import choose_backend
+from densebench.linalg.backend import cholmod_problem, choose_backend
 from densebench.linalg.cg import conjugate_gradients
 from densebench.linalg.gram import GramFactor
 from densebench.linalg.leaves import find_leaves
@@ -73,3 +73,20 @@ def test_cg_takes_a_step_for_each_distinct_eigenvalue():
     x, steps = conjugate_gradients(lambda p: eigenvalues * p, np.ones(15), np.ones(15), 1e-10, 15)
     assert steps == 3
     assert x == pytest.approx(1 / eigenvalues)
+
+
+def test_a_long_columns_rows_are_ordered_last():
+    if cholmod_problem():
+        pytest.skip(cholmod_problem())
+    line = sp.eye_array(16, 15) - sp.eye_array(16, 15, k=-1)
+    plane = sp.kronsum(line @ line.T, line @ line.T)
+    cube = sp.csc_array(sp.kronsum(plane, line @ line.T))
+    long = np.zeros((4096, 1))
+    long[::10] = 1.0
+    B = sp.hstack([sp.triu(cube), sp.csc_array(long)], format="csc")
+    factor = GramFactor(B, choose_backend("cholmod"))
+    assert set(factor.order[-410:]) == set(range(0, 4096, 10))
+    weights, b = np.linspace(1, 2, B.shape[1]), np.ones(4096)
+    factor.factorize(weights, np.ones(4096))
+    y = factor.solve(b)
+    assert B @ (weights * (B.T @ y)) + y == pytest.approx(b)
