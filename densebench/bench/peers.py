@@ -55,7 +55,7 @@ class Answer:
     ray: Vector | None = None
 
 
-Peer = Callable[[LP, float, int], Answer]
+Peer = Callable[[LP, int], Answer]
 
 
 def missing(method: str) -> str | None:
@@ -80,9 +80,9 @@ def load(method: str) -> Peer:
     else:
         solve = partial(_highs, import_module("highspy"), HIGHS_OPTIONS[method])
 
-    def peer(lp: LP, timeout: float, threads: int) -> Answer:
+    def peer(lp: LP, threads: int) -> Answer:
         scale = max(1.0, OBJECTIVE_SIZES.get(method, 0.0) / (np.abs(lp.c).max(initial=0.0) or 1.0))
-        answer = solve(replace(lp, c=scale * lp.c), timeout, threads)
+        answer = solve(replace(lp, c=scale * lp.c), threads)
         return replace(answer, y=answer.y / scale)
 
     return peer
@@ -128,11 +128,10 @@ def judge(lp: LP, answer: Answer) -> Result:
     return result
 
 
-def _highs(highspy: Any, options: dict[str, Any], lp: LP, timeout: float, threads: int) -> Answer:
+def _highs(highspy: Any, options: dict[str, Any], lp: LP, threads: int) -> Answer:
     highs = highspy.Highs()
-    for name, value in (
-        HIGHS_COMMON | options | {"time_limit": timeout, "threads": threads}
-    ).items():
+    # It is not told the time limit, or its presolve would hurry. The hard kill keeps the limit.
+    for name, value in (HIGHS_COMMON | options | {"threads": threads}).items():
         # After a refused option HiGHS would go on with another algorithm, under this one's name.
         if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
             raise InputError(f"HiGHS refuses the option {name} = {value}")
@@ -154,7 +153,6 @@ def _highs(highspy: Any, options: dict[str, Any], lp: LP, timeout: float, thread
         "kModelEmpty": Status.OPTIMAL,
         "kInfeasible": Status.INFEASIBLE,
         "kUnbounded": Status.UNBOUNDED,
-        "kTimeLimit": Status.TIMEOUT,
         "kMemoryLimit": Status.MEMORY,
     }.get(status.name, Status.UNKNOWN)
     x = np.array(solution.col_value) if solution.value_valid else np.full(lp.n, np.nan)
@@ -172,7 +170,7 @@ def _highs(highspy: Any, options: dict[str, Any], lp: LP, timeout: float, thread
     return Answer(f"highs {highs.version()}", claim, words, seconds, max(count, 0), x, y, ray)
 
 
-def _clarabel(clarabel: Any, lp: LP, timeout: float, threads: int) -> Answer:
+def _clarabel(clarabel: Any, lp: LP, threads: int) -> Answer:
     # Its form is M x + s = b, with s zero for equalities and nonnegative for the rest.
     whole = sp.vstack([lp.A, sp.eye_array(lp.n)], format="csr")
     lower, upper = np.append(lp.row_lower, lp.lower), np.append(lp.row_upper, lp.upper)
@@ -189,7 +187,7 @@ def _clarabel(clarabel: Any, lp: LP, timeout: float, threads: int) -> Answer:
         clarabel.NonnegativeConeT(len(rows) - len(parts[0])),
     ]
     settings = clarabel.DefaultSettings()
-    for name, value in (CLARABEL_OPTIONS | {"time_limit": timeout, "max_threads": threads}).items():
+    for name, value in (CLARABEL_OPTIONS | {"max_threads": threads}).items():
         setattr(settings, name, value)
     began = time.perf_counter()
     solution = clarabel.DefaultSolver(
@@ -202,7 +200,6 @@ def _clarabel(clarabel: Any, lp: LP, timeout: float, threads: int) -> Answer:
         "Solved": Status.OPTIMAL,
         "PrimalInfeasible": Status.INFEASIBLE,
         "DualInfeasible": Status.UNBOUNDED,
-        "MaxTime": Status.TIMEOUT,
     }.get(words, Status.UNKNOWN)
     x, y = np.array(solution.x), -(picked.T @ np.array(solution.z))[: lp.m]
     ray = y if claim is Status.INFEASIBLE else x

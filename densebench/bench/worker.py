@@ -67,7 +67,7 @@ def _work(job: Job, send: Callable[[Message], None]) -> Outcome:
     if job.method in PEERS:
         peer = peers.load(job.method)
         send(Message(started=loaded_blas()))
-        answer = peer(lp.minimised(), run.timeout, run.threads)
+        answer = peer(lp.minimised(), run.threads)
         send(Message(stopped=True))
         result = peers.judge(lp, answer)
     else:

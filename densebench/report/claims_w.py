@@ -1,6 +1,5 @@
 """The paper's claims about W, judged from the traces of `mod`."""
 
-import math
 from statistics import median
 
 from densebench.report.setups import Line, Setup
@@ -9,6 +8,7 @@ from densebench.report.tables import PROBLEM
 from densebench.report.verdict import Verdict, figures, yes_no
 
 MAX_GROWTH = 100.0
+EARLY_FALL = 100.0
 MIN_FALL = 1e6  # of μ, for a run to say anything about μ → 0
 NEEDED = ("mu", "w_max", "w_min", "plain_cg_steps", "one_step_residual", "g_max")
 
@@ -50,13 +50,14 @@ def one_cg_step(lines: list[Line]) -> Verdict:
 
 
 def growth(trace: list[dict[str, float]]) -> float | None:
-    """How much W's largest eigenvalue grows over the second half of the fall of log μ."""
-    mus = [row["mu"] for row in trace]
-    if not mus or max(mus) < MIN_FALL * min(mus):
+    """W's largest eigenvalue at the least μ, over its largest value early in the run."""
+    if (
+        not trace
+        or (last := min(trace, key=lambda row: row["mu"]))["mu"] > trace[0]["mu"] / MIN_FALL
+    ):
         return None
-    middle = math.sqrt(max(mus) * min(mus))
-    early = max(row["w_max"] for row in trace if row["mu"] >= middle)
-    return max(row["w_max"] for row in trace if row["mu"] < middle) / early
+    early = [row["w_max"] for row in trace if row["mu"] >= trace[0]["mu"] / EARLY_FALL]
+    return last["w_max"] / max(early)
 
 
 def bounded_w(lines: list[Line], setups: list[Setup]) -> Verdict:
@@ -95,8 +96,8 @@ def bounded_w(lines: list[Line], setups: list[Setup]) -> Verdict:
             tables += figures(header, tested(setup.paper_lines)[1], title)
     return Verdict(
         "W stays bounded as μ → 0 (Propositions 4.2 and 4.3)",
-        f"Over the second half of the fall of log μ, W's largest eigenvalue grows at most "
-        f"{MAX_GROWTH:g} times beyond its largest value in the first half.",
+        f"At the least μ, W's largest eigenvalue is at most {MAX_GROWTH:g} times its largest value "
+        f"before μ had fallen {EARLY_FALL:g} times.",
         tests,
         tables,
     )

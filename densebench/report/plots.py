@@ -72,6 +72,8 @@ def _against_paper(setup: Setup) -> Plot | None:
         ends = min(*axes.get_xlim(), *axes.get_ylim()), max(*axes.get_xlim(), *axes.get_ylim())
         axes.plot(ends, ends, color=GREYS[2], linewidth=0.8, zorder=0)
         axes.set(xlim=ends, ylim=ends, xlabel=f"the paper's {unit}", ylabel=f"our {unit}")
+    for axis in (counts.xaxis, counts.yaxis):
+        axis.set_major_locator(MaxNLocator(6, integer=True))
     caption = (
         "Ours against the paper's, which come from another machine. On the line they are equal."
     )

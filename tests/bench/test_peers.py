@@ -23,7 +23,7 @@ def method(request):
 
 
 def verdict(method, lp):
-    return peers.judge(lp, peers.load(method)(lp.minimised(), 60.0, 1))
+    return peers.judge(lp, peers.load(method)(lp.minimised(), 1))
 
 
 def test_a_peer_runs_in_the_same_harness(method):

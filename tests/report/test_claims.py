@@ -43,6 +43,7 @@ CASES = [
     (6, OPEN, [record(P, "mod")]),
     (7, YES, [record(P, "mod", trace=trace([1.0, 1e3, *[1e4] * 7]))]),
     (7, NO, [record(P, "mod", trace=trace([10.0**i for i in range(9)]))]),
+    (7, NO, [record(P, "mod", trace=trace([1.0, 1.0, 1.0, *[1e9] * 9]))]),
     (7, OPEN, [record(P, "mod", trace=trace([1.0, 1.0]))]),
 ]
 
