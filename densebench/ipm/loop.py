@@ -29,17 +29,22 @@ class Pace:
     min_centring: float  # μ aims at no less than this share of itself
 
 
-BRISK = Pace(1.0, 1e-6)
-# A stall comes from a start too near its bounds, or from a μ that outran the infeasibility.
-CAREFUL = Pace(1e3, 0.2)
+PACES = {
+    "main": Pace(1.0, 1e-6),
+    # A proof needs residuals near rounding, so μ must not run ahead of them.
+    "feasibility": Pace(1.0, 0.03),
+    "ray": Pace(1.0, 0.03),
+    # A stall comes from a start too near its bounds, or from a μ that outran the infeasibility.
+    "restart": Pace(1e3, 0.2),
+}
 
 
 def iterate(
-    form: Form, equations: NormalEquations, monitor: Monitor, phase: str, pace: Pace
+    form: Form, equations: NormalEquations, monitor: Monitor, phase: str
 ) -> Iterator[Point]:
     """Yields each iterate that may be optimal, and ends when going on is of no use."""
     strategy, settings = equations.strategy, equations.strategy.settings
-    meter, progress = Meter(form), _Progress()
+    meter, progress, pace = Meter(form), _Progress(), PACES[phase]
     regularization = Regularization(settings.regularization)
     with monitor.phase("start"):
         point = starting_point(form, equations, pace.reach)

@@ -30,12 +30,12 @@ def find_proof(lp: LP, search: Search) -> Proof | None:
     """`lp` is a minimisation. Only what passes the certificate checks is returned."""
     row_scale, column_scale = geometric_scales(lp.A)
     for x, y in _candidates(search, _elastic(lp, row_scale), "feasibility"):
+        if primal_error(lp, x[: lp.n]) <= FEASIBLE:
+            break
         y = np.where(np.isfinite(priced_side(y, lp.row_lower, lp.row_upper)), y, 0.0)
         for multipliers in cleaned(y, row_scale, lp.A.T):
             if proves_infeasible(lp, multipliers):
                 return Proof(Status.INFEASIBLE, multipliers)
-        if primal_error(lp, x[: lp.n]) <= FEASIBLE:
-            break
     else:
         return None
     for direction, _ in _candidates(search, _recession(lp, column_scale), "ray"):

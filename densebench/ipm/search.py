@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from densebench.ipm.form import Form
-from densebench.ipm.loop import BRISK, CAREFUL, iterate
+from densebench.ipm.loop import iterate
 from densebench.ipm.monitor import OWN_PHASES, UNTIMED, Monitor
 from densebench.ipm.result import Dimensions
 from densebench.linalg.backend import Breakdown, choose_backend
@@ -55,9 +55,7 @@ class Search:
         if own_lp:
             self.size = self.size or strategy.size
         try:
-            for point in iterate(
-                form, equations, monitor, phase, CAREFUL if phase == "restart" else BRISK
-            ):
+            for point in iterate(form, equations, monitor, phase):
                 with monitor.phase("check"):
                     solution = reduced.postsolve(*form.unscaled(point))
                 yield solution

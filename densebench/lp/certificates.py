@@ -10,6 +10,7 @@ from densebench.lp.check import ROUNDING, priced_side
 from densebench.lp.model import LP, Vector
 
 MARGIN = 1e-9  # the contradiction must be this share of its terms: more than rounded data explain
+FAR = 1e6
 NOISE_LEVELS = (0.0, 1e-14, 1e-11, 1e-8, 1e-5)
 NEARLY_ZERO = 1e-5
 
@@ -29,25 +30,33 @@ def proves_infeasible(lp: LP, y: Vector) -> bool:
     z = -(lp.A.T @ y)
     sides = priced_side(z, lp.lower, lp.upper)
     sizes = abs(lp.A).T @ np.abs(y)
-    sides[np.isinf(sides) & (np.abs(z) <= ROUNDING * sizes)] = 0.0
+    excused = np.isinf(sides) & (np.abs(z) <= ROUNDING * sizes)
+    sides[excused] = 0.0
     terms = np.append(y * priced_side(y, lp.row_lower, lp.row_upper), z * sides)
     doubt = MARGIN * np.abs(terms).sum() + np.finfo(float).eps * (sizes @ np.abs(sides))
+    nearest = np.clip(0.0, np.append(lp.lower, lp.row_lower), np.append(lp.upper, lp.row_upper))
+    doubt += _hidden(z[excused], nearest)
     return bool(np.isfinite(terms).all() and terms.sum() > doubt)
 
 
 def proves_unbounded(lp: LP, ray: Vector) -> bool:
     """Along it the objective improves and no bound comes nearer. The LP must be feasible too."""
-    if (
-        not np.isfinite(ray).all()
-        or np.isfinite(priced_side(-ray, lp.lower, lp.upper)[ray != 0]).any()
-    ):
+    approached = priced_side(-ray, lp.lower, lp.upper)[ray != 0]
+    if not np.isfinite(ray).all() or np.isfinite(approached).any():
         return False
-    change = lp.A @ ray
-    moving = np.abs(change) > ROUNDING * (abs(lp.A) @ np.abs(ray))
-    if np.isfinite(priced_side(-change, lp.row_lower, lp.row_upper)[moving]).any():
+    change, c = lp.A @ ray, lp.minimised().c
+    blocked = np.isfinite(priced_side(-change, lp.row_lower, lp.row_upper))
+    if (np.abs(change) > ROUNDING * (abs(lp.A) @ np.abs(ray)))[blocked].any():
         return False
-    c = lp.minimised().c
-    return bool(c @ ray < -MARGIN * (np.abs(c) @ np.abs(ray)))
+    return bool(-c @ ray > MARGIN * (np.abs(c) @ np.abs(ray)) + _hidden(change[blocked], c))
+
+
+def _hidden(excused: Vector, data: Vector) -> float:
+    """What residuals taken for rounding could be worth, at a solution far larger than the data.
+
+    Without this, a huge multiple of dependent rows would make any real residual look like rounding.
+    """
+    return FAR * float(np.abs(excused).sum() * (1.0 + np.abs(data).max(initial=0.0)))
 
 
 def cleaned(vector: Vector, scale: Vector, M: sp.sparray) -> Iterator[Vector]:

@@ -56,6 +56,16 @@ def test_farkas_certificates():
     assert not proves_infeasible(feasible_far_out, np.array([1.0, 1.0]))
 
 
+def test_a_huge_part_that_cancels_does_not_make_a_certificate():
+    # x = (1, 1) is feasible: the last two rows repeat each other.
+    feasible = LP([[1, 0], [1, -1], [1, -1]], [0, 0], [1, 0, 0], [INF, 0, 0], [0, 0], [INF, INF])
+    assert not proves_infeasible(feasible, np.array([1.0, 1e14, -1e14]))
+    # The optimum is −1: the last two columns repeat each other.
+    rows = [[1, 1, -1], [0, 1, -1]]
+    bounded = LP(rows, [-1, 0, 0], [-INF, 0], [1, 0], [0] * 3, [INF] * 3)
+    assert not proves_unbounded(bounded, np.array([1.0, 1e14, 1e14]))
+
+
 def test_rays():
     lp = LP([[1, -1]], [-1, 0], [-INF], [0], [0, 0], [INF, INF])
     assert proves_unbounded(lp, np.array([1.0, 1.0]))
