@@ -67,8 +67,9 @@ def reading_growth(small: Path, large: Path) -> tuple[float, float, float]:
         tracemalloc.start()
         sizes.append((read_mps(path).A.nnz, tracemalloc.get_traced_memory()[1]))
         tracemalloc.stop()
-    seconds = side_by_side(lambda: read_mps(small), lambda: read_mps(large))
-    return sizes[1][0] / sizes[0][0], seconds[1] / seconds[0], sizes[1][1] / sizes[0][1]
+    # The small file is read ten times over, so that both timings span as much noise.
+    ten, one = side_by_side(lambda: [read_mps(small).n for _ in range(10)], lambda: read_mps(large))
+    return sizes[1][0] / sizes[0][0], 10 * one / ten, sizes[1][1] / sizes[0][1]
 
 
 def numerical_imports_of_help() -> list[str]:

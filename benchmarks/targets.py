@@ -72,7 +72,7 @@ def against_peers(lines: dict[str, Line]) -> Iterator[Row]:
     leads = [lead(lines[name]) for name in NINES]
     mean = geometric_mean(leads)
     yield (
-        "times faster than the fastest right peer: nine5d, ninenew, nine12",
+        "speed over the fastest right peer: nine5d, ninenew, nine12",
         "mean 10, none under 5",
         f"{listed(leads)}; mean {mean:.3g}",
         mean >= 10 and min(leads) >= 5,
@@ -109,7 +109,7 @@ def large(lines: dict[str, Line]) -> Iterator[Row]:
         ahead = lead(line)
         bound = "" if any(line.runs[p].optimal for p in PEERS if p in line.runs) else "over "
         measured = (
-            f"{memory:.2f} GiB, {bound}{ahead:.3g} times faster" if mod.optimal else mod.status
+            f"{memory:.2f} GiB, {bound}{ahead:.3g} times as fast" if mod.optimal else mod.status
         )
         yield (
             name,

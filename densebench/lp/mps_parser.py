@@ -46,8 +46,7 @@ class Parser:
         self.integers: set[int] = set()
         self.rhs: dict[int, float] = {}
         self.ranges: dict[int, Decimal] = {}
-        self.lower: dict[int, float] = {}
-        self.upper: dict[int, float] = {}
+        self.lower, self.upper = array("d"), array("d")  # NaN where the file gives no bound
         self.diagonal: dict[int, float] | None = None
         self.first_set: dict[str, str] = {}
         self.first_line: dict[tuple[str, int], int] = {}
@@ -240,7 +239,13 @@ class Parser:
         if self._in_first_set("BOUNDS", rest[0] if named else ""):
             self._set_bound(kind, column, value)
 
+    def _make_room_for_bounds(self) -> None:
+        for side in (self.lower, self.upper):
+            side.extend(array("d", [math.nan]) * (len(self.columns) - len(side)))
+
     def _set_bound(self, kind: str, column: int, value: float) -> None:
+        if column >= len(self.lower):
+            self._make_room_for_bounds()
         if kind in ("LO", "LI", "FX", "BV"):
             self.lower[column] = value
         elif kind in ("MI", "FR"):
@@ -290,13 +295,14 @@ class Parser:
         return lower, upper
 
     def _column_bounds(self) -> tuple[Vector, Vector]:
-        n = len(self.columns)
-        lower, upper = _spread(self.lower, np.zeros(n)), _spread(self.upper, np.full(n, np.inf))
-        upper[[j for j in self.integers if j not in self.lower and j not in self.upper]] = 1.0
+        self._make_room_for_bounds()
+        no_lower, no_upper = np.isnan(self.lower), np.isnan(self.upper)
+        lower, upper = np.where(no_lower, 0.0, self.lower), np.where(no_upper, np.inf, self.upper)
+        upper[[j for j in self.integers if no_lower[j] and no_upper[j]]] = 1.0
         if self.integers:
             count = len(self.integers)
             self.warnings[f"{count} integer column(s): the LP relaxation is solved"] = None
-        if negative := [j for j in np.flatnonzero(upper < 0) if j not in self.lower]:
+        if negative := np.flatnonzero((upper < 0) & no_lower).tolist():
             lower[negative] = -np.inf
             self.warnings[
                 f"{len(negative)} column(s), first {list(self.columns)[negative[0]]!r}, have an "
@@ -325,7 +331,7 @@ class Parser:
             offset=0.0 if objective is None else 0.0 - self.rhs.get(objective, 0.0),
             maximize=self.maximize,
             name=self.name,
-            row_names=tuple(row_names[i] for i in kept),
+            row_names=tuple(row_names[i] for i in kept.tolist()),
             column_names=tuple(self.columns),
             warnings=tuple(self.warnings),
         )

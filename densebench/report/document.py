@@ -1,6 +1,5 @@
 """The report's content, in the order in which it is read."""
 
-from collections import Counter
 from dataclasses import dataclass
 
 from densebench.bench.record import Record
@@ -110,7 +109,7 @@ def _provenance(setups: list[Setup]) -> list[Table]:
         for line in setup.lines
         if line.problem
     }
-    failures = Counter(
+    failures = dict.fromkeys(
         (str(number), line.label, method, str(outcome.status), outcome.message)
         for number, setup in enumerate(setups, 1)
         for line in setup.lines

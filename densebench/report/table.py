@@ -9,6 +9,8 @@ from tabulate import tabulate
 
 from densebench.text import csv_text, latex_text, markdown_text, printable
 
+NOT_RUN, NOT_AVAILABLE = "not run", "not available"
+
 
 class Best(str):
     """A cell that is set in bold."""
@@ -74,8 +76,8 @@ def seconds_text(seconds: float) -> str:
 
 
 def with_best(cells: list[str]) -> list[str]:
-    """The least number in bold. As in the paper, nothing is bold when all the cells are equal."""
+    """The least number in bold. As in the paper, nothing is bold when all the runs are equal."""
     numbers = [float(cell) for cell in cells if cell[:1].isdigit()]
-    if len(set(cells)) < 2:
+    if len(set(cells) - {NOT_RUN}) < 2:
         return cells
     return [Best(c) if c[:1].isdigit() and float(c) == min(numbers) else c for c in cells]

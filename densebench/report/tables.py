@@ -5,11 +5,12 @@ from collections.abc import Callable, Sequence
 from densebench.methods import PAPER_METHODS, PEERS
 from densebench.report.paper import DIMENSIONS, published
 from densebench.report.setups import Line, Repeats, Setup
-from densebench.report.table import Table, seconds_text, with_best
+from densebench.report.table import NOT_AVAILABLE, NOT_RUN, Table, seconds_text, with_best
 from densebench.status import Status
 
 PROBLEM = "LP problem"
 LEGEND = 'The best value of a row is bold, and "-" is a run stopped at the time limit.'
+PAPER_TIMES = "The paper's times are PCx's on a Core i7-3770K, with a limit of 5 hours."
 DIMENSION_TITLES = ("m", "n", "Nnz A (dense columns)", "ndense")
 
 Measure = Callable[[Repeats], str]
@@ -30,7 +31,7 @@ def iterations(runs: Repeats) -> str:
 def cell(line: Line, method: str, measure: Measure) -> str:
     runs = line.runs.get(method)
     if runs is None:
-        return "not available" if line.absent else "not run"
+        return NOT_AVAILABLE if line.absent else NOT_RUN
     return measure(runs) if runs.optimal else "-" if runs.status is Status.TIMEOUT else runs.status
 
 
@@ -45,7 +46,7 @@ def dimensions(line: Line) -> dict[str, int] | None:
 def _dimension_cells(line: Line) -> list[str]:
     if sizes := dimensions(line):
         return [str(size) for size in sizes.values()]
-    word = "not available" if line.absent else "not measured" if line.runs else "not run"
+    word = NOT_AVAILABLE if line.absent else "not measured" if line.runs else NOT_RUN
     return [word] * (len(DIMENSIONS) + 1)
 
 
@@ -110,9 +111,7 @@ def beside_paper(lines: list[Line]) -> list[Table]:
             for line, ours, theirs in rows
         ]
         title = f"Table {number}: ours / the paper's"
-        note = "The paper's times are PCx's on a Core i7-3770K, with a limit of 5 hours." * (
-            number == 2
-        )
+        note = PAPER_TIMES if number == 2 else ""
         return Table(f"table{number}_beside_paper", title, [PROBLEM, *columns], cells, note)
 
     def ours(line: Line, measure: Measure) -> list[str]:
