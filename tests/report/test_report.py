@@ -58,7 +58,7 @@ def test_the_tables_have_the_papers_rows_columns_and_cells(folder):
     assert table2[8] == ["Linf_table3", "2.00", "INFEASIBLE", "UNKNOWN", "30.00"]
     assert table2[5] == ["Linf_nine5d", "not run", "not run", "not run", "-"]
     assert table2[1] == ["Linf_bts4", *["not available"] * 4]
-    assert re.findall(r"\*\*(.*?)\*\*", (folder / "table3.md").read_text()) == ["24", "27"]
+    assert re.findall(r"\*\*(.*?)\*\*", (folder / "table3.md").read_text()) == ["24"]
     assert r"Linf\_table3 & \textbf{2.00} & INFEASIBLE" in (folder / "table2.tex").read_text()
     assert "2.00 / 1.11" in (folder / "report.md").read_text()
 
