@@ -1,7 +1,7 @@
 """What a user can set about the solver. Every method runs under the same settings."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 from densebench.errors import InputError, match_name, require_number
 
@@ -40,6 +40,9 @@ class Settings:
         }
         for name, value in tidy.items():
             object.__setattr__(self, name, value)
+
+
+SETTING_NAMES = tuple(field.name for field in fields(Settings))
 
 
 def dense_rule(given: object) -> str:

@@ -12,3 +12,6 @@ class Status(StrEnum):
     TIMEOUT = "TIMEOUT"
     MEMORY = "MEMORY"
     ERROR = "ERROR"
+
+
+SOLVED = (Status.OPTIMAL, Status.INFEASIBLE, Status.UNBOUNDED)  # each passed a check

@@ -1,7 +1,7 @@
 """An experiment, from a TOML file and the command line."""
 
 import tomllib
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -10,10 +10,9 @@ from densebench.files import data_folder, marked_encoding
 from densebench.instances.catalogue import suite_members
 from densebench.instances.problem import name_or_path
 from densebench.methods import PAPER_METHODS, method_name
-from densebench.settings import MAX_SECONDS, MAX_THREADS, Settings
+from densebench.settings import MAX_SECONDS, MAX_THREADS, SETTING_NAMES, Settings
 
 MAX_CONFIG_BYTES = 2**20
-SETTING_KEYS = tuple(field.name for field in fields(Settings))
 LIMIT_KEYS = ("timeout", "threads", "repeat", "memory")
 KEYS = ("description", "problems", "suites", "methods", "fallback", "variants")
 
@@ -61,7 +60,7 @@ def load_config(given: str) -> Experiment:
 
 def amend(experiment: Experiment, given: dict[str, Any], base: Path = Path()) -> Experiment:
     """The experiment with what is `given` in place of its own. Paths are found from `base`."""
-    values = _spelt_right(given, (*KEYS, *LIMIT_KEYS, *SETTING_KEYS))
+    values = _spelt_right(given, (*KEYS, *LIMIT_KEYS, *SETTING_NAMES))
     changes = {key: values[key] for key in LIMIT_KEYS if key in values}
     if "problems" in values or "suites" in values:
         named = [name_or_path(name, base) for name in _texts(values, "problems")]
@@ -82,9 +81,9 @@ def amend(experiment: Experiment, given: dict[str, Any], base: Path = Path()) ->
     variants = values.get("variants") or [{}]
     if not isinstance(variants, list) or not all(isinstance(item, dict) for item in variants):
         raise InputError("variants must be tables of settings, each headed [[variants]]")
-    common = {key: values[key] for key in SETTING_KEYS if key in values}
+    common = {key: values[key] for key in SETTING_NAMES if key in values}
     settings = [
-        replace(before, **(common | _spelt_right(variant, SETTING_KEYS)))
+        replace(before, **(common | _spelt_right(variant, SETTING_NAMES)))
         for before in experiment.settings
         for variant in variants
     ]

@@ -29,7 +29,7 @@ from densebench.lp.check import matches
 from densebench.lp.mps_reader import read_mps
 from densebench.methods import PEERS, load_strategy
 from densebench.settings import Settings
-from densebench.status import Status
+from densebench.status import SOLVED, Status
 from densebench.text import printable
 
 
@@ -94,7 +94,7 @@ def _work(job: Job, send: Callable[[Message], None]) -> Outcome:
 def hold_to_catalogue(outcome: Outcome, problem: Identity) -> Outcome:
     """A verdict that contradicts a known optimum is WRONG, or a warning if that is in doubt."""
     optimum, objective = problem.optimum, outcome.objective
-    decided = outcome.status in (Status.OPTIMAL, Status.INFEASIBLE, Status.UNBOUNDED)
+    decided = outcome.status in SOLVED
     if optimum is None or not decided or (objective is not None and matches(objective, optimum)):
         return outcome
     found = outcome.status if objective is None else f"the objective {objective:.10g}"

@@ -9,7 +9,7 @@ import scipy.sparse as sp
 
 from densebench.ipm.search import Search
 from densebench.lp.certificates import cleaned, proves_infeasible, proves_unbounded
-from densebench.lp.check import priced_side, primal_error
+from densebench.lp.check import primal_error, without_wrong_signs
 from densebench.lp.model import LP, Vector
 from densebench.lp.scaling import geometric_scales
 from densebench.presolve import NoOptimum
@@ -32,8 +32,7 @@ def find_proof(lp: LP, search: Search) -> Proof | None:
     for x, y in _candidates(search, _elastic(lp, row_scale), "feasibility"):
         if primal_error(lp, x[: lp.n]) <= FEASIBLE:
             break
-        y = np.where(np.isfinite(priced_side(y, lp.row_lower, lp.row_upper)), y, 0.0)
-        for multipliers in cleaned(y, row_scale, lp.A.T):
+        for multipliers in cleaned(without_wrong_signs(lp, y), row_scale, lp.A.T):
             if proves_infeasible(lp, multipliers):
                 return Proof(Status.INFEASIBLE, multipliers)
     else:
@@ -72,5 +71,5 @@ def _recession(lp: LP, column_scale: Vector) -> LP:
     lower = np.where(np.isfinite(lp.lower), 0.0, -column_scale)
     upper = np.where(np.isfinite(lp.upper), 0.0, column_scale)
     steepest = np.abs(lp.c * (upper - lower)).max(initial=0.0) or 1.0
-    sides = (np.where(np.isfinite(side), 0.0, side) for side in (lp.row_lower, lp.row_upper))
-    return LP(lp.A, lp.c / steepest, next(sides), next(sides), lower, upper)
+    low, high = (np.where(np.isfinite(side), 0.0, side) for side in (lp.row_lower, lp.row_upper))
+    return LP(lp.A, lp.c / steepest, low, high, lower, upper)

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import fields, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -21,7 +21,7 @@ from densebench.lp.model import LP, Vector
 from densebench.lp.mps_reader import read_mps
 from densebench.methods import load_strategy
 from densebench.presolve import NoOptimum
-from densebench.settings import MAX_SECONDS, MAX_THREADS, Settings
+from densebench.settings import MAX_SECONDS, MAX_THREADS, SETTING_NAMES, Settings
 from densebench.status import Status
 from densebench.strategies.base import Strategy
 
@@ -47,8 +47,7 @@ def solve(
     looked at between iterations. `threads=None` leaves BLAS as it is. `diagnostics` adds the
     spectrum of W to the trace; like the observer, it runs outside the timer.
     """
-    known = [field.name for field in fields(Settings)]
-    changes = {match_name("setting", name, known): value for name, value in changes.items()}
+    changes = {match_name("setting", name, SETTING_NAMES): value for name, value in changes.items()}
     settings = replace(settings or Settings(), **changes)
     if timeout is not None:
         require_number("timeout", timeout, 1e-9, MAX_SECONDS)

@@ -43,7 +43,7 @@ def check_solution(lp: LP, x: Vector, y: Vector) -> Check:
     y = -y if lp.maximize else y
     lp = lp.minimised()
     # A row dual of the wrong sign is dropped, so that its columns show what it was worth.
-    y = np.where(np.isfinite(priced_side(y, lp.row_lower, lp.row_upper)), y, 0.0)
+    y = without_wrong_signs(lp, y)
     activity, z = lp.A @ x, lp.c - lp.A.T @ y
     terms = np.abs(lp.c) + _credited(abs(lp.A).T @ np.abs(y), np.abs(lp.c))
     side = priced_side(z, lp.lower, lp.upper)
@@ -88,6 +88,11 @@ def _worst(errors: Vector) -> float:
 def priced_side(dual: Vector, lower: Vector, upper: Vector) -> Vector:
     """The bound that each multiplier of a minimisation belongs to, and 0 for a zero one."""
     return np.where(dual > 0, lower, np.where(dual < 0, upper, 0.0))
+
+
+def without_wrong_signs(lp: LP, y: Vector) -> Vector:
+    """y of a minimisation, with zero for each dual that points to a side its row does not have."""
+    return np.where(np.isfinite(priced_side(y, lp.row_lower, lp.row_upper)), y, 0.0)
 
 
 def matches(objective: float, optimum: float) -> bool:

@@ -1,14 +1,14 @@
 """What changed between two sets of results."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 
 from densebench.errors import InputError
 from densebench.report.setups import Repeats, Setup
 from densebench.report.table import Table, seconds_text
-from densebench.settings import Settings
+from densebench.settings import SETTING_NAMES
 
 LOST, SLOWER = "LOST", "SLOWER"
-CHOSEN = (*(field.name for field in fields(Settings)), "timeout", "threads", "memory")
+CHOSEN = (*SETTING_NAMES, "timeout", "threads", "memory")
 
 
 @dataclass(frozen=True)

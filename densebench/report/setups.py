@@ -13,9 +13,8 @@ from densebench.instances.problem import Identity, Origin
 from densebench.methods import PAPER_METHODS, PEERS, STRATEGIES
 from densebench.report.paper import published
 from densebench.settings import Settings
-from densebench.status import Status
+from densebench.status import SOLVED, Status
 
-SOLVED = (Status.OPTIMAL, Status.INFEASIBLE, Status.UNBOUNDED)  # each passed a check
 # A peer's version goes with the peer, so that installing one does not start a new setup.
 SHARED_LIBRARIES = ("densebench", "python", "numpy", "scipy", "scikit-sparse")
 HASH_SHOWN = 8

@@ -17,7 +17,7 @@ GAP = 2.0  # `auto` tries a cut wherever column lengths have fallen by this fact
 SOLVES = 6  # in a typical iteration
 MEMORY_BOUND = 10.0  # a flop in a triangular solve or a sparse product, in flops of a factorisation
 CG_STEP_FLOPS = 7e4  # the interpreter's share of one small step
-DECISIVE = 2.0
+DECISIVE = 2.0  # a margin, since a clique can be absorbed by fill that is there anyway
 WORTHWHILE = 0.7  # splitting costs accuracy, so it has to save this much
 
 
