@@ -113,7 +113,7 @@ def _outcome(result: Result, warnings: tuple[str, ...]) -> Outcome:
         presolve_seconds=result.presolve_seconds,
         backend=result.backend,
         message=result.message,
-        warnings=warnings,
+        warnings=(*warnings, *result.warnings),
         check=asdict(result.check) if result.check else {},
         phase_seconds=result.phase_seconds,
         factorizations=result.factorizations if result.dimensions else None,

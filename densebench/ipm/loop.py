@@ -27,15 +27,19 @@ SETTLED = 1e-13
 class Pace:
     reach: float  # multiplies the start's distance from its bounds
     min_centring: float  # μ aims at no less than this share of itself
+    cover: float = 0.0  # the start's z is at least this multiple of the largest reduced cost
 
 
 PACES = {
     "main": Pace(1.0, 1e-6),
+    "capped": Pace(1.0, 1e-6),
     # A proof needs residuals near rounding, so μ must not run ahead of them.
     "feasibility": Pace(1.0, 0.03),
     "ray": Pace(1.0, 0.03),
     # A stall comes from a start too near its bounds, or from a μ that outran the infeasibility.
     "restart": Pace(1e3, 0.2),
+    # A z that starts too small drives x far out, where a residual in the costs weighs too much.
+    "tolerant": Pace(1.0, 1e-6, 3.0),
 }
 
 
@@ -45,17 +49,18 @@ def iterate(
     """Yields each iterate that may be optimal, and ends when going on is of no use."""
     strategy, settings = equations.strategy, equations.strategy.settings
     meter, progress, pace = Meter(form), _Progress(), PACES[phase]
-    regularization = Regularization(settings.regularization)
+    regularization = Regularization(settings.regularization, tolerant=phase == "tolerant")
     with monitor.phase("start"):
-        point = starting_point(form, equations, pace.reach)
+        point = starting_point(form, equations, pace.reach, pace.cover)
     now = meter.measure(point)
 
     for _ in range(settings.max_iterations):
         monitor.check_time()
-        before, rho = _work(equations), regularization.rho(now)
+        before = _work(equations)
         try:
             with monitor.phase("factorize"):
-                newton = Newton(form, equations, point, now, rho)
+                damping = regularization.damping(form, point, now)
+                newton = Newton(form, equations, point, now, damping)
         except Breakdown:
             return
         with monitor.phase("directions"):
@@ -73,7 +78,7 @@ def iterate(
             monitor.report(
                 Iteration(
                     len(monitor.trace) + 1, phase, now.objective, primal, dual, now.gap,
-                    newton.now.mu, *lengths, float(rho), strategy.k, strategy.d,
+                    newton.now.mu, *lengths, float(np.mean(damping.rho)), strategy.k, strategy.d,
                     factorizations, solves, refinement_steps, cg_steps,
                     direction.solution.relative_residual,
                     strategy.spectrum() if monitor.diagnose else None,

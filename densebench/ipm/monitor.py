@@ -6,20 +6,26 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 
+import numpy as np
+
 from densebench.ipm.result import Dimensions, Iteration
+from densebench.lp.model import LP
 
 Observer = Callable[[Dimensions | Iteration], None]
 UNTIMED = "untimed"
-OWN_PHASES = ("main", "restart")  # the others solve auxiliary LPs
+OWN_PHASES = ("main", "capped", "restart", "tolerant")  # the others solve auxiliary LPs
 
 
 class Monitor:
     """Charges each moment to the innermost open phase, and to `other` when none is open."""
 
     def __init__(
-        self, timeout: float | None, observer: Observer | None, diagnose: bool, maximize: bool
+        self, timeout: float | None, observer: Observer | None, diagnose: bool, lp: LP
     ) -> None:
-        self.maximize = maximize
+        # The method minimises without the constant, and the trace shows the user's objective.
+        fixed = (lp.lower >= lp.upper) & np.isfinite(lp.lower)
+        self._constant = lp.objective(np.where(fixed, lp.lower, 0.0))
+        self._sign = -1.0 if lp.maximize else 1.0
         self.timeout, self.observer, self.diagnose = timeout, observer, diagnose
         self.trace: list[Iteration] = []
         self._seconds: dict[str, float] = defaultdict(float)
@@ -49,8 +55,8 @@ class Monitor:
 
     def report(self, event: Dimensions | Iteration) -> None:
         if isinstance(event, Iteration):
-            if self.maximize and event.phase in OWN_PHASES:
-                event = replace(event, objective=-event.objective)
+            if event.phase in OWN_PHASES:
+                event = replace(event, objective=self._sign * event.objective + self._constant)
             self.trace.append(event)
         if self.observer:
             with self.phase(UNTIMED):

@@ -12,8 +12,6 @@ from densebench.strategies.normal import NormalEquations, Solution
 # A solve may leave this share of the iterate's own error, and need never do better than the floor.
 INEXACTNESS = 1e-2
 ACCURACY_FLOOR = 1e-10
-# A free variable gets the Θ of a bounded one whose bound is ten times its own size away.
-FREE_CURVATURE = 1e-2
 TINY = 1e-150  # keeps Θ finite with no regularisation and no bound
 
 
@@ -29,21 +27,32 @@ class Direction:
         return min(self.primal_room, 1.0), min(self.dual_room, 1.0)
 
 
+@dataclass(frozen=True)
+class Damping:
+    """What regularisation adds to the Newton system."""
+
+    rho: float | Vector  # Θ⁻¹ = Z S⁻¹ + rho
+    free: Vector  # stands for Z S⁻¹ in the free columns
+    give: Vector | None  # the rows are A dx + give · dy = b − A x
+
+
 class Newton:
-    """Making one factorises. `rho` is the primal regularisation: Θ⁻¹ = Z S⁻¹ + rho."""
+    """Making one factorises."""
 
     def __init__(
-        self, form: Form, equations: NormalEquations, point: Point, now: Residuals, rho: float
+        self,
+        form: Form,
+        equations: NormalEquations,
+        point: Point,
+        now: Residuals,
+        damping: Damping,
     ) -> None:
         self.form, self.equations, self.point, self.now = form, equations, point, now
         self.ratios = point.z / point.s
         curvature = form.on_columns(self.ratios, upper_sign=1.0)
-        if form.bounded and form.bounded < form.n:
-            typical = np.minimum(point.s, np.abs(form.on_bounds(point.x))).mean()
-            sizes = np.maximum(now.x_sizes[form.bounded :], max(typical, point.s.min()))
-            curvature[form.bounded :] = FREE_CURVATURE * now.mu / np.square(sizes)
-        self.theta = 1.0 / (curvature + max(rho, TINY))
-        equations.update(self.theta)
+        curvature[form.bounded :] = damping.free
+        self.theta = 1.0 / (curvature + np.maximum(damping.rho, TINY))
+        equations.update(self.theta, give=damping.give)
         relative, priced = now.row_errors(now.rows)
         self.relative_goal = max(INEXACTNESS * max(relative, min(now.gap, 1.0)), ACCURACY_FLOOR)
         self.priced_goal = max(INEXACTNESS * max(priced, now.gap), ACCURACY_FLOOR)

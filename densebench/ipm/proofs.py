@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import islice
+from itertools import chain, islice
 
 import numpy as np
 import scipy.sparse as sp
 
-from densebench.ipm.search import Search
+from densebench.ipm.search import Candidate, Search
 from densebench.lp.certificates import cleaned, proves_infeasible, proves_unbounded
 from densebench.lp.check import primal_error, without_wrong_signs
 from densebench.lp.model import LP, Vector
@@ -17,6 +17,7 @@ from densebench.status import Status
 
 FEASIBLE = 1e-9
 CANDIDATES = 12  # each is some digits more exact than the last
+COST_LEVEL = 1e4  # the range of costs that one search for a ray tells apart with ease
 
 
 @dataclass(frozen=True)
@@ -26,25 +27,39 @@ class Proof:
     x: Vector | None = None
 
 
-def find_proof(lp: LP, search: Search) -> Proof | None:
+def find_proof(lp: LP, search: Search, hint: NoOptimum | None) -> Proof | None:
     """`lp` is a minimisation. Only what passes the certificate checks is returned."""
     row_scale, column_scale = geometric_scales(lp.A)
-    for x, y in _candidates(search, _elastic(lp, row_scale), "feasibility"):
-        if primal_error(lp, x[: lp.n]) <= FEASIBLE:
+
+    def infeasible(y: Vector) -> Proof | None:
+        versions = cleaned(without_wrong_signs(lp, y), row_scale, lp.A.T)
+        return next(
+            (Proof(Status.INFEASIBLE, y) for y in versions if proves_infeasible(lp, y)), None
+        )
+
+    if hint and hint.farkas is not None and (proof := infeasible(hint.farkas)):
+        return proof
+    for found in _candidates(search, _elastic(lp, row_scale), "feasibility"):
+        if primal_error(lp, x := found.x[: lp.n]) <= FEASIBLE:
             break
-        for multipliers in cleaned(without_wrong_signs(lp, y), row_scale, lp.A.T):
-            if proves_infeasible(lp, multipliers):
-                return Proof(Status.INFEASIBLE, multipliers)
+        if proof := infeasible(found.y):
+            return proof
     else:
         return None
-    for direction, _ in _candidates(search, _recession(lp, column_scale), "ray"):
+    handed = [hint.ray] if hint and hint.ray is not None else []
+    searched = (
+        found.x
+        for recession in _recessions(lp, column_scale)
+        for found in _candidates(search, recession, "ray")
+    )
+    for direction in chain(handed, searched):
         for ray in cleaned(direction, column_scale, lp.A):
             if proves_unbounded(lp, ray):
-                return Proof(Status.UNBOUNDED, ray, x[: lp.n])
+                return Proof(Status.UNBOUNDED, ray, x)
     return None
 
 
-def _candidates(search: Search, lp: LP, phase: str) -> Iterator[tuple[Vector, Vector]]:
+def _candidates(search: Search, lp: LP, phase: str) -> Iterator[Candidate]:
     try:
         yield from islice(search.candidates(lp, phase), CANDIDATES)
     except NoOptimum:  # by rounding alone: both LPs have an optimum
@@ -66,10 +81,15 @@ def _elastic(lp: LP, row_scale: Vector) -> LP:
     )
 
 
-def _recession(lp: LP, column_scale: Vector) -> LP:
-    """The steepest direction, within a box, that no bound of the LP stops."""
+def _recessions(lp: LP, column_scale: Vector) -> Iterator[LP]:
+    """The steepest direction, within a box, that no bound of the LP stops.
+
+    Beside a penalty an ordinary cost is lost in rounding, so the dearest columns are then left out.
+    """
     lower = np.where(np.isfinite(lp.lower), 0.0, -column_scale)
     upper = np.where(np.isfinite(lp.upper), 0.0, column_scale)
-    steepest = np.abs(lp.c * (upper - lower)).max(initial=0.0) or 1.0
     low, high = (np.where(np.isfinite(side), 0.0, side) for side in (lp.row_lower, lp.row_upper))
-    return LP(lp.A, lp.c / steepest, low, high, lower, upper)
+    while (np.minimum(lp.c * lower, lp.c * upper) < 0).any():
+        slopes = np.abs(lp.c * (upper - lower))
+        yield LP(lp.A, lp.c / slopes.max(), low, high, lower, upper)
+        lower, upper = np.where(slopes < slopes.max() / COST_LEVEL, [lower, upper], 0.0)

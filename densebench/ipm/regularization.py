@@ -4,21 +4,55 @@
 too large a rho leaves a dual residual of rho·dx. Each step shows which error is the greater.
 """
 
-from densebench.ipm.newton import Direction, Newton
+import numpy as np
+
+from densebench.ipm.form import Form, Point
+from densebench.ipm.newton import Damping, Direction, Newton
 from densebench.ipm.residuals import Residuals
 from densebench.lp.check import DUAL_TOLERANCE, TOLERANCE
+from densebench.lp.model import Vector
 
 # rho·‖x‖² starts at this share of the objective, so rho means the same at any scale of the data.
 INITIAL_SHARE = 1e-4
 FACTOR = 10.0  # the most that the share changes in one iteration
 HARMLESS = 1e-9
+# The tolerant phase does not chase a residual that rounded data leave. It keeps rho's share up, and
+# lets each row give by a share of its size for a step of a typical dual's size. Such a residual then
+# spreads over the rows or columns in proportion to their sizes, while x and y barely drift.
+TOLERANT_SHARE = 1e-5
+TOLERANT_GIVE = 1e-6
+# A free variable gets the Θ of a bounded one whose bound is ten times its own size away.
+FREE_CURVATURE = 1e-2
 
 
 class Regularization:
-    def __init__(self, strength: float) -> None:
+    def __init__(self, strength: float, *, tolerant: bool = False) -> None:
         """`strength` scales the starting value, and the response to a solve that fails."""
-        self.strength = strength
+        self.strength, self.tolerant = strength, tolerant
         self.share = INITIAL_SHARE * strength
+        self.ceiling = np.inf
+
+    def damping(self, form: Form, point: Point, now: Residuals) -> Damping:
+        free = self._free_curvature(form, point, now)
+        if not self.tolerant:
+            return Damping(self.rho(now), free, None)
+        self.share = max(self.share, TOLERANT_SHARE * self.strength)
+        rows, columns = 1.0 / now.row_weights, 1.0 / now.column_weights
+        rho = self.rho(now) * columns / np.average(columns, weights=1.0 + np.square(now.x_sizes))
+        return Damping(rho, free, TOLERANT_GIVE * self.strength * rows * rows.sum() / now.unit)
+
+    def _free_curvature(self, form: Form, point: Point, now: Residuals) -> Vector:
+        """What stands for z/s in each free column.
+
+        A small free variable counts as being of the typical size. Where that falls to zero with
+        μ, μ/size² would explode and freeze the variable, so it is never allowed to rise.
+        """
+        sizes = now.x_sizes[form.bounded :]
+        if not (form.bounded and len(sizes)):
+            return np.zeros(len(sizes))
+        typical = max(np.minimum(point.s, np.abs(form.on_bounds(point.x))).mean(), point.s.min())
+        self.ceiling = min(self.ceiling, now.mu / typical**2)
+        return FREE_CURVATURE * np.minimum(now.mu / np.square(sizes), self.ceiling)
 
     def rho(self, now: Residuals) -> float:
         return self.share * now.unit / (1.0 + now.x_sizes.dot(now.x_sizes))

@@ -19,7 +19,7 @@ class Residuals:
     objective: float
     complementarity: float  # sᵀz
     mu: float
-    unit: float  # 1 + |objective|
+    unit: float  # 1 + |objective|, without its constant
     row_weights: Vector  # these make a residual relative
     column_weights: Vector
     x_sizes: Vector  # and these turn it into an error of the objective
@@ -51,14 +51,14 @@ class Meter:
 
     def measure(self, point: Point) -> Residuals:
         form, x_sizes, y_sizes = self.form, np.abs(point.x), np.abs(point.y)
-        objective, complementarity = form.c.dot(point.x) + form.offset, point.s.dot(point.z)
+        cost, complementarity = float(form.c.dot(point.x)), point.s.dot(point.z)
         return Residuals(
             rows=form.b - form.A @ point.x,
             columns=form.c - self.At @ point.y - form.on_columns(point.z),
-            objective=float(objective),
+            objective=cost + form.offset,
             complementarity=float(complementarity),
             mu=float(complementarity) / max(len(point.s), 1),
-            unit=1.0 + abs(float(objective)),
+            unit=1.0 + min(abs(cost), abs(cost + form.offset)),
             row_weights=1.0 / (self.row_floor + CANCELLED * (self.magnitude @ x_sizes)),
             column_weights=1.0 / (self.column_floor + self.magnitude_t @ y_sizes),
             x_sizes=x_sizes,

@@ -24,7 +24,7 @@ class Iteration:
     """The point that an iteration reached, and the work that it took."""
 
     iteration: int
-    phase: str  # main, feasibility, ray or restart
+    phase: str  # main, capped, feasibility, ray, restart or tolerant
     objective: float
     primal_error: float
     dual_error: float
@@ -70,3 +70,4 @@ class Result:
     factor_nonzeros: int | None = None
     factor_flops: float | None = None
     trace: list[Iteration] = field(default_factory=list, repr=False)
+    warnings: tuple[str, ...] = ()  # of the solve; the reader's are in LP.warnings

@@ -1,6 +1,7 @@
 """One run of the method on one LP: presolve, set up, iterate and postsolve."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -18,6 +19,13 @@ from densebench.strategies.dense_rules import dense_columns
 from densebench.strategies.normal import NormalEquations
 
 
+@dataclass(frozen=True)
+class Candidate:
+    x: Vector
+    y: Vector
+    constant: float  # the part of the objective that presolve has settled
+
+
 class Search:
     """Remembers the dimensions and the factor of the first LP that it is given."""
 
@@ -27,9 +35,7 @@ class Search:
         self.dimensions: Dimensions | None = None
         self.size: FactorSize | None = None
 
-    def candidates(
-        self, lp: LP, phase: str, *, thorough: bool = True
-    ) -> Iterator[tuple[Vector, Vector]]:
+    def candidates(self, lp: LP, phase: str, *, thorough: bool = True) -> Iterator[Candidate]:
         """x and y of a minimisation, for each iterate that may be optimal."""
         monitor, own_lp = self.monitor, phase in OWN_PHASES
         with monitor.phase("presolve"):
@@ -37,7 +43,7 @@ class Search:
         if not reduced.lp.n:
             if own_lp:
                 self._announce(Dimensions(0, 0, 0, 0, 0))
-            yield reduced.postsolve(np.empty(0), np.zeros(reduced.lp.m))
+            yield Candidate(*reduced.postsolve(np.empty(0), np.zeros(reduced.lp.m)), 0.0)
             return
         monitor.check_time()
         with monitor.phase("setup"):
@@ -58,7 +64,7 @@ class Search:
             for point in iterate(form, equations, monitor, phase):
                 with monitor.phase("check"):
                     solution = reduced.postsolve(*form.unscaled(point))
-                yield solution
+                yield Candidate(*solution, form.offset)
         except Breakdown:  # at the starting point
             return
 

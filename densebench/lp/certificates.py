@@ -6,7 +6,7 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.linalg import lsmr
 
-from densebench.lp.check import ROUNDING, priced_side
+from densebench.lp.check import ROUNDING, priced_side, varying_costs
 from densebench.lp.model import LP, Vector
 
 MARGIN = 1e-9  # the contradiction must be this share of its terms: more than rounded data explain
@@ -15,12 +15,12 @@ NOISE_LEVELS = (0.0, 1e-14, 1e-11, 1e-8, 1e-5)
 NEARLY_ZERO = 1e-5
 
 
-def has_empty_range(lp: LP) -> bool:
-    """Some row or column has no value within its bounds, beyond rounding."""
+def has_empty_range(lp: LP, margin: float = MARGIN) -> bool:
+    """Some row or column has bounds that cross by more than this share of their size."""
     lower, upper = np.append(lp.lower, lp.row_lower), np.append(lp.upper, lp.row_upper)
     if (lower == np.inf).any() or (upper == -np.inf).any():
         return True
-    return bool((lower - upper > MARGIN * (1.0 + np.abs(lower))).any())
+    return bool((lower - upper > margin * (1.0 + np.abs(lower))).any())
 
 
 def proves_infeasible(lp: LP, y: Vector) -> bool:
@@ -44,7 +44,7 @@ def proves_unbounded(lp: LP, ray: Vector) -> bool:
     approached = priced_side(-ray, lp.lower, lp.upper)[ray != 0]
     if not np.isfinite(ray).all() or np.isfinite(approached).any():
         return False
-    change, c = lp.A @ ray, lp.minimised().c
+    change, c = lp.A @ ray, varying_costs(lp.minimised())
     blocked = np.isfinite(priced_side(-change, lp.row_lower, lp.row_upper))
     if (np.abs(change) > ROUNDING * (abs(lp.A) @ np.abs(ray)))[blocked].any():
         return False

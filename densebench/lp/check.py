@@ -1,6 +1,6 @@
 """The check that decides OPTIMAL. It sees only the original LP, x and y."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -42,6 +42,7 @@ def check_solution(lp: LP, x: Vector, y: Vector) -> Check:
         return Check(np.inf, np.inf, np.inf)
     y = -y if lp.maximize else y
     lp = lp.minimised()
+    lp = replace(lp, c=varying_costs(lp), offset=0.0)
     # A row dual of the wrong sign is dropped, so that its columns show what it was worth.
     y = without_wrong_signs(lp, y)
     activity, z = lp.A @ x, lp.c - lp.A.T @ y
@@ -58,6 +59,11 @@ def check_solution(lp: LP, x: Vector, y: Vector) -> Check:
         dual=_worst((np.abs(z) / (1.0 + terms))[unpriced]),
         gap=_worst(np.array([gap / (1.0 + abs(lp.objective(x)))])),
     )
+
+
+def varying_costs(lp: LP) -> Vector:
+    """c without the fixed columns, which add only a constant. No error is relative to that."""
+    return np.where(lp.lower < lp.upper, lp.c, 0.0)
 
 
 def primal_error(lp: LP, x: Vector) -> float:

@@ -1,6 +1,7 @@
 """A linear program."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
@@ -83,6 +84,17 @@ class LP:
             row_names=self.row_names or tuple(f"R{i + 1}" for i in range(self.m)),
             column_names=self.column_names or tuple(f"C{j + 1}" for j in range(self.n)),
         )
+
+
+def uncrossed(lp: LP) -> LP:
+    """`lp` with each pair of finite bounds that cross moved to their midpoint."""
+    changes: dict[str, Any] = {}
+    for low, high in (("lower", "upper"), ("row_lower", "row_upper")):
+        ends = np.array([getattr(lp, low), getattr(lp, high)])
+        if (cross := ends[0] > ends[1]).any():
+            ends[:, cross] = ends[:, cross].mean(axis=0)
+            changes[low], changes[high] = ends
+    return replace(lp, **changes) if changes else lp
 
 
 def entry_owners(A: sp.csc_array | sp.csr_array) -> Indices:

@@ -4,26 +4,32 @@ from dataclasses import replace
 
 import numpy as np
 
+from densebench.lp.check import ROUNDING
 from densebench.lp.model import LP, Vector, entry_owners
 from densebench.presolve.reduction import (
     BOUND_TOLERANCE,
     NoOptimum,
     Reduction,
+    crossed,
     restricted,
     scattered,
-    uncrossed,
 )
 
 
-def remove_settled_columns(lp: LP) -> Reduction | None:
-    """Fixed columns, and empty ones, which go to the bound that their cost prefers."""
+def remove_settled_columns(lp: LP, *, strict: bool = True) -> Reduction | None:
+    """Fixed columns, and empty ones, which go to the bound that their cost prefers.
+
+    If there is none and not `strict`, the column stays near zero, and the check judges its cost.
+    """
     kept = (lp.lower < lp.upper) & (np.diff(lp.A.indptr) > 0)
     if kept.all():
         return None
     preferred = np.where(lp.c > 0, -np.inf, np.where(lp.c < 0, np.inf, 0.0))
     settled = np.where(kept, 0.0, np.clip(preferred, lp.lower, lp.upper))
-    if not np.isfinite(settled).all():
-        raise NoOptimum("a column in no row can improve the objective without end")
+    ray = np.where(np.isinf(settled), np.sign(settled), 0.0)
+    settled = np.where(ray != 0, np.clip(0.0, lp.lower, lp.upper), settled)
+    if strict and ray.any():
+        raise NoOptimum("a column in no row can improve the objective without end", ray=ray)
     activity, terms = lp.A @ settled, abs(lp.A) @ np.abs(settled)
 
     def moved(side: Vector) -> Vector:
@@ -39,7 +45,7 @@ def remove_settled_columns(lp: LP) -> Reduction | None:
     )
     return Reduction(
         restricted(shifted, np.ones(lp.m, dtype=bool), kept),
-        lambda x, y: (settled + scattered(x, kept), y),
+        lambda x, y, weight: (weight * settled + scattered(x, kept), y),
     )
 
 
@@ -49,8 +55,9 @@ def remove_short_rows(lp: LP) -> Reduction | None:
     kept = (lengths > 1) & (np.isfinite(lp.row_lower) | np.isfinite(lp.row_upper))
     if kept.all():
         return None
-    if (np.maximum(lp.row_lower, -lp.row_upper)[lengths == 0] > BOUND_TOLERANCE).any():
-        raise NoOptimum("an empty row cannot be met")
+    missed = np.where(lengths == 0, np.clip(0.0, lp.row_lower, lp.row_upper), 0.0)
+    if (unmet := np.abs(missed) > BOUND_TOLERANCE).any():
+        raise NoOptimum("an empty row cannot be met", farkas=np.sign(missed) * unmet)
     single = lengths[lp.A.indices] == 1
     rows, columns, a = lp.A.indices[single], entry_owners(lp.A)[single], lp.A.data[single]
     ends = np.array([lp.row_lower[rows] / a, lp.row_upper[rows] / a])
@@ -61,14 +68,23 @@ def remove_short_rows(lp: LP) -> Reduction | None:
     gives_lower = (low == lower[columns]) & (low > lp.lower[columns])
     gives_upper = (high == upper[columns]) & (high < lp.upper[columns])
 
-    def restore(x: Vector, y: Vector) -> tuple[Vector, Vector]:
-        # A reduced cost that presses on a bound goes to one row that gave the bound.
-        y = scattered(y, kept)
-        z = (lp.c - lp.A.T @ y)[columns]
+    def duals_for(z: Vector) -> Vector:
+        """A reduced cost that presses on a bound goes to one row that gave the bound."""
+        z, y = z[columns], np.zeros(lp.m)
         pressed = np.flatnonzero(np.where(z > 0, gives_lower, gives_upper))
         pressed = pressed[np.unique(columns[pressed], return_index=True)[1]]
         y[rows[pressed]] = z[pressed] / a[pressed]
-        return x, y
+        return y
 
-    tightened = replace(lp, lower=lower, upper=uncrossed(lower, upper))
+    if (clash := crossed(lower, upper)).any():
+        farkas = duals_for(1.0 * clash) + duals_for(-1.0 * clash)
+        raise NoOptimum("a lower bound is above its upper bound", farkas=farkas)
+
+    def restore(x: Vector, y: Vector, weight: float) -> tuple[Vector, Vector]:
+        y = scattered(y, kept)
+        z, terms = weight * lp.c - lp.A.T @ y, abs(lp.A).T @ np.abs(y)
+        # What rounding leaves of z stays there: as a dual, it would be priced at a far side.
+        return x, y + duals_for(np.where(np.abs(z) > ROUNDING / 2 * terms, z, 0.0))
+
+    tightened = replace(lp, lower=lower, upper=np.maximum(lower, upper))
     return Reduction(restricted(tightened, kept, np.ones(lp.n, dtype=bool)), restore)

@@ -36,7 +36,7 @@ def remove_dependent_rows(lp: LP, backend: type[Cholesky]) -> Reduction | None:
     kept = np.ones(lp.m, dtype=bool)
     kept[dependent] = False
     reduced = restricted(lp, kept, np.ones(lp.n, dtype=bool))
-    return Reduction(reduced, lambda x, y: (x, scattered(y, kept)))
+    return Reduction(reduced, lambda x, y, _: (x, scattered(y, kept)))
 
 
 def _entangled(A: sp.csc_array, rows: Indices) -> Indices:

@@ -10,7 +10,9 @@ from densebench.lp.model import LP, Mask, Vector
 # Two bounds that cross by less than this share of their size differ only by rounding.
 BOUND_TOLERANCE = 1e-9
 
-Restore = Callable[[Vector, Vector], tuple[Vector, Vector]]
+# Takes x, y and the weight of the LP's constants: 1 for a solution, and 0 for a certificate, which
+# is a solution of the LP without its costs (Farkas multipliers) or its fixed values (a ray).
+Restore = Callable[[Vector, Vector, float], tuple[Vector, Vector]]
 
 
 @dataclass(frozen=True)
@@ -22,7 +24,16 @@ class Reduction:
 
 
 class NoOptimum(Exception):
-    """Presolve has reason to think so. Only a checked certificate settles it."""
+    """Presolve has reason to think so. Only a checked certificate settles it.
+
+    It hands over what it has found: a ray, or Farkas multipliers.
+    """
+
+    def __init__(
+        self, reason: str, *, ray: Vector | None = None, farkas: Vector | None = None
+    ) -> None:
+        super().__init__(reason)
+        self.ray, self.farkas = ray, farkas
 
 
 def restricted(lp: LP, rows: Mask, columns: Mask) -> LP:
@@ -44,11 +55,6 @@ def scattered(values: Vector, kept: Mask) -> Vector:
     return full
 
 
-def uncrossed(lower: Vector, upper: Vector) -> Vector:
-    """`upper`, raised to `lower` where rounding alone has put it below."""
-    if (lower == np.inf).any() or (upper == -np.inf).any():
-        raise NoOptimum("a bound is infinite on the wrong side")
-    crossed = lower > upper
-    if (lower[crossed] - upper[crossed] > BOUND_TOLERANCE * (1 + np.abs(lower[crossed]))).any():
-        raise NoOptimum("a lower bound is above its upper bound")
-    return np.maximum(lower, upper)
+def crossed(lower: Vector, upper: Vector) -> Mask:
+    """Where `upper` is below `lower` by more than rounding."""
+    return lower - upper > BOUND_TOLERANCE * (1.0 + np.minimum(np.abs(lower), np.abs(upper)))

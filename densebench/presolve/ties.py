@@ -13,7 +13,7 @@ from scipy.sparse.linalg import splu
 
 from densebench.lp.model import LP, Indices, Vector, entry_owners
 from densebench.presolve.cells import Cells, find_cells
-from densebench.presolve.reduction import Reduction, restricted, scattered, uncrossed
+from densebench.presolve.reduction import NoOptimum, Reduction, crossed, restricted, scattered
 
 
 @dataclass(frozen=True)
@@ -99,8 +99,13 @@ class _Merge:
         # For each cell, the member of its tree that gives the tree its weight and each bound.
         self.heaviest = self._best(cells.weight)
         self.highest_lower, self.lowest_upper = self._best(low), self._best(-high)
-        self.lower = low[self.highest_lower]
-        self.upper = uncrossed(self.lower, high[self.lowest_upper])
+        self.lower, upper = low[self.highest_lower], high[self.lowest_upper]
+        if (clash := crossed(self.lower, upper)).any():
+            cell = np.arange(len(clash))
+            share = clash * (1.0 * (cell == self.highest_lower) - (cell == self.lowest_upper))
+            farkas = self._tie_duals(-self.sign * share)
+            raise NoOptimum("the bounds of tied cells cross", farkas=farkas)
+        self.upper = np.maximum(self.lower, upper)
         self.paired = cells.minus >= 0
         self.rows, self.columns = np.ones(lp.m, dtype=bool), np.ones(lp.n, dtype=bool)
         self.rows[cells.row[self.gone]] = False
@@ -138,7 +143,7 @@ class _Merge:
         whole = replace(lp, A=A, lower=lower, upper=upper)
         return Reduction(restricted(whole, self.rows, self.columns), self.restore)
 
-    def restore(self, x: Vector, y: Vector) -> tuple[Vector, Vector]:
+    def restore(self, x: Vector, y: Vector, _: float) -> tuple[Vector, Vector]:
         cells, root, paired = self.cells, self.root, self.paired
         x, y = scattered(x, self.columns), scattered(y, self.rows)
         v = self.sign * (x[cells.plus] - np.where(paired, x[cells.minus], 0.0))[root]
@@ -157,8 +162,11 @@ class _Merge:
         )
         bounding = np.where(pull < resisted, self.highest_lower, self.lowest_upper)
         share = resisted * (cell == self.heaviest) + (pull - resisted) * (cell == bounding)
-        # The ties' duals move the pull there: one equation for each cell that is not a root.
-        gone = np.flatnonzero(self.gone)
+        return x, y + self._tie_duals(self.sign * share - pulls)
+
+    def _tie_duals(self, pulls: Vector) -> Vector:
+        """The duals of the ties that pull so: one equation for each cell that is not a root."""
+        gone, y = np.flatnonzero(self.gone), np.zeros(self.lp.m)
         tree = splu(sp.csc_array(self.relations[self.ties][:, gone].T))
-        y[self.equality_rows[self.ties]] += tree.solve((self.sign * share - pulls)[gone])
-        return x, y
+        y[self.equality_rows[self.ties]] = tree.solve(pulls[gone])
+        return y

@@ -34,7 +34,10 @@ class Solution:
 
 
 class NormalEquations:
-    """Solves A dx = r with dx = Θ (Aᵀ dy − h), through A Θ Aᵀ dy = r + A Θ h, equation (6)."""
+    """Solves A dx = r with dx = Θ (Aᵀ dy − h), through A Θ Aᵀ dy = r + A Θ h, equation (6).
+
+    With a `give`, the rows are A dx + give · dy = r. Unlike a shift, that is not refined away.
+    """
 
     def __init__(self, A: sp.csc_array, strategy: Strategy) -> None:
         self.strategy = strategy
@@ -44,12 +47,16 @@ class NormalEquations:
         self._shift = DUAL_SHIFT * strategy.settings.regularization
         self._rescues = RESCUES if self._shift else 0
 
-    def update(self, theta: Vector, least_shift: float = 0.0) -> None:
-        self.theta = theta
+    def update(self, theta: Vector, least_shift: float = 0.0, give: Vector | None = None) -> None:
+        self.theta, self.give = theta, give
         self._factorize(max(self._shift, least_shift))
 
     def _factorize(self, shift: float) -> None:
-        self.strategy.update(self.theta, shift * (self._squares @ self.theta))
+        delta = shift * (self._squares @ self.theta)
+        self.strategy.update(self.theta, delta if self.give is None else delta + self.give)
+
+    def _rows(self, dx: Vector, dy: Vector) -> Vector:
+        return self.A @ dx if self.give is None else self.A @ dx + self.give * dy
 
     def solve(self, r: Vector, h: Vector, error: Callable[[Vector], float]) -> Solution:
         """Refine until `error` of the residual is at most 1, and give the best solution met.
@@ -79,7 +86,7 @@ class NormalEquations:
         rhs = r - A @ dx
         dy = self.strategy.solve(rhs)
         dx += theta * (self.At @ dy)
-        residual = r - A @ dx
+        residual = r - self._rows(dx, dy)
         best = Solution(dx, dy, residual, rhs, _finite(error(residual)))
         earlier: list[tuple[Vector, Vector]] = []
         idle = 0
@@ -92,13 +99,13 @@ class NormalEquations:
                 p = p - image.dot(p) * direction
             across = self.At @ p
             px = theta * across
-            curvature = across.dot(px)
+            curvature = across.dot(px) + (0.0 if self.give is None else p.dot(self.give * p))
             if not curvature > 0.0:
                 break
-            earlier.append((p, A @ px / curvature))
+            earlier.append((p, self._rows(px, p) / curvature))
             length = p.dot(residual) / curvature
             dx, dy = dx + length * px, dy + length * p
-            residual = r - A @ dx
+            residual = r - self._rows(dx, dy)
             now = _finite(error(residual))
             idle = 0 if now < best.error / 2 else idle + 1
             if now < best.error:
