@@ -9,7 +9,7 @@ ifneq ($(wildcard ../shared/data/.),)
 export DENSEBENCH_MIRROR ?= ../shared/data
 endif
 
-.PHONY: install test lint types reproduce bench reference
+.PHONY: install test lint types reproduce agreement bench reference
 
 install:
 	@PYTHON="$(PYTHON)" sh scripts/install.sh
@@ -27,6 +27,9 @@ types: install
 reproduce: install
 	$(BIN)/densebench run --config "$(CONFIG)" --results "$(RESULTS)" $(ARGS)
 	$(BIN)/densebench report --results "$(RESULTS)"
+
+agreement: install
+	$(BIN)/python -m benchmarks.agreement
 
 bench: BENCH = $(if $(filter results,$(RESULTS)),results/bench,$(RESULTS))
 bench: install

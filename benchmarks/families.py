@@ -36,10 +36,10 @@ def small_integers(rng: Generator) -> Sample:
 
 def fit(rng: Generator) -> Sample:
     """An L1 or L∞ regression, or basis pursuit. Some fit exactly, and the units vary."""
-    m, n = rng.integers(2, 30), rng.integers(1, 8)
+    m, n = int(rng.integers(2, 30)), int(rng.integers(1, 8))
     shape = rng.choice(["L1", "L1 split", "Linf", "pursuit"])
     if shape == "pursuit":
-        n = m + rng.integers(1, 25)
+        n = m + int(rng.integers(1, 25))
     X = rng.integers(-3, 4, (m, n)) * 1.0 if rng.random() < 0.5 else rng.standard_normal((m, n))
     truth = rng.integers(-3, 4, n) * (rng.random(n) < rng.choice([0.0, 0.15, 0.6]))
     noise = rng.standard_normal(m) * (rng.random(m) < rng.choice([0.0, 0.2, 1.0]))
@@ -54,7 +54,9 @@ def fit(rng: Generator) -> Sample:
         A, low, high = np.block([[X, T], [-X, T]]), np.append(b, -b), np.full(2 * m, INF)
     errors = np.arange(A.shape[1]) >= n
     floor = 0.0 if shape == "L1 split" or rng.random() < 0.6 else -INF
-    lp = LP(A, errors * 1.0, low, high, np.where(errors, floor, -INF), np.full(len(errors), INF))
+    lp = LP(
+        A, errors.astype(float), low, high, np.where(errors, floor, -INF), np.full(len(errors), INF)
+    )
     return Sample(lp, lp)
 
 
@@ -83,7 +85,7 @@ def transport(rng: Generator) -> Sample:
 
 def penalties(rng: Generator) -> Sample:
     """Ordinary costs, beside slack columns that cost up to 1e12."""
-    m, n = rng.integers(1, 10), rng.integers(1, 12)
+    m, n = int(rng.integers(1, 10)), rng.integers(1, 12)
     A = rng.integers(-2, 5, (m, n)) * (rng.random((m, n)) < rng.uniform(0.3, 0.8))
     b = A @ rng.integers(0, 4, n) + rng.integers(-3, 4, m) * (rng.random(m) < rng.choice([0, 0.4]))
     c = rng.integers(-2, 10, n) * 10.0 ** rng.choice([0, 0, -2])

@@ -15,6 +15,7 @@ _HOMES = {
     "Status": "status",
     "Strategy": "strategies.base",
     "check_strategy": "strategies.conformance",
+    "linprog": "ipm.linprog",
     "read_mps": "lp.mps_reader",
     "solve": "ipm.solver",
     "write_mps": "lp.mps_writer",
@@ -28,6 +29,7 @@ __all__ = [
     "Status",
     "Strategy",
     "check_strategy",
+    "linprog",
     "read_mps",
     "solve",
     "write_mps",
@@ -35,6 +37,7 @@ __all__ = [
 
 if TYPE_CHECKING:
     from densebench.errors import InputError
+    from densebench.ipm.linprog import linprog
     from densebench.ipm.result import Result
     from densebench.ipm.solver import solve
     from densebench.limits import Limits
@@ -45,6 +48,10 @@ if TYPE_CHECKING:
     from densebench.status import Status
     from densebench.strategies.base import Strategy
     from densebench.strategies.conformance import check_strategy
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]
 
 
 def __getattr__(name: str) -> Any:

@@ -1,8 +1,8 @@
 """The errors that a user can mend, and help with wording them."""
 
 import difflib
-import math
 from collections.abc import Iterable
+from numbers import Integral, Real
 
 
 class InputError(ValueError):
@@ -37,9 +37,10 @@ def require_number(
     """Refuse anything but a finite number in [low, high]."""
     if (
         isinstance(value, bool)
-        or not isinstance(value, int | float)
-        or (whole and not isinstance(value, int))
-        or not (low <= value <= high and math.isfinite(value))
+        or not isinstance(value, Real)
+        or (whole and not isinstance(value, Integral))
+        or value < low
+        or not value <= high
     ):
         kind = "a whole number" if whole else "a number"
         raise InputError(f"{name} must be {kind} from {low:g} to {high:g}, not {value!r}")

@@ -36,7 +36,11 @@ class Settings:
             "dense": dense_rule(self.dense),
             "backend": match_name("back end", str(self.backend), BACKENDS),
             "lift": match_name("lift rule", str(self.lift), LIFTS),
+            "tolerance": float(self.tolerance),
+            "max_iterations": int(self.max_iterations),
+            "correctors": int(self.correctors),
             "regularization": float(self.regularization),
+            "refinement": int(self.refinement),
         }
         for name, value in tidy.items():
             object.__setattr__(self, name, value)

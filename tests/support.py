@@ -1,25 +1,30 @@
 """LPs, reference answers and process helpers that several test files use."""
 
+import io
+import shutil
 import subprocess
 import sys
+import tarfile
 import time
 from functools import cache
 from pathlib import Path
 
 import numpy as np
 import psutil
-import scipy.sparse as sp
-from scipy.optimize import linprog
+import pytest
 
-from densebench import LP
+from densebench import LP, solve
 from densebench.instances.catalogue import catalogue
 from densebench.instances.generator import generate
 from densebench.instances.linf import linf_lp, table_from_l2
 from densebench.instances.presets import PRESETS
+from densebench.lp.certificates import proves_infeasible, proves_unbounded
+from densebench.lp.check import check_solution, matches, primal_error
 from densebench.lp.mps_reader import read_diagonal_qp
 
 ROOT = Path(__file__).parents[1]
 DATA = ROOT.parent / "shared" / "data"
+CASES = ROOT / "tests" / "cases"
 COMMAND = [sys.executable, "-m", "densebench"]
 INF = np.inf
 
@@ -100,16 +105,32 @@ def random_lp(seed):
     return LP(A, c, *bounds, offset=1.5, maximize=bool(rng.random() < 0.3))
 
 
-def by_highs(lp):
-    """The status and the objective, from the HiGHS inside SciPy."""
-    M, b = sp.vstack([lp.A, -lp.A], format="csr"), np.append(lp.row_upper, -lp.row_lower)
-    rows = np.flatnonzero(np.isfinite(b))
-    shape = {"A_ub": M[rows], "b_ub": b[rows], "bounds": np.column_stack([lp.lower, lp.upper])}
-    answer = linprog(lp.minimised().c, **shape)
-    if answer.status == 0:
-        return "OPTIMAL", lp.objective(answer.x)
-    # Its presolve does not tell the two apart.
-    return "INFEASIBLE" if linprog(0 * lp.c, **shape).status == 2 else "UNBOUNDED", None
+def tarred(members, mode="w"):
+    out = io.BytesIO()
+    with tarfile.open(fileobj=out, mode=mode) as archive:
+        for name, content in members.items():
+            info = tarfile.TarInfo(name)
+            info.size, info.type = len(content), tarfile.REGTYPE if content else tarfile.DIRTYPE
+            archive.addfile(info, io.BytesIO(content))
+    return out.getvalue()
+
+
+def needs(program):
+    return pytest.mark.skipif(not shutil.which(program), reason=f"no {program} on the PATH")
+
+
+def assert_verdict(lp, status, objective=None, **options):
+    result = solve(lp, **options)
+    assert result.status == status
+    if status == "OPTIMAL":
+        assert matches(result.objective, objective)
+        assert check_solution(lp, result.x, result.y).passed
+    elif status == "INFEASIBLE":
+        assert proves_infeasible(lp, result.certificate)
+    else:
+        assert proves_unbounded(lp, result.certificate)
+        assert primal_error(lp, result.x) < 1e-8
+    return result
 
 
 def assert_same_lp(a, b):

@@ -4,13 +4,18 @@ import json
 import shutil
 
 import msgspec
+import pytest
 
-from densebench import solve
+from densebench import read_mps, solve, write_mps
 from densebench.bench.config import load_config
 from densebench.bench.store import Store
+from densebench.files import sha256_of
 from densebench.instances.cache import Cache
+from densebench.instances.problem import file_problem
+from densebench.linalg.backend import cholmod_problem
+from densebench.lp.mps_stamp import add_stamp
 from densebench.report.write import write_report
-from tests.support import ROOT
+from tests.support import ROOT, densebench
 
 SAMPLE = ROOT / "tests" / "format1"
 
@@ -32,6 +37,33 @@ def test_the_cache_opens(tmp_path):
     cache = Cache(shutil.copytree(SAMPLE / "cache", tmp_path / "cache"))
     assert cache.note("gen_tiny").origin == "generated"
     assert round(solve(cache.path("gen_tiny")).objective, 6) == 0.260191
+
+
+def test_a_table_from_todays_writer_is_the_stored_problem(tmp_path):
+    (record,) = Store(SAMPLE / "results", print).read().records
+    write_mps(read_mps(SAMPLE / "cache" / "gen_tiny.mps"), tmp_path / "gen_tiny.mps")
+    assert file_problem(tmp_path / "gen_tiny.mps").identity.sha256 == record.run.problem.sha256
+    (tmp_path / "theirs.mps").write_text("NAME T FREE\n")
+    assert file_problem(tmp_path / "theirs.mps").identity.sha256 == sha256_of(
+        tmp_path / "theirs.mps"
+    )
+
+
+@pytest.mark.parametrize("interrupted", [False, True])
+@pytest.mark.skipif(bool(cholmod_problem()), reason="the stored run used CHOLMOD")
+def test_a_cached_table_gets_its_stamp_and_its_run_stays_done(tmp_path, interrupted):
+    copy = shutil.copytree(SAMPLE, tmp_path / "copy")
+    if interrupted:
+        add_stamp(copy / "cache" / "gen_tiny.mps")
+    (record,) = Store(copy / "results", print).read().records
+    done = densebench(
+        "run", "--problem=gen_tiny", "--method=mod", "--refinement=2", f"--timeout={record.run.timeout}",
+        "--backend=cholmod", f"--cache={copy / 'cache'}",
+        f"--results={copy / 'results'}",
+    )  # fmt: skip
+    assert done.stderr.startswith("0 of 1 runs to do")
+    assert (copy / "cache" / "gen_tiny.mps").read_text().splitlines()[0].endswith(" FREE")
+    assert Cache(copy / "cache").note("gen_tiny").origin == "generated"
 
 
 def test_the_config_opens():

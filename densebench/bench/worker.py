@@ -19,7 +19,6 @@ from densebench.bench.provenance import loaded_blas, peak_memory
 from densebench.bench.record import Outcome, Row
 from densebench.bench.solution import write_solution
 from densebench.errors import InputError
-from densebench.files import sha256_of
 from densebench.instances.problem import Identity
 from densebench.ipm.result import Dimensions, Iteration, Result
 from densebench.ipm.solver import solve
@@ -27,6 +26,7 @@ from densebench.linalg.backend import choose_backend
 from densebench.linalg.memory import available_bytes, limit_memory
 from densebench.lp.check import matches
 from densebench.lp.mps_reader import read_mps
+from densebench.lp.mps_stamp import problem_sha256
 from densebench.methods import PEERS, load_strategy
 from densebench.settings import Settings
 from densebench.status import SOLVED, Status
@@ -61,7 +61,7 @@ def main() -> None:
 def _work(job: Job, send: Callable[[Message], None]) -> Outcome:
     run, path = job.run, Path(os.fsdecode(job.problem_path))
     lp = read_mps(path)
-    if sha256_of(path) != run.problem.sha256:
+    if problem_sha256(path) != run.problem.sha256:
         raise InputError(f"{path.name} changed after the batch began")
     limit_memory(run.memory * 2**30 if run.memory else available_bytes() / job.sharers)
     if job.method in PEERS:

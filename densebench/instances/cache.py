@@ -4,8 +4,8 @@ import os
 import shutil
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import platformdirs
@@ -15,6 +15,7 @@ from densebench import stored
 from densebench.errors import InputError
 from densebench.files import sha256_of
 from densebench.instances.problem import Origin
+from densebench.lp.mps_stamp import add_stamp, problem_sha256
 
 FORMAT = 1
 
@@ -44,7 +45,8 @@ class Cache:
             return None
         note = stored.load(note_path, Note, FORMAT)
         try:
-            if sha256_of(self.path(name)) != note.sha256:
+            # The second matches where `stamp` was stopped between the file and its note.
+            if all(of(self.path(name)) != note.sha256 for of in (sha256_of, problem_sha256)):
                 raise stored.Damaged("its hash has changed")
         except OSError as error:
             raise stored.Damaged(error.strerror) from error
@@ -66,6 +68,14 @@ class Cache:
                 f"cannot write to the cache {self.folder}: {error.strerror or error}. "
                 "Choose another with --cache"
             ) from error
+
+    def stamp(self, name: str, note: Note) -> None:
+        """Let Clp read a table that we wrote without the stamp. A read-only cache is left alone."""
+        if note.origin in (Origin.REBUILT, Origin.GENERATED):
+            with suppress(InputError):
+                if add_stamp(self.path(name)):
+                    stamped = replace(note, sha256=sha256_of(self.path(name)))
+                    stored.save(self.folder / f"{name}.json", stamped)
 
     def add(self, name: str, file: Path, note: Note) -> None:
         """Move `file`, from this name's workspace, into place."""

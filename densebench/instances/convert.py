@@ -12,10 +12,11 @@ from densebench.instances.catalogue import Entry
 from densebench.instances.linf import linf_lp, table_from_l2
 from densebench.instances.problem import Origin
 from densebench.limits import Limits
-from densebench.lp.mps_reader import read_diagonal_qp, read_mps
+from densebench.lp.mps_packed import packed_start
+from densebench.lp.mps_reader import HEAD_CHARACTERS, read_diagonal_qp, read_mps
 from densebench.lp.mps_writer import write_mps
 from densebench.lp.sniff import seems_to_be
-from densebench.lp.source import DAMAGE, files_in, open_archive, screen, unpacked_chunks
+from densebench.lp.source import member_names, screen, text_lines, unpacked_chunks
 
 
 @dataclass(frozen=True)
@@ -25,21 +26,23 @@ class Found:
     path: Path
     name: str
     origin: Origin
-    member: str | None = None  # of the zip at `path`
+    member: str | None = None  # of the archive at `path`
 
 
 def plain_name(name: str) -> str:
     """A base name in lower case, without the ending of a compressor."""
-    return re.sub(r"\.(gz|bz2|xz|zip)$", "", PurePosixPath(name.replace("\\", "/")).name.lower())
+    return re.sub(
+        r"(\.tar)?(\.(gz|bz2|xz|zip|tgz))?$",
+        "",
+        PurePosixPath(name.replace("\\", "/")).name.lower(),
+    )
 
 
 def member_for(entry: Entry, archive: Path, limits: Limits) -> Found | None:
-    """The problem's file in a zip, in any folder. A member's name is never used as a path."""
-    try:
-        with archive.open("rb") as stream, open_archive(stream, archive.name, limits) as opened:
-            members = {plain_name(member.filename): member.filename for member in files_in(opened)}
-    except DAMAGE as error:
-        raise InputError(_description(archive) or f"not a whole zip archive ({error})") from error
+    """The problem's file in an archive, in any folder. A member's name is never used as a path."""
+    if (names := member_names(archive, limits)) is None:
+        raise InputError(_description(archive) or "not a whole zip or tar archive")
+    members = {plain_name(name): name for name in names}
     name = entry.name.lower()
     own = Origin.UPC if entry.is_table else Origin.MIRROR
     wanted = [(f"{name}.mps", own), (name, own), (f"{name.removeprefix('linf_')}.mps", own)]
@@ -64,7 +67,11 @@ def convert(entry: Entry, found: Found, target: Path, limits: Limits) -> Note:
         write_mps(lp, target)
     else:
         lp = read_mps(target, limits)
-        if (encoding := screen(target, limits)).startswith(("utf-16", "utf-32")):
+        with text_lines(target, encoding := screen(target, limits), limits) as lines:
+            packed = packed_start(lines.read(HEAD_CHARACTERS))
+        if packed:
+            write_mps(lp, target)
+        elif encoding.startswith(("utf-16", "utf-32")):
             target.write_text(target.read_text(encoding), encoding="utf-8")
     warnings = []
     if entry.shape and entry.shape != (lp.m, lp.n):

@@ -16,6 +16,7 @@ from densebench.instances.generator import generate
 from densebench.instances.presets import PRESETS
 from densebench.instances.problem import Identity, Origin, Problem, file_problem
 from densebench.instances.sources import Sources
+from densebench.lp.mps_stamp import problem_sha256
 from densebench.lp.mps_writer import write_mps
 
 HOW_TO_SUPPLY = (
@@ -46,12 +47,13 @@ class Fetcher:
                     target = scratch / "problem.mps"
                     note = self._obtain(entry, target) if entry else _generate(name, target)
                     self.cache.add(name, target, note)
+        self.cache.stamp(name, note)
         for warning in note.warnings:
             self.warn(f"{name}: {warning}")
         verified = note.origin in (Origin.PINNED, Origin.REBUILT)
         identity = Identity(
-            name, note.sha256, note.origin, note.source, note.source_sha256,
-            optimum=entry.optimum if entry else None,
+            name, problem_sha256(self.cache.path(name)), note.origin,
+            note.source, note.source_sha256, optimum=entry.optimum if entry else None,
             binding=bool(entry and entry.confirmed and verified),
             warnings=note.warnings,
         )  # fmt: skip

@@ -6,8 +6,8 @@ from enum import StrEnum
 from pathlib import Path
 
 from densebench.errors import InputError
-from densebench.files import sha256_of
 from densebench.instances.catalogue import problem_name
+from densebench.lp.mps_stamp import problem_sha256
 
 
 class Origin(StrEnum):
@@ -35,7 +35,7 @@ class Identity:
     """What a record says of its problem. It holds no path."""
 
     name: str
-    sha256: str  # of the file that was solved
+    sha256: str  # of the file that was solved, without the stamp of our own writer
     origin: Origin
     source: str = ""  # the file that this one was made from
     source_sha256: str = ""
@@ -60,7 +60,19 @@ def name_or_path(given: str, base: Path = Path()) -> str | Path:
             return path
         if given and os.path.lexists(path):
             raise InputError(f"{path} is a folder or a pipe, not a file") from None
-        suffixes = {".mps", ".sif", ".gz", ".bz2", ".xz", ".zip", ".lp", ".txt"}
+        suffixes = {
+            ".mps",
+            ".sif",
+            ".gz",
+            ".bz2",
+            ".xz",
+            ".zip",
+            ".tar",
+            ".tgz",
+            ".emps",
+            ".lp",
+            ".txt",
+        }
         if Path(given).name != given or path.suffix.lower() in suffixes:
             raise InputError(f"the file {path} does not exist") from None
         raise
@@ -69,6 +81,6 @@ def name_or_path(given: str, base: Path = Path()) -> str | Path:
 def file_problem(path: Path) -> Problem:
     name = os.fsencode(path.name).decode(errors="replace")
     try:
-        return Problem(Identity(name, sha256_of(path), Origin.FILE), path.resolve())
+        return Problem(Identity(name, problem_sha256(path), Origin.FILE), path.resolve())
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from error

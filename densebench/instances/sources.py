@@ -16,6 +16,7 @@ from densebench.instances.download import Downloader, NotFound, Unavailable
 from densebench.instances.problem import Origin
 
 ARCHIVE = "Linf.zip"
+ARCHIVE_ENDINGS = (".zip", ".tar", ".tgz", ".tar.gz", ".tar.bz2", ".tar.xz")
 UPC_PAGES = (
     "http://www-eio.upc.es/~jcastro/data.html",
     "http://www-eio.upc.edu/~jcastro/data.html",
@@ -88,7 +89,7 @@ class Sources:
         shown = parts._replace(netloc=parts.netloc.rpartition("@")[2]).geturl().rstrip("/")
         if self.offline and not _is_loopback(parts.hostname or ""):
             yield _refusal(shown, "not tried, since densebench is offline")
-        elif parts.path.lower().endswith(".zip"):
+        elif parts.path.lower().endswith(ARCHIVE_ENDINGS):
             yield shown, partial(self._from_archive, entry, mirror, None)
         else:
             base, pinned = mirror.rstrip("/"), quote(entry.file)
@@ -133,7 +134,7 @@ class Sources:
                 file = scratch / ARCHIVE
                 try:
                     self.downloader.get(follow(url, scratch) if follow else url, file)
-                    member_for(entry, file, self.downloader.limits)  # is it a zip at all?
+                    member_for(entry, file, self.downloader.limits)  # is it an archive at all?
                     self._archives[url] = file.replace(self.cache.folder / ARCHIVE)
                 except (Unavailable, InputError) as failure:
                     self._archives[url] = failure

@@ -35,7 +35,7 @@ class Decision:
         proof = None if has_empty_range(lp, 2.0 * TOLERANCE) else self._search()
         crossed = has_empty_range(lp)
         if not self.best[0]:
-            self._accept(Status.INFEASIBLE if crossed else proof and proof.status)
+            self._accept(Status.INFEASIBLE if crossed else proof.status if proof else None)
         elif crossed:
             result.status, result.message = (
                 Status.INFEASIBLE,

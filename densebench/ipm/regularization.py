@@ -17,8 +17,8 @@ INITIAL_SHARE = 1e-4
 FACTOR = 10.0  # the most that the share changes in one iteration
 HARMLESS = 1e-9
 # The tolerant phase does not chase a residual that rounded data leave. It keeps rho's share up, and
-# lets each row give by a share of its size for a step of a typical dual's size. Such a residual then
-# spreads over the rows or columns in proportion to their sizes, while x and y barely drift.
+# lets each row give by a share of its size for a step of a typical dual's size. Such a residual
+# then spreads over the rows or columns in proportion to their sizes, while x and y barely drift.
 TOLERANT_SHARE = 1e-5
 TOLERANT_GIVE = 1e-6
 # A free variable gets the Θ of a bounded one whose bound is ten times its own size away.

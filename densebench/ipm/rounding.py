@@ -1,6 +1,6 @@
 """Tell a contradiction from the rounding of the data.
 
-Supplies and demands that were rounded apart leave an LP infeasible, and its dual unbounded, although
+Supplies and demands that were rounded apart leave an LP infeasible, and its dual unbounded, yet
 points exist that pass the check. The `tolerant` phase finds those.
 """
 

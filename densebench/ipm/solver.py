@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from densebench.errors import match_name, require_number
+from densebench.errors import InputError, match_name, require_number
 from densebench.ipm.decision import Decision
 from densebench.ipm.monitor import Monitor, Observer
 from densebench.ipm.result import Result
@@ -44,7 +44,12 @@ def solve(
         require_number("timeout", timeout, 1e-9, MAX_SECONDS)
     if threads is not None:
         require_number("threads", threads, 1, MAX_THREADS, whole=True)
+        threads = int(threads)
     strategy = load_strategy(method) if isinstance(method, str) else method
+    if not (isinstance(strategy, type) and issubclass(strategy, Strategy)):
+        raise InputError(f"method must be a name or a subclass of Strategy, not {method!r}")
+    if not isinstance(lp, LP | str | os.PathLike):
+        raise InputError(f"lp must be an LP or the path of an MPS file, not {type(lp).__name__}")
     lp = lp if isinstance(lp, LP) else read_mps(lp)
     result = Result(Status.UNKNOWN, choose_backend(settings.backend).name)
 

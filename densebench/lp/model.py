@@ -8,6 +8,7 @@ import scipy.sparse as sp
 from numpy.typing import NDArray
 
 from densebench.errors import InputError
+from densebench.lp import inputs
 
 Vector = NDArray[np.float64]
 Indices = NDArray[np.intp]
@@ -18,7 +19,8 @@ Mask = NDArray[np.bool_]
 class LP:
     """min (or max) cᵀx + offset, where row_lower ≤ Ax ≤ row_upper and lower ≤ x ≤ upper.
 
-    A missing bound is ±inf. `A` may be given as any matrix, and the vectors as any sequences.
+    `A` may be given as any matrix, and the vectors as any sequences. One number can stand for all
+    of a vector of bounds. A missing bound is None, ±inf, or 1e30 or more in size.
     """
 
     A: sp.csc_array
@@ -35,30 +37,26 @@ class LP:
     warnings: tuple[str, ...] = ()  # what the reader had to decide or leave out
 
     def __post_init__(self) -> None:
-        A = sp.csc_array(self.A, dtype=np.float64)
-        if not (A.has_canonical_format and A.data.all()):
-            A = A.copy()
-            A.sum_duplicates()
-            A.eliminate_zeros()
-        object.__setattr__(self, "A", A)
+        c = inputs.numbers("c", self.c)
+        A = inputs.matrix("A", self.A, c.size)
         m, n = A.shape
-        for field, size in (
-            ("c", n),
-            ("lower", n),
-            ("upper", n),
-            ("row_lower", m),
-            ("row_upper", m),
-        ):
-            values = np.asarray(getattr(self, field), dtype=np.float64)
-            if values.shape != (size,):
-                raise InputError(f"{field} has shape {values.shape}, but A is {m} by {n}")
-            if np.isnan(values).any():
-                raise InputError(f"{field} holds NaN")
-            object.__setattr__(self, field, values)
-        if not (np.isfinite(A.data).all() and np.isfinite(self.c).all()):
-            raise InputError("A and c must be finite")
-        if len(self.row_names) not in (0, m) or len(self.column_names) not in (0, n):
-            raise InputError(f"the names do not fit A, which is {m} by {n}")
+        if c.shape != (n,):
+            raise InputError(f"c has shape {c.shape}, but A is {m} by {n}")
+        tidy = {
+            "A": A,
+            "c": c,
+            "row_lower": inputs.bounds("row_lower", self.row_lower, m, -np.inf),
+            "row_upper": inputs.bounds("row_upper", self.row_upper, m, np.inf),
+            "lower": inputs.bounds("lower", self.lower, n, -np.inf),
+            "upper": inputs.bounds("upper", self.upper, n, np.inf),
+            "offset": inputs.scalar("offset", self.offset),
+            "maximize": inputs.flag("maximize", self.maximize),
+            "name": inputs.text("name", self.name),
+            "row_names": inputs.names("row_names", self.row_names, m),
+            "column_names": inputs.names("column_names", self.column_names, n),
+        }
+        for field, value in tidy.items():
+            object.__setattr__(self, field, value)
 
     @property
     def m(self) -> int:

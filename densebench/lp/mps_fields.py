@@ -4,7 +4,8 @@ import math
 import re
 from decimal import Context, Decimal
 
-INFINITY = 1e30  # a bound of this size or more is no bound
+from densebench.lp.inputs import INFINITY
+
 # Wide enough to add or subtract any two doubles in their shortest form without rounding.
 EXACT = Context(prec=800)
 

@@ -1,56 +1,34 @@
 """The sections of an MPS file, read in one layout. docs/mps.md has the rules."""
 
-import math
-from array import array
+import re
 from collections.abc import Callable, Iterable
-from decimal import Decimal
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
-import scipy.sparse as sp
 
 from densebench.errors import MpsError
 from densebench.lp.model import LP, Vector
-from densebench.lp.mps_fields import (
-    EXACT,
-    LineError,
-    bound_number,
-    finite_number,
-    fixed_fields,
-    range_number,
-)
+from densebench.lp.mps_builder import PLAIN_BOUNDS, VALUED_BOUNDS, Builder, spread
+from densebench.lp.mps_fields import LineError, bound_number, finite_number, fixed_fields, number
+from densebench.lp.mps_writer import CONSTANT_NOTE
 
 NOT_LINEAR = {"QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX", "CSECTION", "SOS", "SETS",
               "INDICATORS", "GENCONS", "PWLOBJ"}  # fmt: skip
 SENSES = {"MAX": True, "MAXIMIZE": True, "MAXIMISE": True,
           "MIN": False, "MINIMIZE": False, "MINIMISE": False}  # fmt: skip
 PAIR_STARTS = {1: (), 3: (1,), 5: (1, 3)}  # by the number of fields on a COLUMNS line
-VALUED_BOUNDS = {"UP", "LO", "FX", "LI", "UI"}
-PLAIN_BOUNDS = {"MI", "PL", "FR", "BV"}
+PULP_MAXIMUM = re.compile(r"\*\s*SENSE\s*:\s*MAX", re.IGNORECASE)
+GLPK_HEADER = re.compile(r"\*\s+Format:\s+(?:Free|Fixed) MPS")
 
 
-class Parser:
-    """Collects one file's sections, then builds the LP."""
-
+class Parser(Builder):
     def __init__(self, source: str, *, fixed: bool, quadratic: bool) -> None:
-        self.source, self.fixed, self.quadratic = source, fixed, quadratic
-        self.line = 0
-        self.name, self.objective_name = "", ""
-        self.maximize = False
-        self.rows: dict[str, int] = {}
-        self.kinds: list[str] = []
-        self.row_lines = array("i")
-        self.columns: dict[str, int] = {}
-        self.entry_rows, self.entry_columns = array("i"), array("i")
-        self.entry_values, self.entry_lines = array("d"), array("i")
-        self.in_marker = False
-        self.integers: set[int] = set()
-        self.rhs: dict[int, float] = {}
-        self.ranges: dict[int, Decimal] = {}
-        self.lower, self.upper = array("d"), array("d")  # NaN where the file gives no bound
+        super().__init__(source)
+        self.fixed, self.quadratic = fixed, quadratic
+        self.in_marker = self.has_sense = False
+        self.says_maximize = self.from_glpk = self.constant_is_column = False  # by its comments
         self.diagonal: dict[int, float] | None = None
-        self.first_set: dict[str, str] = {}
-        self.first_line: dict[tuple[str, int], int] = {}
-        self.warnings: dict[str, None] = {}  # an ordered set
 
     def parse(self, lines: Iterable[str]) -> tuple[LP, Vector | None]:
         split: Callable[[str], list[str]] = str.split
@@ -62,7 +40,8 @@ class Parser:
                     if fields := split(line):
                         read(fields)
                 elif line[0] == "*" or line.isspace():
-                    continue
+                    if not self.rows:
+                        self._opening_comment(line)
                 elif ended:
                     self._after_end(line)
                 elif line.split()[0].upper().rstrip("\x1a") == "ENDATA":
@@ -72,15 +51,35 @@ class Parser:
                     split = fixed_fields if self.fixed and read != self._sense else str.split
             if not ended:
                 raise LineError("no ENDATA: the file may be cut short")
-            return self._build()
+            return self._finish()
         except LineError as error:
             raise MpsError(self.source, max(self.line, 1), str(error)) from None
+
+    def _opening_comment(self, line: str) -> None:
+        self.says_maximize |= bool(PULP_MAXIMUM.match(line))
+        self.from_glpk |= bool(GLPK_HEADER.match(line))
+        self.constant_is_column |= line.rstrip() == CONSTANT_NOTE
+
+    def _finish(self) -> tuple[LP, Vector | None]:
+        if self.says_maximize and not self.has_sense:
+            self.maximize = True
+            self.warnings["the objective is maximised, as the comment *SENSE:Maximize says"] = None
+        lp = self.build()
+        if self.from_glpk and lp.offset:
+            warning = (
+                f"the objective's constant is read as {lp.offset:.12g}, minus its RHS; "
+                f"GLPK, which wrote this file, means {-lp.offset:.12g}"
+            )
+            lp = replace(lp, warnings=(*lp.warnings, warning))
+        if self.constant_is_column:
+            lp = _without_constant_column(lp)
+        return lp, None if self.diagonal is None else spread(self.diagonal, np.zeros(lp.n))
 
     def _header(self, line: str) -> Callable[[list[str]], None]:
         word, *rest = line.split()
         section = word.upper()
         if section == "NAME":
-            self.name = " ".join(rest)
+            self.name = " ".join(rest[:-1] if rest[-1:] == ["FREE"] else rest)
             return self._stray
         if section in SENSES and not rest:  # the second line of OBJSENSE, not indented
             self._sense([word])
@@ -95,8 +94,13 @@ class Parser:
             return self._diagonal
         if section in NOT_LINEAR:
             raise LineError(f"not a linear program: it has a {section} section")
-        readers = {"ROWS": self._row, "COLUMNS": self._column, "RHS": self._rhs,
-                   "RANGES": self._range, "BOUNDS": self._bound}  # fmt: skip
+        readers: dict[str, Callable[[list[str]], None]] = {
+            "ROWS": self._row,
+            "COLUMNS": self._column,
+            "RHS": partial(self._sides, "RHS"),
+            "RANGES": partial(self._sides, "RANGES"),
+            "BOUNDS": self._bound,
+        }
         if section not in readers or len(rest) > 1:
             raise LineError(f"unknown section {line.strip()[:40]!r} (data lines are indented)")
         return readers[section]
@@ -114,7 +118,7 @@ class Parser:
     def _sense(self, fields: list[str]) -> None:
         if len(fields) != 1 or fields[0].upper() not in SENSES:
             raise LineError(f"OBJSENSE must be MIN or MAX, not {' '.join(fields)[:40]!r}")
-        self.maximize = SENSES[fields[0].upper()]
+        self.maximize, self.has_sense = SENSES[fields[0].upper()], True
 
     def _objective_name(self, fields: list[str]) -> None:
         self.objective_name = " ".join(fields)
@@ -124,12 +128,7 @@ class Parser:
             del fields[2:]
         if len(fields) != 2 or fields[0].upper() not in ("N", "E", "L", "G"):
             raise LineError("a row needs a type (N, E, L or G) and a name")
-        if fields[1] in self.rows:
-            first = self.row_lines[self.rows[fields[1]]]
-            raise LineError(f"row {fields[1]!r} is given twice, on lines {first} and {self.line}")
-        self.row_lines.append(self.line)
-        self.rows[fields[1]] = len(self.rows)
-        self.kinds.append(fields[0].upper())
+        self.add_row(fields[0].upper(), fields[1])
 
     def _column(self, fields: list[str]) -> None:
         if len(fields) != 3 or fields[1] not in self.rows:
@@ -144,7 +143,7 @@ class Parser:
             self.integers.add(column)
         for at in PAIR_STARTS[len(fields)]:
             row = self.rows.get(fields[at])
-            self.entry_rows.append(self._find(self.rows, "row", fields[at]) if row is None else row)
+            self.entry_rows.append(self.find(self.rows, "row", fields[at]) if row is None else row)
             self.entry_columns.append(column)
             self.entry_values.append(finite_number(fields[at + 1]))
             self.entry_lines.append(self.line)
@@ -165,53 +164,22 @@ class Parser:
                 return fields[:at]
         return fields
 
-    def _find(self, names: dict[str, int], kind: str, name: str) -> int:
-        try:
-            return names[name]
-        except KeyError:
-            twin = next((other for other in names if other.lower() == name.lower()), None)
-            hint = f" (names keep their letter case: {twin!r} exists)" if twin else ""
-            raise LineError(f"unknown {kind} {name[:60]!r}{hint}") from None
-
-    def _in_first_set(self, section: str, name: str) -> bool:
-        """A line with no set name belongs to the set that counts."""
-        if not name or self.first_set.setdefault(section, name) == name:
-            return True
-        first = self.first_set[section]
-        self.warnings[f"{section} has several sets: only the first, {first!r}, counts"] = None
-        return False
-
-    def _pairs(self, section: str, fields: list[str]) -> list[tuple[int, str]]:
+    def _sides(self, section: str, fields: list[str]) -> None:
         fields = self._without_comment(fields, 1, 2)
         if len(fields) == 1 and fields[0] not in self.rows:
-            return []
+            return
         if not 2 <= len(fields) <= 5:
             raise LineError(f"{section} needs one or two pairs of row and value")
         named = len(fields) % 2
         if named and fields[0] in self.rows and fields[1] not in self.rows:
             raise LineError(f"{section} needs a value after each row")
         pairs = [
-            (self._find(self.rows, "row", fields[at]), fields[at + 1])
+            (self.find(self.rows, "row", fields[at]), fields[at + 1])
             for at in range(named, len(fields), 2)
         ]
-        if not self._in_first_set(section, fields[0] if named else ""):
-            return []
-        for (row, _), name in zip(pairs, fields[named::2], strict=True):
-            if first := self.first_line.get((section, row)):
-                raise LineError(
-                    f"the {section} of row {name!r} is given twice, "
-                    f"on lines {first} and {self.line}"
-                )
-            self.first_line[section, row] = self.line
-        return pairs
-
-    def _rhs(self, fields: list[str]) -> None:
-        for row, text in self._pairs("RHS", fields):
-            self.rhs[row] = finite_number(text) if self.kinds[row] == "N" else bound_number(text)
-
-    def _range(self, fields: list[str]) -> None:
-        for row, text in self._pairs("RANGES", fields):
-            self.ranges[row] = range_number(text)
+        if self.in_first_set(section, fields[0] if named else ""):
+            for row, text in pairs:
+                self.set_side(section, row, text)
 
     def _bound(self, fields: list[str]) -> None:
         kind, *rest = fields
@@ -234,110 +202,26 @@ class Parser:
             raise LineError(f"an {kind} bound needs a column and at most one value")
         if not named and len(rest) == 2 and rest[0] not in self.columns and rest[1] in self.columns:
             raise LineError(f"the {kind} bound of column {rest[1]!r} has no value")
-        column = self._find(self.columns, "column", rest[named])
-        value = bound_number(rest[-1]) if kind in VALUED_BOUNDS else 0.0
-        if self._in_first_set("BOUNDS", rest[0] if named else ""):
-            self._set_bound(kind, column, value)
-
-    def _make_room_for_bounds(self) -> None:
-        for side in (self.lower, self.upper):
-            side.extend(array("d", [math.nan]) * (len(self.columns) - len(side)))
-
-    def _set_bound(self, kind: str, column: int, value: float) -> None:
-        if column >= len(self.lower):
-            self._make_room_for_bounds()
-        if kind in ("LO", "LI", "FX", "BV"):
-            self.lower[column] = value
-        elif kind in ("MI", "FR"):
-            self.lower[column] = -math.inf
-        if kind in ("UP", "UI", "FX"):
-            self.upper[column] = value
-        elif kind in ("PL", "FR", "BV"):
-            self.upper[column] = 1.0 if kind == "BV" else math.inf
-        if kind in ("LI", "UI", "BV"):
-            self.integers.add(column)
+        name, value = rest[named], bound_number(rest[-1]) if kind in VALUED_BOUNDS else 0.0
+        if name not in self.columns and len(rest) > named + 1:
+            number(rest[-1])  # or the line is in the fixed layout, and a name holds a space
+        if self.in_first_set("BOUNDS", rest[0] if named else ""):
+            if name not in self.columns:
+                self.columns[name] = len(self.columns)
+                self.only_bounded.append(name)
+            self.set_bound(kind, self.columns[name], value)
 
     def _diagonal(self, fields: list[str]) -> None:
         if len(fields) != 3 or fields[0] != fields[1] or self.diagonal is None:
             raise LineError("a table's QMATRIX must be diagonal")
-        self.diagonal[self._find(self.columns, "column", fields[0])] = finite_number(fields[2])
-
-    def _matrix(self) -> sp.csr_array:
-        """Every row, the N rows included."""
-        rows, columns = np.asarray(self.entry_rows), np.asarray(self.entry_columns)
-        shape = (len(self.rows), len(self.columns))
-        matrix = sp.csr_array((np.asarray(self.entry_values), (rows, columns)), shape=shape)
-        if matrix.nnz < len(rows):
-            keys = rows.astype(np.int64) * shape[1] + columns
-            order = np.argsort(keys, kind="stable")
-            at = np.flatnonzero(np.diff(keys[order]) == 0)[0]
-            first, second = order[at], order[at + 1]
-            raise MpsError(
-                self.source,
-                self.entry_lines[second],
-                f"column {list(self.columns)[columns[first]]!r} has row "
-                f"{list(self.rows)[rows[first]]!r} twice, "
-                f"on lines {self.entry_lines[first]} and {self.entry_lines[second]}",
-            )
-        return matrix
-
-    def _row_bounds(self, kinds: np.ndarray) -> tuple[Vector, Vector]:
-        rhs = _spread(self.rhs, np.zeros(len(kinds)))
-        lower, upper = np.where(kinds == "L", -np.inf, rhs), np.where(kinds == "G", np.inf, rhs)
-        for row, width in self.ranges.items():
-            if math.isinf(rhs[row]):
-                continue
-            base = Decimal(repr(float(rhs[row])))
-            if kinds[row] == "G" or (kinds[row] == "E" and width > 0):
-                upper[row] = float(EXACT.add(base, width.copy_abs()))
-            else:
-                lower[row] = float(EXACT.subtract(base, width.copy_abs()))
-        return lower, upper
-
-    def _column_bounds(self) -> tuple[Vector, Vector]:
-        self._make_room_for_bounds()
-        no_lower, no_upper = np.isnan(self.lower), np.isnan(self.upper)
-        lower, upper = np.where(no_lower, 0.0, self.lower), np.where(no_upper, np.inf, self.upper)
-        upper[[j for j in self.integers if no_lower[j] and no_upper[j]]] = 1.0
-        if self.integers:
-            count = len(self.integers)
-            self.warnings[f"{count} integer column(s): the LP relaxation is solved"] = None
-        if negative := np.flatnonzero((upper < 0) & no_lower).tolist():
-            lower[negative] = -np.inf
-            self.warnings[
-                f"{len(negative)} column(s), first {list(self.columns)[negative[0]]!r}, have an "
-                "upper bound below zero and no lower bound: it is taken as -infinity"
-            ] = None
-        return lower, upper
-
-    def _build(self) -> tuple[LP, Vector | None]:
-        matrix, kinds = self._matrix(), np.array(self.kinds, dtype="U1")
-        objective = self.kinds.index("N") if "N" in self.kinds else None
-        if self.objective_name:
-            objective = self._find(self.rows, "OBJNAME row", self.objective_name)
-            if kinds[objective] != "N":
-                raise LineError(f"OBJNAME names {self.objective_name!r}, which is not an N row")
-        kept = np.flatnonzero(kinds != "N")
-        row_lower, row_upper = self._row_bounds(kinds)
-        lower, upper = self._column_bounds()
-        n, row_names = len(self.columns), list(self.rows)
-        lp = LP(
-            A=matrix[kept],
-            c=np.zeros(n) if objective is None else matrix[[objective]].toarray()[0],
-            row_lower=row_lower[kept],
-            row_upper=row_upper[kept],
-            lower=lower,
-            upper=upper,
-            offset=0.0 if objective is None else 0.0 - self.rhs.get(objective, 0.0),
-            maximize=self.maximize,
-            name=self.name,
-            row_names=tuple(row_names[i] for i in kept.tolist()),
-            column_names=tuple(self.columns),
-            warnings=tuple(self.warnings),
-        )
-        return lp, None if self.diagonal is None else _spread(self.diagonal, np.zeros(n))
+        self.diagonal[self.find(self.columns, "column", fields[0])] = finite_number(fields[2])
 
 
-def _spread(given: dict[int, float], defaults: Vector) -> Vector:
-    defaults[list(given)] = list(given.values())
-    return defaults
+def _without_constant_column(lp: LP) -> LP:
+    """Undo how write_mps states a constant, unless the file has been edited since."""
+    if not (lp.n and lp.lower[-1] == lp.upper[-1] == 1 and lp.A.indptr[-2] == lp.A.nnz):
+        return lp
+    return replace(
+        lp, A=lp.A[:, :-1], c=lp.c[:-1], lower=lp.lower[:-1], upper=lp.upper[:-1],
+        column_names=lp.column_names[:-1], offset=lp.offset + lp.c[-1],
+    )  # fmt: skip

@@ -1,4 +1,4 @@
-"""Read an MPS file, free or fixed, compressed or not."""
+"""Read an MPS file, free, fixed or packed, compressed or not."""
 
 import os
 from pathlib import Path
@@ -6,11 +6,12 @@ from pathlib import Path
 from densebench.errors import MpsError
 from densebench.limits import Limits
 from densebench.lp.model import LP, Vector
+from densebench.lp.mps_packed import Unpacker, packed_start
 from densebench.lp.mps_parser import Parser
 from densebench.lp.sniff import seems_to_be
 from densebench.lp.source import screen, text_lines
 
-HEAD_CHARACTERS = 8192
+HEAD_CHARACTERS = 2**16  # notes can stand before a packed problem
 
 
 def read_mps(path: str | os.PathLike[str], limits: Limits | None = None) -> LP:
@@ -27,8 +28,12 @@ def _read(path: Path, limits: Limits | None, quadratic: bool) -> tuple[LP, Vecto
     limits = limits or Limits.from_environment()
     encoding = screen(path, limits)
     with text_lines(path, encoding, limits) as lines:
-        if description := seems_to_be(lines.read(HEAD_CHARACTERS)):
-            raise MpsError(str(path), 1, description)
+        head = lines.read(HEAD_CHARACTERS)
+    if start := packed_start(head):
+        with text_lines(path, encoding, limits) as lines:
+            return Unpacker(str(path), limits).parse(lines, start), None
+    if description := seems_to_be(head):
+        raise MpsError(str(path), 1, description)
     failures = []
     for fixed in (False, True):
         parser = Parser(str(path), fixed=fixed, quadratic=quadratic)

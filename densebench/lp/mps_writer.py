@@ -1,15 +1,28 @@
-"""Write free MPS at full precision, so that reading it gives the same LP back."""
+"""Write free MPS that HiGHS, Clp and GLPK read alike, and that gives the same LP back exactly."""
 
 import math
 import os
 from collections.abc import Iterator
-from decimal import Decimal
+from dataclasses import replace
+from decimal import Context, Decimal
 from pathlib import Path
+
+import numpy as np
+import scipy.sparse as sp
 
 from densebench.errors import InputError
 from densebench.files import replacing
+from densebench.lp.inputs import INFINITY
 from densebench.lp.model import LP
-from densebench.lp.mps_fields import EXACT, INFINITY
+from densebench.lp.mps_fields import EXACT
+from densebench.lp.mps_stamp import STAMP
+
+# GLPK gives an RHS of the objective the opposite sign to everyone else, but a column is a column.
+CONSTANT_NOTE = "* The last column, fixed at 1, holds the objective's constant."
+MAXIMUM_NOTE = (
+    "* Clp ignores OBJSENSE and GLPK refuses it: for those, write the LP as a minimisation."
+)
+RANGE_DIGITS = (17, 20)  # the second is always enough to give the far side back exactly
 
 
 def write_mps(lp: LP, path: str | os.PathLike[str]) -> None:
@@ -19,17 +32,18 @@ def write_mps(lp: LP, path: str | os.PathLike[str]) -> None:
 
 
 def _lines(lp: LP) -> Iterator[str]:
+    yield f"NAME          {' '.join(lp.name.split()) or 'unnamed'}{STAMP}"
+    if lp.offset:
+        yield CONSTANT_NOTE
+        lp = _with_constant_column(lp)
+    if lp.maximize:
+        yield f"{MAXIMUM_NOTE}\nOBJSENSE\n    MAX"
     rows, columns = _free_names(lp.row_names), _free_names(lp.column_names)
     objective = _unused("OBJ", rows)
-    sides = list(zip(rows, lp.row_lower.tolist(), lp.row_upper.tolist(), strict=True))
-    yield f"NAME          {' '.join(lp.name.split())}".rstrip()
-    if lp.maximize:
-        yield "OBJSENSE\n    MAX"
+    sides = list(map(_row, rows, lp.row_lower.tolist(), lp.row_upper.tolist()))
     yield f"ROWS\n N  {objective}"
-    for row, low, high in sides:
-        if low > high:
-            raise InputError(f"MPS cannot hold row {row!r}: its lower side is above its upper")
-        yield f" {'E' if low == high else 'L' if low == -math.inf else 'G'}  {row}"
+    for row, (kind, _, _) in zip(rows, sides, strict=True):
+        yield f" {kind}  {row}"
 
     yield "COLUMNS"
     starts, indices, values = lp.A.indptr.tolist(), lp.A.indices.tolist(), lp.A.data.tolist()
@@ -41,16 +55,13 @@ def _lines(lp: LP) -> Iterator[str]:
 
     yield "RHS"
     rhs_set = _unused("RHS", rows)
-    if lp.offset:
-        yield f"    {rhs_set}  {objective}  {-float(lp.offset)!r}"
-    for row, low, high in sides:
-        if rhs := high if low == -math.inf else low:
+    for row, (_, rhs, _) in zip(rows, sides, strict=True):
+        if rhs:
             yield f"    {rhs_set}  {row}  {_bound(rhs)}"
-    if ranged := [side for side in sides if -math.inf < side[1] < side[2] < math.inf]:
+    if ranged := [(row, width) for row, (_, _, width) in zip(rows, sides, strict=True) if width]:
         yield "RANGES"
         range_set = _unused("RNG", rows)
-        for row, low, high in ranged:
-            width = EXACT.subtract(Decimal(repr(high)), Decimal(repr(low)))
+        for row, width in ranged:
             yield f"    {range_set}  {row}  {width}"
 
     yield "BOUNDS"
@@ -66,6 +77,38 @@ def _lines(lp: LP) -> Iterator[str]:
         if high < math.inf:
             yield f" UP {bound_set}  {column}  {_bound(high)}"
     yield "ENDATA"
+
+
+def _with_constant_column(lp: LP) -> LP:
+    return replace(
+        lp,
+        A=sp.hstack([lp.A, sp.csc_array((lp.m, 1))]),
+        c=np.append(lp.c, lp.offset),
+        lower=np.append(lp.lower, 1.0),
+        upper=np.append(lp.upper, 1.0),
+        column_names=(*lp.column_names, _unused("CONSTANT", list(lp.column_names))),
+    )
+
+
+def _row(name: str, low: float, high: float) -> tuple[str, float, Decimal | None]:
+    """Its type, RHS and range. The RHS is the side nearer to zero, which a sum would round away."""
+    if low > high:
+        raise InputError(f"MPS cannot hold row {name!r}: its lower side is above its upper")
+    if low == high:
+        return "E", low, None
+    kind, near, far = (
+        ("L", high, low) if abs(high) < abs(low) or low == -math.inf else ("G", low, high)
+    )
+    if math.isinf(far):
+        return kind, near, None
+    start = Decimal(repr(near))
+    for end, digits in zip((Decimal(repr(far)), Decimal(far)), RANGE_DIGITS, strict=True):
+        width = Context(prec=digits).subtract(end, start)
+        if float(EXACT.add(start, width)) == far:
+            break
+    if abs(float(width)) >= INFINITY:
+        raise InputError(f"MPS cannot hold row {name!r}: a range of {INFINITY:g} means no bound")
+    return kind, near, width.copy_abs()
 
 
 def _bound(value: float) -> str:

@@ -5,23 +5,24 @@ import codecs
 import gzip
 import io
 import lzma
+import tarfile
 import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 from typing import IO, Any
 
 from densebench.errors import InputError, MpsError
 from densebench.files import marked_encoding
 from densebench.limits import Limits
+from densebench.lp.archive import Member, files_in
 
 CHUNK_BYTES = 2**20
-MAX_LAYERS = 3  # a gzipped file in a zip is common; a deeper nest is not
-ZIP_ENTRY_BYTES = 1024  # ample for one member's entry in a zip's directory
+MAX_LAYERS = 3  # a gzipped file in a gzipped tar is common; a deeper nest is not
 # zipfile raises the last two for a member that is encrypted or packed in a way it does not know.
 DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, UnicodeError,
-          OverflowError, RuntimeError, NotImplementedError)  # fmt: skip
+          tarfile.TarError, OverflowError, RuntimeError, NotImplementedError)  # fmt: skip
 _DECOMPRESSORS: dict[bytes, Any] = {
     b"\x1f\x8b": gzip.open,
     b"BZh": bz2.open,
@@ -29,32 +30,8 @@ _DECOMPRESSORS: dict[bytes, Any] = {
 }
 
 
-def open_archive(stream: IO[bytes], source: str, limits: Limits) -> zipfile.ZipFile:
-    """A zip, refused from its end record alone when its directory is too large to load."""
-    too_many = InputError(f"{source} has more members than {limits.describe('archive_members')}")
-    end = zipfile._EndRecData(stream)  # type: ignore[attr-defined]
-    if end is not None:
-        members, directory_bytes = end[4], end[5]
-        if max(members, directory_bytes // ZIP_ENTRY_BYTES) > limits.archive_members:
-            raise too_many
-    archive = zipfile.ZipFile(stream)
-    if len(archive.infolist()) > limits.archive_members:
-        raise too_many
-    return archive
-
-
-def files_in(archive: zipfile.ZipFile) -> list[zipfile.ZipInfo]:
-    """The members that are files, without the hidden ones that macOS adds."""
-    return [
-        member
-        for member in archive.infolist()
-        if not member.filename.endswith("/")
-        and not PurePosixPath(member.filename).name.startswith(("._", ".DS_Store"))
-    ]
-
-
 def unpacked_chunks(path: Path, limits: Limits, member: str | None = None) -> Iterator[bytes]:
-    """The decompressed bytes of a file, or of one member of a zip, within the size limit."""
+    """The decompressed bytes of a file, or of one member of an archive, within the size limit."""
     total = 0
     with _unpacked(path, limits, member) as stream:
         while chunk := stream.read(CHUNK_BYTES):
@@ -98,40 +75,57 @@ def screen(path: Path, limits: Limits) -> str:
             start = end + 1
         lines_before += block.count(b"\n", 0, start) or block.count(b"\r", 0, start)
         open_line = block[start:]
+    if encoding == "utf-8-sig" and decoder and decoder.getstate()[0]:
+        return "latin-1"  # its last byte would only begin a character of UTF-8
     return encoding or "utf-8-sig"
 
 
+def member_names(path: Path, limits: Limits) -> list[str] | None:
+    """The files in a zip or a tar, which may be compressed. None if it is neither."""
+    with _opened(path) as (stack, stream):
+        members = files_in(_decompressed(stack, stream) or stream, stack, str(path), limits)
+        return None if members is None else [member.name for member in members]
+
+
 @contextmanager
-def _unpacked(path: Path, limits: Limits, member: str | None = None) -> Iterator[IO[bytes]]:
+def _unpacked(path: Path, limits: Limits, name: str | None = None) -> Iterator[IO[bytes]]:
+    with _opened(path) as (stack, stream):
+        for _ in range(MAX_LAYERS + 1):
+            if inner := _decompressed(stack, stream):
+                stream = inner
+            elif (members := files_in(stream, stack, str(path), limits)) is not None:
+                stream, name = stack.enter_context(_only(members, name, path, limits).open()), None
+            else:
+                yield stream
+                return
+        raise InputError(f"{path} is compressed more than {MAX_LAYERS} times over")
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[tuple[ExitStack, IO[bytes]]]:
     if path.exists() and not path.is_file():
         raise InputError(f"cannot read {path}: it is a folder or a pipe, not a file")
     try:
         with ExitStack() as stack:
-            stream: Any = stack.enter_context(path.open("rb"))
-            for _ in range(MAX_LAYERS + 1):
-                head = stream.read(6)
-                stream.seek(0)
-                if head.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-                    archive = stack.enter_context(open_archive(stream, str(path), limits))
-                    stream = stack.enter_context(_open_member(archive, member, path, limits))
-                    member = None
-                elif magic := next((m for m in _DECOMPRESSORS if head.startswith(m)), None):
-                    stream = stack.enter_context(_DECOMPRESSORS[magic](stream))
-                else:
-                    yield stream
-                    return
-            raise InputError(f"{path} is compressed more than {MAX_LAYERS} times over")
+            yield stack, stack.enter_context(path.open("rb"))
     except DAMAGE as error:
         reason = getattr(error, "strerror", None) or f"it is damaged or cut short ({error})"
         raise InputError(f"cannot read {path}: {reason}") from error
 
 
-def _open_member(
-    archive: zipfile.ZipFile, name: str | None, path: Path, limits: Limits
-) -> IO[bytes]:
-    members = [archive.getinfo(name)] if name else files_in(archive)
+def _decompressed(stack: ExitStack, stream: IO[bytes]) -> IO[bytes] | None:
+    head = stream.read(6)
+    stream.seek(0)
+    magic = next((magic for magic in _DECOMPRESSORS if head.startswith(magic)), None)
+    return stack.enter_context(_DECOMPRESSORS[magic](stream)) if magic else None
+
+
+def _only(members: list[Member], name: str | None, path: Path, limits: Limits) -> Member:
+    members = [member for member in members if member.name == name][-1:] if name else members
     if len(members) != 1:
-        raise InputError(f"{path} is a zip of {len(members)} files: unpack the one that you want")
-    if members[0].file_size > limits.file_bytes:
+        raise InputError(
+            f"{path} is a tar or zip of {len(members)} files: unpack the one that you want"
+        )
+    if members[0].size > limits.file_bytes:
         raise InputError(f"{path} unpacks to more than {limits.describe('file_bytes')}")
-    return archive.open(members[0])
+    return members[0]

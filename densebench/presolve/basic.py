@@ -77,7 +77,7 @@ def remove_short_rows(lp: LP) -> Reduction | None:
         return y
 
     if (clash := crossed(lower, upper)).any():
-        farkas = duals_for(1.0 * clash) + duals_for(-1.0 * clash)
+        farkas = duals_for(np.where(clash, 1.0, 0.0)) + duals_for(np.where(clash, -1.0, 0.0))
         raise NoOptimum("a lower bound is above its upper bound", farkas=farkas)
 
     def restore(x: Vector, y: Vector, weight: float) -> tuple[Vector, Vector]:

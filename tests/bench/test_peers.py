@@ -4,13 +4,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from benchmarks.reference import by_highs
 from densebench import LP, Status
 from densebench.bench import peers
 from densebench.bench.record import Outcome
 from densebench.bench.worker import hold_to_catalogue
 from densebench.instances.problem import Identity, Origin
 from densebench.methods import PEERS
-from tests.support import INF, by_highs, densebench, preset
+from tests.support import INF, densebench, preset
 
 LINE = LP([[1, 1]], [1, 2], [1], [INF], [0, 0], [INF, INF])
 

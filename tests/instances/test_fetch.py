@@ -18,7 +18,8 @@ from densebench.instances.download import Downloader
 from densebench.instances.fetch import Fetcher, NotAvailable
 from densebench.instances.sources import Sources
 from tests.instances.server import Reply, Server
-from tests.support import SMALL_MPS, densebench, start
+from tests.lp.packer import packed
+from tests.support import SMALL_MPS, densebench, start, tarred
 
 MPS = SMALL_MPS.encode()
 HTML = b"<html><body>Please sign in</body></html>"
@@ -221,10 +222,12 @@ def test_a_zip_downloaded_by_hand_is_a_mirror(world):
     assert read_mps(world.get(world.folder / "Linf (1).zip", offline=True).path).n == 3
 
 
-def test_the_packed_form_is_explained(world):
-    (world.folder / "Linf_toy.mps").write_text("NAME  T\n 5 4 1 9 1 2 0 0\n 0 0 3\nxyz\n")
-    with pytest.raises(NotAvailable, match="emps"):
-        world.get(world.folder, offline=True)
+def test_a_packed_file_in_a_tar_is_cached_as_plain_mps(world):
+    mirror = world.folder / "all.tgz"
+    mirror.write_bytes(tarred({"other": MPS, "lps/Linf_toy": packed().encode()}, "w:gz"))
+    path = world.get(mirror, offline=True).path
+    assert "\nCOLUMNS\n" in path.read_text()
+    assert read_mps(path).A.shape == (3, 4)
 
 
 def test_offline_asks_no_public_source(world):

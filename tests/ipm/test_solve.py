@@ -4,31 +4,16 @@ import numpy as np
 import pytest
 import scipy.sparse as sp
 
+from benchmarks.reference import by_highs
 from densebench import LP, InputError, solve
 from densebench.instances.catalogue import catalogue
 from densebench.instances.generator import generate
 from densebench.instances.presets import Recipe, parse_shape
-from densebench.lp.certificates import proves_infeasible, proves_unbounded
-from densebench.lp.check import check_solution, matches, primal_error
 from densebench.methods import PAPER_METHODS, STRATEGIES
-from tests.support import DATA, INF, by_highs, preset, random_lp, real
+from tests.support import DATA, INF, assert_verdict, preset, random_lp, real
 
 # Where there is no data, one name is left so that the test shows as skipped.
 PRESENT = [name for name, entry in catalogue().items() if (DATA / entry.file).exists()] or ["afiro"]
-
-
-def assert_verdict(lp, status, objective=None, **options):
-    result = solve(lp, **options)
-    assert result.status == status
-    if status == "OPTIMAL":
-        assert matches(result.objective, objective)
-        assert check_solution(lp, result.x, result.y).passed
-    elif status == "INFEASIBLE":
-        assert proves_infeasible(lp, result.certificate)
-    else:
-        assert proves_unbounded(lp, result.certificate)
-        assert primal_error(lp, result.x) < 1e-8
-    return result
 
 
 @pytest.mark.parametrize("name", PRESENT)

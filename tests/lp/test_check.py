@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from densebench import LP, InputError
+from densebench import LP
 from densebench.lp.certificates import proves_infeasible, proves_unbounded
 from densebench.lp.check import check_solution
 from tests.support import INF
@@ -75,8 +75,7 @@ def test_rays():
     assert not proves_unbounded(replace(lp, maximize=True), np.array([1.0, 1.0]))
 
 
-def test_an_lp_refuses_parts_that_do_not_fit():
-    with pytest.raises(InputError, match="c has shape"):
-        replace(WIDE, c=[1])
-    with pytest.raises(InputError, match="NaN"):
-        replace(WIDE, upper=[np.nan, 1])
+def test_a_constant_excuses_nothing():
+    stated = replace(WIDE, offset=1e9)
+    fixed = LP([[1, 5e-13, 0]], [1, 0, 1e9], 1, None, [0, 0, 1], [INF, 2e8, 1])
+    assert check(stated, [1, 0], [1]) == check(fixed, [1, 0, 1], [1]) == check(WIDE, [1, 0], [1])

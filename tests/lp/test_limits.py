@@ -1,11 +1,12 @@
 import gzip
 import sys
+import tarfile
 import zipfile
 
 import pytest
 
 from densebench import InputError, Limits, read_mps
-from tests.support import SMALL_MPS, densebench
+from tests.support import SMALL_MPS, densebench, tarred
 
 
 def test_each_limit_names_its_variable_and_can_be_raised(tmp_path, monkeypatch):
@@ -33,6 +34,20 @@ def test_too_many_members(tmp_path):
             archive.writestr(str(i), "")
     with pytest.raises(InputError, match="DENSEBENCH_MAX_ARCHIVE_MEMBERS"):
         read_mps(tmp_path / "many.zip", Limits(archive_members=5))
+
+
+def test_a_tar_is_held_to_the_limits_by_its_headers(tmp_path):
+    path = tmp_path / "lp.tar"
+    path.write_bytes(tarred({f"._{i}": b"x" * 100 for i in range(6)}))
+    with pytest.raises(InputError, match="DENSEBENCH_MAX_ARCHIVE_MEMBERS"):
+        read_mps(path, Limits(archive_members=5))
+    with pytest.raises(InputError, match="DENSEBENCH_MAX_FILE_BYTES"):
+        read_mps(path, Limits(file_bytes=500))
+    info = tarfile.TarInfo("name")
+    info.type, info.size = tarfile.GNUTYPE_LONGNAME, 2**32
+    path.write_bytes(info.tobuf())
+    with pytest.raises(InputError, match="header is too long"):
+        read_mps(path)
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's limit on address space")

@@ -9,17 +9,7 @@ import zipfile
 import pytest
 
 from densebench import InputError, read_mps, solve
-from tests.support import INF, SMALL_MPS, assert_same_lp
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(content):
-        path = tmp_path / "lp.mps"
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return read_mps(path)
-
-    return read
+from tests.support import CASES, INF, SMALL_MPS, assert_same_lp, tarred
 
 
 def edited(old, new):
@@ -86,10 +76,15 @@ SAME = {
     "utf-16": SMALL_MPS.encode("utf-16"),
     "utf-16 unmarked": SMALL_MPS.encode("utf-16-be"),
     "latin-1": ("* año\x85 x\n" + SMALL_MPS).encode("latin-1"),
+    "latin-1 in the last byte": CLEAN + "* é".encode("latin-1"),
     "gzip": gzip.compress(CLEAN),
     "bzip2": bz2.compress(CLEAN),
     "xz": lzma.compress(CLEAN),
     "zip": zipped(a=CLEAN),
+    "zip from macOS": zipped(**{"a": CLEAN, "__MACOSX/a": b"x"}),
+    "tar": tarred({"a": CLEAN}),
+    "gzipped tar from macOS": tarred({"d": b"", "d/._a": b"x", "d/a": CLEAN}, "w:gz"),
+    "bzip2 in xz tar": tarred({"a" * 300: bz2.compress(CLEAN)}, "w:xz"),
     "gzip in zip": zipped(a=gzip.compress(CLEAN)),
 }
 
@@ -212,7 +207,38 @@ def test_numbers(read, text, value):
     assert read(edited("X         R2                 1.0", f"X R2 {text}")).A[1, 0] == value
 
 
-PACKED = "NAME   X\n   28   32   1   88   1   7   0   0\n   0   0   34\n!a"
+def test_pulp_states_a_maximum_in_a_comment(read):
+    lp = read_mps(CASES / "sense-comment.mps")
+    assert solve(lp).objective == pytest.approx(16)
+    assert "*SENSE:Maximize" in lp.warnings[0]
+    for text in (
+        "*SENSE:Minimize\n" + SMALL_MPS,
+        "*SENSE:Maximize\n" + edited("ROWS", "OBJSENSE MIN\nROWS"),
+        edited("RHS\n", "*SENSE:Maximize\nRHS\n"),
+    ):
+        assert (read(text).maximize, read(text).warnings) == (False, ())
+
+
+def test_a_column_first_seen_in_bounds_is_empty(read):
+    lp = read_mps(CASES / "bounds-only-column.mps")
+    assert (lp.column_names, solve(lp).objective) == (("used", "spare"), 2)
+    assert "'spare'" in lp.warnings[0]
+    lp = read(with_bounds("LO BND x 1", "UP BND x 2"))
+    assert (lp.lower.tolist(), lp.upper.tolist()) == ([0, 0, 0, 1], [INF, INF, INF, 2])
+    assert "'x' (did you mean 'X'?)" in lp.warnings[0]
+
+
+def test_a_set_name_with_a_space_makes_no_column(read):
+    assert read(with_bounds("FR BND 1     X")).lower.tolist() == [-INF, 0, 0]
+
+
+def test_a_constant_in_a_file_from_glpk_gets_a_warning(read):
+    lp = read_mps(CASES / "glpk-constant.mps")
+    assert solve(lp).objective == pytest.approx(-6)
+    assert "GLPK, which wrote this file, means 7.5" in lp.warnings[0]
+    assert read("* Format:     Free MPS\n" + SMALL_MPS).warnings == ()
+
+
 FAULTS = [
     *[
         (
@@ -231,7 +257,7 @@ FAULTS = [
     (edited("Y         R3", "Y         R9"), "line 11: unknown row 'R9'"),
     (edited("Y         R3", "Y         r3"), "'R3' exists"),
     (edited("RHS       R3", "RHS       R9"), "line 16: unknown row 'R9'"),
-    (with_bounds("UP BND W 1"), "line 18: unknown column 'W'"),
+    (with_bounds("UP BND W"), "line 18: 'W' is not a number"),
     (with_bounds("UP BND X"), "line 18: the UP bound of column 'X' has no value"),
     (with_bounds("XX BND X 1"), "unknown bound type"),
     (edited("ENDATA\n", ""), "no ENDATA"),
@@ -247,12 +273,12 @@ FAULTS = [
     (with_bounds("SC BND X 4"), "not a linear program: BOUNDS has an SC"),
     ("<!DOCTYPE html><html>404</html>", "HTML"),
     ("\\ a comment\nMinimize\n obj: x\nSubject To\n x >= 1\nEnd\n", "CPLEX LP"),
-    (PACKED, "packed form.*emps"),
-    (gzip.compress(PACKED.encode()), "packed form.*emps"),
     ("", "empty"),
     (bytes(range(256)), "binary"),
     (gzip.compress(CLEAN)[:-20], "damaged or cut short"),
     (zipped(a=CLEAN, b=CLEAN), "zip of 2 files"),
+    (tarred({"a": CLEAN, "b": CLEAN}), "tar or zip of 2 files"),
+    (tarred({"a": CLEAN})[:700], "cut short"),
 ]
 
 

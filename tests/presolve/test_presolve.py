@@ -4,14 +4,16 @@ import numpy as np
 import pytest
 import scipy.sparse as sp
 
+from benchmarks.reference import by_highs
 from densebench import LP, solve
 from densebench.instances.generator import make_table
 from densebench.instances.linf import Table, linf_lp
 from densebench.instances.presets import Recipe
 from densebench.linalg.backend import choose_backend
+from densebench.lp.certificates import proves_infeasible, proves_unbounded
 from densebench.presolve import NoOptimum, presolve
 from densebench.report.paper import published
-from tests.support import INF, by_highs, preset, real, shuffled
+from tests.support import INF, preset, real, shuffled
 
 
 def reduced(lp, backend="auto"):
@@ -128,6 +130,36 @@ def test_singleton_rows_get_their_duals_back():
     assert result.y.tolist() == [1.5, 0, 0.25, 0]
 
 
-def test_crossed_singleton_rows_stop_presolve():
-    with pytest.raises(NoOptimum):
-        reduced(LP([[1], [1]], [0], [2, -INF], [INF, 1], [0], [INF]))
+def handed_over(lp):
+    with pytest.raises(NoOptimum) as stopped:
+        reduced(lp)
+    return stopped.value
+
+
+@pytest.mark.parametrize(
+    "lp",
+    [
+        LP([[1], [-2]], [5], [2, -2], None, 0, None),
+        LP([[1, 1], [0, 3]], [5, 7], [4, 3], [4, 3], 0, [2, INF]),
+        LP([[1, 0, 0], [1, 1, 0], [0, 1, 2], [0, 0, 1]], [1, 2, 3], 1, 1, None, None),
+    ],
+    ids=["two singleton rows", "a row and a bound", "a chain that ends in an empty row"],
+)
+def test_a_contradiction_is_handed_over_as_a_certificate(lp):
+    assert proves_infeasible(lp, handed_over(lp).farkas)
+    result = solve(lp)
+    assert (result.status, result.iterations) == ("INFEASIBLE", 0)
+
+
+@pytest.mark.parametrize("sign", [1.0, -1.0])
+def test_tied_cells_whose_bounds_cross_give_a_certificate(sign):
+    relations = sp.csc_array(np.array([[1, -1, 0], [0, 1, -sign]]))
+    lower, upper = np.array([2, -9, -1.0]), np.array([9, 9, 1.0])
+    lp = shuffled(linf_lp(Table(relations, np.zeros(2), lower, upper, np.ones(3)), "clash"))
+    assert proves_infeasible(lp, handed_over(lp).farkas)
+
+
+def test_a_ray_is_handed_over_without_the_fixed_values():
+    lp = LP([[1, 0], [1, -1]], [1, -1], [3, None], [3, 0], 0, None)
+    assert handed_over(lp).ray.tolist() == [0, 1]
+    assert proves_unbounded(lp, handed_over(lp).ray)
