@@ -55,9 +55,8 @@ def test_a_cached_table_gets_its_stamp_and_its_run_stays_done(tmp_path, interrup
     copy = shutil.copytree(SAMPLE, tmp_path / "copy")
     if interrupted:
         add_stamp(copy / "cache" / "gen_tiny.mps")
-    (record,) = Store(copy / "results", print).read().records
     done = densebench(
-        "run", "--problem=gen_tiny", "--method=mod", "--refinement=2", f"--timeout={record.run.timeout}",
+        "run", "--problem=gen_tiny", "--method=mod", "--refinement=2", "--timeout=60",
         "--backend=cholmod", f"--cache={copy / 'cache'}",
         f"--results={copy / 'results'}",
     )  # fmt: skip

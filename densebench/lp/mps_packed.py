@@ -6,7 +6,7 @@ its length, and every 71 lines are followed by a line of their check characters.
 
 import re
 from collections.abc import Iterable, Iterator
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 from itertools import islice
 
 from densebench.errors import MpsError
@@ -23,6 +23,7 @@ OPENER = ALPHABET[23]  # the index 0, after which the rest of the line is a name
 PLAIN_BYTES = 30  # about what one entry takes in a plain file, which is what the size limit counts
 HEAD_LIMIT = 10**8  # a mantissa that has reached this goes on as a second number
 
+_DIGIT_BYTES = bytes(DIGITS.get(chr(code), 92) for code in range(256))
 _START = re.compile(r"^NAME.*\n *\d+(?: +\d+){7} *\n *\d+(?: +\d+){2} *$", re.MULTILINE | re.ASCII)
 
 
@@ -83,7 +84,7 @@ class Unpacker(Builder):
                 raise LineError("the line does not match its checksum, so the file is damaged")
         if len(checks) != len(block) or not block:
             raise LineError(f"this should be the checksums of {len(block)} lines: it is damaged")
-        return [(number, text) for number, text in block if not self._is_comment(number, text)]
+        return [item for item in block if item[1][:1] != ":" or not self._is_comment(*item)]
 
     def _is_comment(self, number: int, text: str) -> bool:
         if text.startswith(":") and text[1:].strip() and not text.startswith(":*"):
@@ -132,10 +133,10 @@ class Unpacker(Builder):
 
     def _read_columns(self, count: int, columns: int) -> None:
         self._opened: list[str] = []
-        rows = len(self.rows)
+        row_of = lru_cache(2 * len(self.rows))(partial(_position, count=len(self.rows), what="row"))
         value_of = lru_cache(2**16)(lambda token: finite_number(self._number(token)))
         for _, token, tokens in self._entries(count):
-            self.entry_rows.append(_position(token, rows, "row"))
+            self.entry_rows.append(row_of(token))
             self.entry_columns.append(len(self._opened) - 1)
             self.entry_values.append(value_of(next(tokens)))
             self.entry_lines.append(self.line)
@@ -172,10 +173,16 @@ class Unpacker(Builder):
             self._is_comment(number, line.rstrip())
 
 
+@cache
+def _halved() -> list[int]:
+    """A step of the checksum for every total that can occur."""
+    return [(total >> 1) + 16384 * (total & 1) for total in range(2**16)]
+
+
 def check_character(line: str) -> str:
-    total, digit = 0, DIGITS.get
-    for letter in line:
-        total = (total >> 1) + 16384 * (total & 1) + digit(letter, 92)
+    total, halved = 0, _halved()
+    for digit in line.encode("latin-1", "replace").translate(_DIGIT_BYTES):
+        total = halved[total] + digit
     return ALPHABET[total % 92]
 
 
@@ -191,8 +198,9 @@ def _token_pattern() -> re.Pattern[str]:
 
     places = f"{among(range(46))}{{0,12}}{among(range(46, 92))}"
     decimals = [f"{literal(range(k, k + 1))}{among(range(92))}{{{k + 2}}}" for k in range(11)]
+    short = among(range(24, 46), range(63, 69), range(86, 92))  # the commonest, so tried first
     long = [among(range(23)) + places, literal(range(11, 17)) + places]
-    return re.compile("|".join([*long, f"{OPENER}.*", *decimals, "."]))
+    return re.compile("|".join([short, *long, f"{OPENER}.*", *decimals, "."]))
 
 
 def _whole(leading: int, places: str) -> int:
@@ -201,7 +209,6 @@ def _whole(leading: int, places: str) -> int:
     return leading
 
 
-@lru_cache(2**16)
 def _position(token: str, count: int, what: str) -> int:
     """From 0, for an index that counts from 1."""
     first, index = DIGITS.get(token[0], 92), 0

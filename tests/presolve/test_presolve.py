@@ -154,7 +154,7 @@ def test_a_contradiction_is_handed_over_as_a_certificate(lp):
 @pytest.mark.parametrize("sign", [1.0, -1.0])
 def test_tied_cells_whose_bounds_cross_give_a_certificate(sign):
     relations = sp.csc_array(np.array([[1, -1, 0], [0, 1, -sign]]))
-    lower, upper = np.array([2, -9, -1.0]), np.array([9, 9, 1.0])
+    lower, upper = np.array([2, 0.1, min(sign / 2, sign)]), np.array([9, 9, max(sign / 2, sign)])
     lp = shuffled(linf_lp(Table(relations, np.zeros(2), lower, upper, np.ones(3)), "clash"))
     assert proves_infeasible(lp, handed_over(lp).farkas)
 
