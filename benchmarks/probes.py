@@ -13,7 +13,7 @@ import scipy.linalg
 
 from densebench import read_mps
 from densebench.ipm.form import Form
-from densebench.linalg.backend import choose_backend
+from densebench.linalg.choice import choose_backend
 from densebench.linalg.gram import GramFactor
 from densebench.presolve import presolve
 

@@ -10,12 +10,11 @@ from collections.abc import Iterator
 from pathlib import Path
 from statistics import geometric_mean
 
-from threadpoolctl import threadpool_limits
-
 from benchmarks import probes
 from densebench.files import write_text
 from densebench.instances.cache import Cache
-from densebench.linalg.backend import choose_backend
+from densebench.linalg.choice import choose_backend
+from densebench.linalg.threads import limited_threads
 from densebench.methods import PEERS
 from densebench.report.paper import published
 from densebench.report.setups import Line, Repeats, read_setups
@@ -180,7 +179,7 @@ def in_this_process(cache: Cache) -> Iterator[Row]:
 
 def main(folder: Path) -> None:
     choose_backend()  # loads its BLAS, so that the limit reaches it
-    with threadpool_limits(1):
+    with limited_threads(1):
         rows = [
             *against_peers(lines_of(folder / "peers")),
             *against_orig(folder / "targets-runs" / "orig"),

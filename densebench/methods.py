@@ -28,6 +28,8 @@ PEERS = {
     "highs-simplex": "peer: HiGHS, dual simplex",
     "highs-ipx": "peer: HiGHS, IPX",
     "highs-hipo": "peer: HiGHS, HiPO",
+    "highs-ipx-default": "peer: HiGHS, IPX, with its own settings",
+    "highs-hipo-default": "peer: HiGHS, HiPO, with its own settings",
     "clarabel": "peer: Clarabel",
 }
 

@@ -1,12 +1,14 @@
 """What a user can set about the solver. Every method runs under the same settings."""
 
 import math
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 
 from densebench.errors import InputError, match_name, require_number
 
-BACKENDS = ("auto", "cholmod", "scipy")
+BACKENDS = ("auto", "cholmod", "cvxopt", "scipy")
 LIFTS = ("paper", "all")
+FORMS = ("auto", "primal", "dual")
+PRESOLVES = ("full", "paper", "none")
 DENSE_RULES = ("auto", "paper", "none")
 MAX_SECONDS = 1e7
 MAX_THREADS = 1024
@@ -24,6 +26,8 @@ class Settings:
     regularization: float = 1.0
     refinement: int = 8
     lift: str = "paper"
+    form: str | None = None  # None follows `dense`: see `resolved`
+    presolve: str | None = None
 
     def __post_init__(self) -> None:
         require_number("tolerance", self.tolerance, 1e-14, 1e-6)
@@ -41,9 +45,18 @@ class Settings:
             "correctors": int(self.correctors),
             "regularization": float(self.regularization),
             "refinement": int(self.refinement),
+            "form": None if self.form is None else match_name("form", str(self.form), FORMS),
+            "presolve": None
+            if self.presolve is None
+            else match_name("presolve", str(self.presolve), PRESOLVES),
         }
         for name, value in tidy.items():
             object.__setattr__(self, name, value)
+
+    def resolved(self) -> "Settings":
+        """With `form` and `presolve` filled in: the fastest under `auto`, and else the paper's."""
+        form, presolve = ("auto", "full") if self.dense == "auto" else ("primal", "paper")
+        return replace(self, form=self.form or form, presolve=self.presolve or presolve)
 
 
 SETTING_NAMES = tuple(field.name for field in fields(Settings))

@@ -1,5 +1,5 @@
 #!/bin/sh
-# Install from a wheel and from a git URL, without CHOLMOD, and use each from outside the checkout.
+# Install from a wheel and from a git URL, with no compiler, and use each from outside the checkout.
 set -eu
 checkout=$(cd "$(dirname "$0")/.." && pwd)
 scratch=$(mktemp -d)
@@ -20,15 +20,18 @@ for source in "$scratch"/*.whl "git+file://$checkout"; do
         densebench list >list.txt
         grep -q Linf_table3 list.txt
         densebench doctor >doctor.txt
-        grep -q 'CHOLMOD: *missing' doctor.txt
+        grep -q 'CHOLMOD: *ok, from cvxopt' doctor.txt
         densebench generate gen_small
         densebench solve gen_small.mps --json >solve.json
-        grep -q '"backend":"scipy"' solve.json
+        grep -q '"backend":"cvxopt"' solve.json
         densebench run --config ci >run.txt 2>&1
         densebench report >report.txt
         grep -q '^Linf_table3,not available' results/table2.csv
         grep -Eq '^gen_small(,[0-9]+){4}$' results/table3.csv
         test -s results/report.html
+        pip uninstall --quiet --yes cvxopt pymetis # as where they have no wheels
+        densebench solve gen_small.mps --json >solve.json
+        grep -q '"backend":"scipy"' solve.json
     )
 done
 echo "Both installs work"

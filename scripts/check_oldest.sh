@@ -7,7 +7,7 @@ trap 'rm -rf "$scratch"' EXIT
 .venv/bin/python - >"$scratch/oldest.txt" <<'END'
 import tomllib
 with open("pyproject.toml", "rb") as stream:
-    print(*(line.replace(">=", "==") for line in tomllib.load(stream)["project"]["dependencies"]), sep="\n")
+    print(*(line.replace(">=", "==", 1) for line in tomllib.load(stream)["project"]["dependencies"]), sep="\n")
 END
 .venv/bin/python -m venv "$scratch/env"
 "$scratch/env/bin/pip" install --quiet --no-compile -r "$scratch/oldest.txt" pytest pytest-xdist hypothesis

@@ -65,6 +65,6 @@ if [ -n "$headers" ]; then
     .venv/bin/python -m pip install --quiet -e '.[cholmod]' || complete=no
 fi
 if ! .venv/bin/python -c 'import sksparse.cholmod' 2>/dev/null; then
-    echo "CHOLMOD is not available: densebench will use SciPy's slower factorisation."
+    echo "scikit-sparse is not available. \`densebench doctor\` shows which factorisation is used."
 fi
 [ $complete = no ] || echo "$wanted" >.venv/stamp

@@ -3,7 +3,7 @@ import os
 import pytest
 from hypothesis import HealthCheck, settings
 
-from densebench.linalg.backend import cholmod_problem
+from densebench.linalg.choice import backend_problem
 from tests.support import DATA
 
 settings.register_profile(
@@ -28,10 +28,10 @@ def sealed_off(tmp_path_factory):
         yield
 
 
-@pytest.fixture(params=["cholmod", "scipy"])
+@pytest.fixture(params=["cholmod", "cvxopt", "scipy"])
 def backend(request):
-    if request.param == "cholmod" and cholmod_problem():
-        pytest.skip(cholmod_problem())
+    if problem := backend_problem(request.param):
+        pytest.skip(problem)
     return request.param
 
 

@@ -12,7 +12,7 @@ from densebench.bench.store import Store
 from densebench.files import sha256_of
 from densebench.instances.cache import Cache
 from densebench.instances.problem import file_problem
-from densebench.linalg.backend import cholmod_problem
+from densebench.linalg.choice import backend_problem
 from densebench.lp.mps_stamp import add_stamp
 from densebench.report.write import write_report
 from tests.support import ROOT, densebench
@@ -50,7 +50,7 @@ def test_a_table_from_todays_writer_is_the_stored_problem(tmp_path):
 
 
 @pytest.mark.parametrize("interrupted", [False, True])
-@pytest.mark.skipif(bool(cholmod_problem()), reason="the stored run used CHOLMOD")
+@pytest.mark.skipif(bool(backend_problem("cholmod")), reason="the stored run used CHOLMOD")
 def test_a_cached_table_gets_its_stamp_and_its_run_stays_done(tmp_path, interrupted):
     copy = shutil.copytree(SAMPLE, tmp_path / "copy")
     if interrupted:

@@ -12,7 +12,7 @@ from densebench.bench.job import Job, make_job
 from densebench.bench.record import Record
 from densebench.bench.store import Store
 from densebench.instances.problem import Problem
-from densebench.linalg.backend import choose_backend
+from densebench.linalg.choice import choose_backend
 
 CLAIM_POLL_SECONDS = 0.2
 

@@ -19,7 +19,7 @@ from densebench.bench.isolation import Cancelled, make_record, run_isolated
 from densebench.bench.job import Job
 from densebench.bench.record import Outcome, Record
 from densebench.errors import InputError
-from densebench.linalg.backend import choose_backend
+from densebench.linalg.choice import choose_backend
 from densebench.methods import method_file
 from densebench.status import Status
 

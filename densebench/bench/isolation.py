@@ -30,7 +30,7 @@ UNTIMED_SECONDS = 600.0  # for reading the problem, and again for checking and w
 POLL_SECONDS = 0.1
 THREAD_VARIABLES = (
     "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "BLIS_NUM_THREADS",
-    "VECLIB_MAXIMUM_THREADS", "RAYON_NUM_THREADS",
+    "VECLIB_MAXIMUM_THREADS", "RAYON_NUM_THREADS", "OMP_THREAD_LIMIT",
 )  # fmt: skip
 # The worker must load this very package, whatever the current folder holds.
 _LAUNCH = (

@@ -25,7 +25,7 @@ class Message:
     """One line from a worker. Each sets one field."""
 
     started: list[str] | None = None  # the clock runs from here; the BLAS libraries in use
-    dimensions: dict[str, int] | None = None
+    dimensions: dict[str, int | str] | None = None
     iteration: Row | None = None
     stopped: bool = False  # the clock has stopped, and the answer is being checked or written
     outcome: Outcome | None = None
@@ -45,6 +45,13 @@ def make_job(
     if source := method_file(method):
         name, digest = f"{Path(source[0]).name}:{source[1]}", sha256_of(source[0])
     run = Run(
-        problem.identity, name, asdict(settings), float(timeout), threads, repeat, memory, digest
+        problem.identity,
+        name,
+        asdict(settings.resolved()),
+        float(timeout),
+        threads,
+        repeat,
+        memory,
+        digest,
     )
     return Job(run, bytes(problem.path), method)

@@ -25,11 +25,14 @@ from densebench.status import Status
 HOW_TO_INSTALL = 'In a clone: pip install ".[peers]"'
 # The interior-point peers do better with larger duals, so the largest cost is scaled up to this.
 OBJECTIVE_SIZES = {"highs-ipx": 1e6, "highs-hipo": 1e2, "clarabel": 1e2}
-HIGHS_COMMON: dict[str, Any] = {"output_flag": False, "small_matrix_value": 1e-12}
+_SMALL = {"small_matrix_value": 1e-12}
+_IPX, _HIPO = ({"solver": name, "run_crossover": "choose"} for name in ("ipx", "hipo"))
 HIGHS_OPTIONS: dict[str, dict[str, Any]] = {
-    "highs-simplex": {"solver": "simplex"},
-    "highs-ipx": {"solver": "ipx", "run_crossover": "choose"},
-    "highs-hipo": {"solver": "hipo", "run_crossover": "choose", "ipm_optimality_tolerance": 1e-9},
+    "highs-simplex": {"solver": "simplex", **_SMALL},
+    "highs-ipx": {**_IPX, **_SMALL},
+    "highs-hipo": {**_HIPO, **_SMALL, "ipm_optimality_tolerance": 1e-9},
+    "highs-ipx-default": _IPX,
+    "highs-hipo-default": _HIPO,
 }
 CLARABEL_OPTIONS: dict[str, Any] = {
     "verbose": False,
@@ -62,7 +65,10 @@ def missing(method: str) -> str | None:
     """What stands in the way of this peer, if anything."""
     needed = {"clarabel": ["clarabel"], "highs-hipo": ["highspy", "highspy-extras"]}
     try:
-        versions = {metadata.version(name) for name in needed.get(method, ["highspy"])}
+        versions = {
+            metadata.version(name)
+            for name in needed.get(method.removesuffix("-default"), ["highspy"])
+        }
     except metadata.PackageNotFoundError as error:
         return f"{error.name} is not installed"
     return "highspy and highspy-extras differ in version" if len(versions) > 1 else None
@@ -131,7 +137,7 @@ def judge(lp: LP, answer: Answer) -> Result:
 def _highs(highspy: Any, options: dict[str, Any], lp: LP, threads: int) -> Answer:
     highs = highspy.Highs()
     # It is not told the time limit, or its presolve would hurry. The hard kill keeps the limit.
-    for name, value in (HIGHS_COMMON | options | {"threads": threads}).items():
+    for name, value in {"output_flag": False, **options, "threads": threads}.items():
         # After a refused option HiGHS would go on with another algorithm, under this one's name.
         if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
             raise InputError(f"HiGHS refuses the option {name} = {value}")

@@ -14,7 +14,16 @@ from threadpoolctl import threadpool_info
 from densebench import __version__
 from densebench.bench.record import Machine
 
-LIBRARIES = ("numpy", "scipy", "scikit-sparse", "highspy", "highspy-extras", "clarabel")
+LIBRARIES = (
+    "numpy",
+    "scipy",
+    "scikit-sparse",
+    "cvxopt",
+    "pymetis",
+    "highspy",
+    "highspy-extras",
+    "clarabel",
+)
 
 
 def usable_cores() -> int:

@@ -1,14 +1,16 @@
 """What is stored of a run. docs/records.md describes the format."""
 
 import hashlib
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import msgspec
 
 from densebench.instances.problem import Identity
 from densebench.status import Status
 
-FORMAT = 1
+FORMAT = 2
+# What every run of format 1 did, before these were settings.
+FORMAT_1_SETTINGS = {"form": "primal", "presolve": "paper"}
 
 Row = dict[str, int | float | str | None]
 
@@ -28,9 +30,12 @@ class Run:
 
     @property
     def key(self) -> str:
+        settings = self.settings
+        if FORMAT_1_SETTINGS.items() <= settings.items():  # so that such a run keeps its key
+            settings = {name: settings[name] for name in settings.keys() - FORMAT_1_SETTINGS.keys()}
         parts = (
             self.problem.name, self.problem.sha256, self.method, self.method_sha256,
-            sorted(self.settings.items()), float(self.timeout), self.threads, self.repeat,
+            sorted(settings.items()), float(self.timeout), self.threads, self.repeat,
             self.memory and float(self.memory),
         )  # fmt: skip
         return hashlib.sha256(msgspec.json.encode(parts)).hexdigest()[:16]
@@ -68,6 +73,7 @@ class Outcome:
     factor_nonzeros: int | None = None
     factor_flops: float | None = None
     trace: tuple[Row, ...] = ()
+    form: str | None = None  # primal or dual; None for a peer
 
     @property
     def total_seconds(self) -> float:
@@ -85,6 +91,14 @@ class Record:
     blas: tuple[str, ...] = ()
     shared: bool = False  # other runs may have been using the machine
     worker: str = ""  # on a cluster
+
+    def migrated(self) -> "Record":
+        """With what its format left unsaid. `format` still tells which one it was stored in."""
+        if self.format > 1:
+            return self
+        run = replace(self.run, settings=self.run.settings | FORMAT_1_SETTINGS)
+        form = None if self.outcome.m is None else "primal"
+        return replace(self, run=run, outcome=replace(self.outcome, form=form))
 
 
 @dataclass(frozen=True)

@@ -3,16 +3,17 @@
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TypeVar
 
 from filelock import FileLock, Timeout
 
 from densebench import stored
-from densebench.bench.record import FORMAT, Absence, Record, Run
+from densebench.bench.record import FORMAT, FORMAT_1_SETTINGS, Absence, Record, Run
 from densebench.errors import InputError
 from densebench.files import require_writable, safe_stem
+from densebench.settings import Settings
 
 T = TypeVar("T")
 
@@ -36,17 +37,26 @@ class Store:
         require_writable(self.folder / "records" / "probe")
 
     def has(self, run: Run) -> bool:
+        if self._load(run):
+            return True
+        # The defaults under `auto` are not those of format 1, but the same command must resume.
+        defaults = Settings(dense=str(run.settings["dense"])).resolved()
+        if any(run.settings[name] != getattr(defaults, name) for name in FORMAT_1_SETTINGS):
+            return False
+        earlier = self._load(replace(run, settings=run.settings | FORMAT_1_SETTINGS))
+        return earlier is not None and earlier.format == 1
+
+    def _load(self, run: Run) -> Record | None:
         path = self.path(run)
         if not path.exists():
-            return False
+            return None
         try:
-            stored.load(path, Record, FORMAT)
+            return stored.load(path, Record, FORMAT)
         except stored.Damaged as damage:
             self.warn(f"{path} is damaged ({damage}); that run is done again")
             with suppress(OSError):
                 path.replace(path.with_suffix(".damaged"))
-            return False
-        return True
+            return None
 
     @contextmanager
     def claim(self, run: Run) -> Iterator[bool]:
@@ -83,7 +93,7 @@ class Store:
                 f"there is no results folder {self.folder}: `densebench run` makes one"
             )
         absent = [absence.problem for absence in self._read_all("absent", Absence)]
-        return Contents(list(self._read_all("records", Record)), absent)
+        return Contents([record.migrated() for record in self._read_all("records", Record)], absent)
 
     def _read_all(self, part: str, kind: type[T]) -> Iterator[T]:
         for path in sorted((self.folder / part).glob("*.json")):

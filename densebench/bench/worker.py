@@ -22,7 +22,7 @@ from densebench.errors import InputError
 from densebench.instances.problem import Identity
 from densebench.ipm.result import Dimensions, Iteration, Result
 from densebench.ipm.solver import solve
-from densebench.linalg.backend import choose_backend
+from densebench.linalg.choice import choose_backend
 from densebench.linalg.memory import available_bytes, limit_memory
 from densebench.lp.check import matches
 from densebench.lp.mps_reader import read_mps

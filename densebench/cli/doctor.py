@@ -10,7 +10,8 @@ from densebench.cli import options
 from densebench.cli.output import show
 from densebench.errors import InputError
 
-GET_CHOLMOD = """In a clone, `make install` sets it up. By hand, install SuiteSparse and OpenBLAS:
+GET_CHOLMOD = """`pip install cvxopt pymetis` brings it where those have wheels.
+In a clone, `make install` sets it up. By hand, install SuiteSparse and OpenBLAS:
   Debian, Ubuntu: sudo apt-get install libsuitesparse-dev libopenblas-dev
   Fedora:         sudo dnf install suitesparse-devel openblas-devel
   macOS:          brew install suite-sparse
@@ -31,7 +32,7 @@ def doctor(cache: Path | None) -> None:
     )
     from densebench.files import require_writable
     from densebench.instances.cache import Cache
-    from densebench.linalg.backend import cholmod_problem, choose_backend
+    from densebench.linalg.choice import backend_problem, choose_backend
     from densebench.methods import PEERS
 
     def item(name: str, state: str, mend: str = "") -> None:
@@ -39,13 +40,19 @@ def doctor(cache: Path | None) -> None:
         for line in mend.splitlines():
             show(f"{'':<17}{line}")
 
-    machine, trouble = this_machine(), cholmod_problem()
+    machine, trouble = this_machine(), backend_problem("cholmod")
     item("Machine", f"{machine.cpu}, {machine.memory_gib} GiB, {machine.system}")
     item("Libraries", ", ".join(f"{name} {v}" for name, v in library_versions().items()))
     item("Back end", choose_backend().name)
-    item("CHOLMOD", f"missing: {trouble}" if trouble else "ok", GET_CHOLMOD if trouble else "")
+    libraries, wheels = loaded_blas(), backend_problem("cvxopt")  # in this order: it has a BLAS
+    if not trouble:
+        item("CHOLMOD", "ok, through scikit-sparse" + ("" if wheels else " and from cvxopt"))
+    elif not wheels:
+        order = "" if find_spec("pymetis") else "; pymetis is missing, so large factors fill more"
+        item("CHOLMOD", f"ok, from cvxopt{order}")
+    else:
+        item("CHOLMOD", f"missing: {trouble}, and {wheels}", GET_CHOLMOD)
     item("SciPy", "ok (SuperLU; several times slower than CHOLMOD)")
-    libraries = loaded_blas()
     # NumPy's and SciPy's own copies do nothing for CHOLMOD.
     slow = (
         not trouble

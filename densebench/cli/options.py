@@ -27,7 +27,10 @@ cache = click.option(
     help="Where problems are kept.  [default: DENSEBENCH_CACHE, else the user's cache folder]",
 )
 suite = click.option(
-    "--suite", multiple=True, metavar="NAME", help="paper, castro, netlib or dense. Repeatable."
+    "--suite",
+    multiple=True,
+    metavar="NAME",
+    help="paper, castro, netlib, dense or dense-large. Repeatable.",
 )
 
 
@@ -49,12 +52,25 @@ def solving(dense: str) -> Callable[[Command], Command]:
             help="Which columns are dense: auto, paper, none, "
             f"or those over a share of the rows or a count of nonzeros.  [default: {dense}]",
         ),
+        click.option(
+            "--form",
+            metavar="NAME",
+            help="Solve the primal, the dual, or the cheaper (auto).  "
+            "[default: auto with --dense auto, else primal]",
+        ),
+        click.option(
+            "--presolve",
+            metavar="LEVEL",
+            help="full, paper or none.  [default: full with --dense auto, else paper]",
+        ),
         click.option("--timeout", type=float, metavar="S", help="Seconds a run.  [default: 600]"),
         click.option("--threads", type=int, metavar="N", help="Threads a run.  [default: 1]"),
         click.option(
             "--memory", type=float, metavar="GIB", help="Memory a run.  [default: what is free]"
         ),
-        click.option("--backend", metavar="NAME", help="cholmod, scipy or auto.  [default: auto]"),
+        click.option(
+            "--backend", metavar="NAME", help="cholmod, cvxopt, scipy or auto.  [default: auto]"
+        ),
         click.option(
             "--regularization",
             type=float,

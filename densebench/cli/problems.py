@@ -147,7 +147,7 @@ def generate(
 def inspect(problem: str, plot: Path | None, supply: options.Supply) -> None:
     """Show an LP's dense columns and what splitting would save."""
     from densebench.files import replacing
-    from densebench.linalg.backend import choose_backend
+    from densebench.linalg.choice import choose_backend
     from densebench.lp.mps_reader import read_mps
     from densebench.report.anatomy import examine
 

@@ -92,7 +92,7 @@ def solve(
 def _log(message: "Message") -> None:
     if message.dimensions:
         show(
-            "After presolve: {m} rows, {n} columns, {nonzeros} nonzeros; "
+            "After presolve, in the {form} form: {m} rows, {n} columns, {nonzeros} nonzeros; "
             "{ndense} dense column(s) hold {dense_nonzeros}".format(**message.dimensions)
         )
     if row := message.iteration:

@@ -14,10 +14,15 @@ from filelock import FileLock
 from densebench import stored
 from densebench.errors import InputError
 from densebench.files import sha256_of
-from densebench.instances.problem import Origin
+from densebench.instances.origin import Origin
 from densebench.lp.mps_stamp import add_stamp, problem_sha256
 
-FORMAT = 1
+FORMAT = 2
+
+
+def format_for(origin: Origin) -> int:
+    """Format 2 only adds two origins, so the other entries stay open to every release."""
+    return FORMAT if origin in (Origin.QPLIB, Origin.MITTELMANN) else 1
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,18 @@ from functools import cache
 
 from densebench.errors import match_name
 from densebench.files import data_folder
+from densebench.instances.origin import Origin
 from densebench.instances.presets import PRESETS
+
+SUITES = ("paper", "castro", "netlib", "dense", "dense-large")
+
+
+@dataclass(frozen=True)
+class Source:
+    origin: Origin
+    file: str
+    url: str
+    git_blob_sha1: str  # empty where none is known
 
 
 @dataclass(frozen=True)
@@ -19,33 +30,49 @@ class Entry:
     optimum: float | None = None
     confirmed: bool = False  # False: missing the optimum is a warning, not a wrong answer
     shape: tuple[int, int] | None = None  # rows and columns of the LP
+    further: tuple[Source, ...] = ()  # tried after the file above
 
     @property
     def is_table(self) -> bool:
         """One of Castro's, whose pinned file is the L2 form."""
         return self.file.endswith(".SIF")
 
+    @property
+    def sources(self) -> tuple[Source, ...]:
+        origin = Origin.REBUILT if self.is_table else Origin.PINNED
+        return Source(origin, self.file, self.url, self.git_blob_sha1), *self.further
+
+
+def _rows(file: str) -> list[dict[str, str]]:
+    with (data_folder("problems") / file).open(encoding="utf-8", newline="") as stream:
+        return list(csv.DictReader(stream))
+
 
 @cache
 def catalogue() -> dict[str, Entry]:
-    with (data_folder("problems") / "catalogue.csv").open(encoding="utf-8", newline="") as stream:
-        return {
-            row["name"]: Entry(
-                name=row["name"],
-                suites=tuple(row["suites"].split()),
-                file=row["file"],
-                url=row["url"],
-                git_blob_sha1=row["git_blob_sha1"],
-                optimum=float(row["optimum"]) if row["optimum"] else None,
-                confirmed=row["confirmed"] == "yes",
-                shape=(int(row["rows"]), int(row["columns"])) if row["rows"] else None,
-            )
-            for row in csv.DictReader(stream)
-        }
+    further = _rows("sources.csv")
+    return {
+        row["name"]: Entry(
+            name=row["name"],
+            suites=tuple(row["suites"].split()),
+            file=row["file"],
+            url=row["url"],
+            git_blob_sha1=row["git_blob_sha1"],
+            optimum=float(row["optimum"]) if row["optimum"] else None,
+            confirmed=row["confirmed"] == "yes",
+            shape=(int(row["rows"]), int(row["columns"])) if row["rows"] else None,
+            further=tuple(
+                Source(Origin(one["origin"]), one["file"], one["url"], one["git_blob_sha1"])
+                for one in further
+                if one["name"] == row["name"]
+            ),
+        )
+        for row in _rows("catalogue.csv")
+    }
 
 
 def suites() -> dict[str, list[str]]:
-    members: dict[str, list[str]] = {"paper": [], "castro": [], "netlib": [], "dense": []}
+    members: dict[str, list[str]] = {name: [] for name in SUITES}
     for entry in catalogue().values():
         for suite in entry.suites:
             members[suite].append(entry.name)

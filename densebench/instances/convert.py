@@ -2,15 +2,16 @@
 
 import hashlib
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
 from densebench.errors import InputError
 from densebench.files import sha256_of
-from densebench.instances.cache import FORMAT, Note
+from densebench.instances.cache import Note, format_for
 from densebench.instances.catalogue import Entry
 from densebench.instances.linf import linf_lp, table_from_l2
-from densebench.instances.problem import Origin
+from densebench.instances.origin import Origin
 from densebench.limits import Limits
 from densebench.lp.mps_packed import packed_start
 from densebench.lp.mps_reader import HEAD_CHARACTERS, read_diagonal_qp, read_mps
@@ -46,7 +47,7 @@ def member_for(entry: Entry, archive: Path, limits: Limits) -> Found | None:
     name = entry.name.lower()
     own = Origin.UPC if entry.is_table else Origin.MIRROR
     wanted = [(f"{name}.mps", own), (name, own), (f"{name.removeprefix('linf_')}.mps", own)]
-    for plain, origin in [*wanted, (plain_name(entry.file), Origin.PINNED)]:
+    for plain, origin in [*wanted, *((plain_name(one.file), one.origin) for one in entry.sources)]:
         if plain in members:
             return Found(archive, plain, origin, members[plain])
     return None
@@ -57,13 +58,14 @@ def convert(entry: Entry, found: Found, target: Path, limits: Limits) -> Note:
     with target.open("wb") as out:
         out.writelines(unpacked_chunks(found.path, limits, found.member))
     origin, source_sha256 = found.origin, sha256_of(found.path)
-    if origin is Origin.PINNED and entry.git_blob_sha1 not in map(_blob_sha1, (found.path, target)):
+    checksums = {source.git_blob_sha1 for source in entry.sources if source.origin is origin}
+    if origin.verified and checksums.isdisjoint(_checksums(found, target, limits)):
         raise InputError(_description(target) or "its checksum is not the catalogue's")
-    if origin is Origin.PINNED and entry.is_table:
+    if origin.is_l2:
         l2, diagonal = read_diagonal_qp(target, limits)
         if diagonal is None:
-            raise InputError("it has no QMATRIX, so it is not a table in L2 form")
-        lp, origin = linf_lp(table_from_l2(l2, diagonal), entry.name), Origin.REBUILT
+            raise InputError("it has no quadratic objective, so it is not a table in L2 form")
+        lp = linf_lp(table_from_l2(l2, diagonal), entry.name)
         write_mps(lp, target)
     else:
         lp = read_mps(target, limits)
@@ -79,7 +81,18 @@ def convert(entry: Entry, found: Found, target: Path, limits: Limits) -> Note:
             f"its shape is {lp.m} × {lp.n}, but the catalogue has "
             f"{entry.shape[0]} × {entry.shape[1]}"
         )
-    return Note(FORMAT, origin, found.name, source_sha256, sha256_of(target), tuple(warnings))
+    return Note(
+        format_for(origin), origin, found.name, source_sha256, sha256_of(target), tuple(warnings)
+    )
+
+
+def _checksums(found: Found, target: Path, limits: Limits) -> Iterator[str]:
+    """Of the file as it was found, as it is unpacked, and as it lies in its archive."""
+    yield from map(_blob_sha1, (found.path, target))
+    if found.member:
+        with (packed := target.with_name("member")).open("wb") as out:
+            out.writelines(unpacked_chunks(found.path, limits, found.member, whole=False))
+        yield _blob_sha1(packed)
 
 
 def _blob_sha1(path: Path) -> str:

@@ -8,13 +8,14 @@ from pathlib import Path
 from densebench import stored
 from densebench.errors import InputError
 from densebench.files import sha256_of
-from densebench.instances.cache import FORMAT, Note
+from densebench.instances.cache import Note, format_for
 from densebench.instances.catalogue import Entry, catalogue
 from densebench.instances.convert import convert
 from densebench.instances.download import Unavailable
 from densebench.instances.generator import generate
+from densebench.instances.origin import Origin
 from densebench.instances.presets import PRESETS
-from densebench.instances.problem import Identity, Origin, Problem, file_problem
+from densebench.instances.problem import Identity, Problem, file_problem
 from densebench.instances.sources import Sources
 from densebench.lp.mps_stamp import problem_sha256
 from densebench.lp.mps_writer import write_mps
@@ -50,11 +51,10 @@ class Fetcher:
         self.cache.stamp(name, note)
         for warning in note.warnings:
             self.warn(f"{name}: {warning}")
-        verified = note.origin in (Origin.PINNED, Origin.REBUILT)
         identity = Identity(
             name, problem_sha256(self.cache.path(name)), note.origin,
             note.source, note.source_sha256, optimum=entry.optimum if entry else None,
-            binding=bool(entry and entry.confirmed and verified),
+            binding=bool(entry and entry.confirmed and note.origin.verified),
             warnings=note.warnings,
         )  # fmt: skip
         return Problem(identity, self.cache.path(name))
@@ -81,11 +81,11 @@ class Fetcher:
                 tried.append(f"{label}: {reason}")
                 if found:  # a file that is there and bad is worth a word even if the next is good
                     self.warn(f"{entry.name}: skipped {tried[-1]}")
-        raise NotAvailable(entry.name, entry.file, tried)
+        raise NotAvailable(entry.name, " or ".join(one.file for one in entry.sources), tried)
 
 
 def _generate(name: str, target: Path) -> Note:
     write_mps(generate(PRESETS[name], name), target)
     recipe = repr(PRESETS[name])
     digest = hashlib.sha256(recipe.encode()).hexdigest()
-    return Note(FORMAT, Origin.GENERATED, recipe, digest, sha256_of(target))
+    return Note(format_for(Origin.GENERATED), Origin.GENERATED, recipe, digest, sha256_of(target))

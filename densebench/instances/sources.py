@@ -13,7 +13,7 @@ from densebench.instances.cache import Cache
 from densebench.instances.catalogue import Entry
 from densebench.instances.convert import Found, member_for, plain_name
 from densebench.instances.download import Downloader, NotFound, Unavailable
-from densebench.instances.problem import Origin
+from densebench.instances.origin import Origin
 
 ARCHIVE = "Linf.zip"
 ARCHIVE_ENDINGS = (".zip", ".tar", ".tgz", ".tar.gz", ".tar.bz2", ".tar.xz")
@@ -55,7 +55,8 @@ class Sources:
             return
         for page in self.upc_pages if entry.is_table else ():
             yield page, partial(self._from_archive, entry, page, self._link_on)
-        yield entry.url, partial(self._file, entry.url, Origin.PINNED, scratch)
+        for source in entry.sources:
+            yield source.url, partial(self._file, source.url, source.origin, scratch)
 
     def _local_mirror(self, mirror: Path, entry: Entry) -> Iterator[Attempt]:
         if mirror.is_file():
@@ -70,14 +71,19 @@ class Sources:
         archives = [
             path for path in files if entry.is_table and path.name.lower() == ARCHIVE.lower()
         ]
-        pinned = [path for path in files if plain_name(path.name) == plain_name(entry.file)]
+        pinned = [
+            (path, source.origin)
+            for source in entry.sources
+            for path in files
+            if plain_name(path.name) == plain_name(source.file)
+        ]
         for path in own:
             yield str(path), partial(Found, path, path.name, Origin.MIRROR)
         for path in archives:
             yield str(path), partial(self._member, entry, path)
-        for path in pinned:
-            yield str(path), partial(Found, path, path.name, Origin.PINNED)
-        if not own + archives + pinned:
+        for path, origin in pinned:
+            yield str(path), partial(Found, path, path.name, origin)
+        if not (own or archives or pinned):
             yield _refusal(f"the mirror {mirror}", f"has no {entry.name}.mps and no {entry.file}")
 
     def _remote_mirror(self, mirror: str, entry: Entry, scratch: Path) -> Iterator[Attempt]:
@@ -92,12 +98,14 @@ class Sources:
         elif parts.path.lower().endswith(ARCHIVE_ENDINGS):
             yield shown, partial(self._from_archive, entry, mirror, None)
         else:
-            base, pinned = mirror.rstrip("/"), quote(entry.file)
-            # A server cannot be listed, so the one name that is certain comes first.
-            yield (
-                f"{shown}/{pinned}",
-                partial(self._file, f"{base}/{pinned}", Origin.PINNED, scratch),
-            )
+            base = mirror.rstrip("/")
+            # A server cannot be listed, so the names that are certain come first.
+            for source in entry.sources:
+                file = quote(source.file)
+                yield (
+                    f"{shown}/{file}",
+                    partial(self._file, f"{base}/{file}", source.origin, scratch),
+                )
             yield (
                 f"{shown}/{entry.name}.mps",
                 partial(self._mps, f"{base}/{entry.name}.mps", scratch),

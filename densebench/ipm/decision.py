@@ -1,7 +1,5 @@
 """The order in which an optimum or a proof is looked for, and the point that is kept."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from densebench.ipm.proofs import Proof, find_proof
@@ -17,6 +15,7 @@ from densebench.status import Status
 # Checked iterates in a row that fail to halve the error, before stopping with a point within
 # ten times the tolerance, with one that only passes the check, and with none that does.
 PATIENCE_WHEN_CLOSE, PATIENCE_WHEN_PASSED, PATIENCE = 2, 8, 25
+SPENT = 1e-2  # of the tolerance: once the iterate's own gap is that small, a passing point is close
 DOUBTFUL = 0.1 * TOLERANCE
 CAP = 1e6  # times the objective for a unit of x: duals of that size round the gap by only 1e-10
 
@@ -51,7 +50,7 @@ class Decision:
 
     def _search(self) -> Proof | None:
         lp = uncrossed(self.lp.minimised())
-        lp = replace(lp, c=varying_costs(lp), offset=0.0)
+        lp = lp.altered(c=varying_costs(lp), offset=0.0)
         if not self._find_optimum(lp, "main") and (proof := find_proof(lp, self.search, self.hint)):
             if eased := within_rounding(lp, proof):
                 self._find_optimum(eased, "tolerant", thorough=False)
@@ -88,7 +87,8 @@ class Decision:
                     self.best = (not check.passed, error)
                     result.x, result.y, result.z, result.check = x, y, lp.c - lp.A.T @ y, check
                 patience = PATIENCE_WHEN_PASSED if result.check.passed else PATIENCE
-                if self.best[1] <= 10 * tolerance:
+                spent = result.check.passed and found.gap < SPENT * tolerance
+                if spent or self.best[1] <= 10 * tolerance:
                     patience = min(patience, PATIENCE_WHEN_CLOSE)
                 if error <= tolerance or idle >= patience:
                     break
@@ -106,7 +106,7 @@ class Decision:
                 f"taken exactly, the LP is {exactly.lower()}, but by so little that its data may "
                 f"just be rounded: this answer passes the check with relative errors of {errors}",
             )
-        elif result.check.primal > self.search.settings.tolerance:
+        elif result.check.primal > max(self.search.settings.tolerance, DOUBTFUL):
             result.warnings = (
                 f"the answer passes the check, but its relative errors stay at {errors}: "
                 "the LP's data may be rounded",
@@ -136,4 +136,4 @@ def _capped(lp: LP, x: Vector | None) -> LP | None:
         else CAP * (1.0 + abs(lp.objective(x))) / (1.0 + np.abs(x).max(initial=0.0))
     )
     unpaid = (np.abs(lp.c) > 10.0 * cap) & np.isfinite(priced_side(lp.c, lp.lower, lp.upper))
-    return replace(lp, c=np.where(unpaid, np.sign(lp.c) * cap, lp.c)) if unpaid.any() else None
+    return lp.altered(c=np.where(unpaid, np.sign(lp.c) * cap, lp.c)) if unpaid.any() else None

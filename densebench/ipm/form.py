@@ -6,15 +6,12 @@ import numpy as np
 import scipy.sparse as sp
 
 from densebench.lp.model import LP, Indices, Vector
-from densebench.lp.scaling import geometric_scales, scaled
+from densebench.lp.scaling import equilibrated, geometric_scales, scaled
 
 
 @dataclass(frozen=True)
 class Point:
-    """x and y, and for each finite bound its distance s from x and its dual z, both positive.
-
-    A direction has the same four parts.
-    """
+    """x and y, and for each finite bound its distance s from x and its dual z, both positive."""
 
     x: Vector
     y: Vector
@@ -32,12 +29,16 @@ class Form:
 
     def __init__(self, lp: LP) -> None:
         self.offset, self._structural = lp.offset, lp.n
-        self.row_scale, column_scale = geometric_scales(lp.A)
+        self.row_scale, column_scale = equilibrated(lp.A, *geometric_scales(lp.A))
         rows = np.flatnonzero(lp.row_lower != lp.row_upper)
         # Row i becomes a·x − slack = b, with b the side nearer to zero.
         b = np.where(np.abs(lp.row_lower) <= np.abs(lp.row_upper), lp.row_lower, lp.row_upper)
         b = np.where(np.isfinite(b), b, 0.0)
-        slacks = (np.full(len(rows), -1.0), rows, np.arange(len(rows) + 1))
+        slacks = (
+            np.full(len(rows), -1.0),
+            rows.astype(np.int32),
+            np.arange(len(rows) + 1, dtype=np.int32),
+        )
         A = sp.hstack([lp.A, sp.csc_array(slacks, shape=(lp.m, len(rows)))], format="csc")
         lower = np.concatenate([lp.lower, (lp.row_lower - b)[rows]])
         upper = np.concatenate([lp.upper, (lp.row_upper - b)[rows]])

@@ -27,31 +27,27 @@ SETTLED = 1e-13
 class Pace:
     reach: float  # multiplies the start's distance from its bounds
     min_centring: float  # μ aims at no less than this share of itself
-    cover: float = 0.0  # the start's z is at least this multiple of the largest reduced cost
 
 
 PACES = {
-    "main": Pace(1.0, 1e-6),
-    "capped": Pace(1.0, 1e-6),
+    **dict.fromkeys(("main", "capped", "tolerant"), Pace(0.4, 1e-6)),
     # A proof needs residuals near rounding, so μ must not run ahead of them.
     "feasibility": Pace(1.0, 0.03),
     "ray": Pace(1.0, 0.03),
     # A stall comes from a start too near its bounds, or from a μ that outran the infeasibility.
     "restart": Pace(1e3, 0.2),
-    # A z that starts too small drives x far out, where a residual in the costs weighs too much.
-    "tolerant": Pace(1.0, 1e-6, 3.0),
 }
 
 
 def iterate(
     form: Form, equations: NormalEquations, monitor: Monitor, phase: str
-) -> Iterator[Point]:
-    """Yields each iterate that may be optimal, and ends when going on is of no use."""
+) -> Iterator[tuple[Point, float]]:
+    """Yields each iterate that may be optimal with its gap, and ends when going on is of no use."""
     strategy, settings = equations.strategy, equations.strategy.settings
     meter, progress, pace = Meter(form), _Progress(), PACES[phase]
     regularization = Regularization(settings.regularization, tolerant=phase == "tolerant")
     with monitor.phase("start"):
-        point = starting_point(form, equations, pace.reach, pace.cover)
+        point = starting_point(form, equations, pace.reach)
     now = meter.measure(point)
 
     for _ in range(settings.max_iterations):
@@ -65,8 +61,8 @@ def iterate(
             return
         with monitor.phase("directions"):
             direction = predictor_corrector(newton, settings.correctors, pace.min_centring)
-        lengths = step_lengths(point, direction)
-        point = advance(point, direction.change, *lengths)
+        lengths = step_lengths(newton, direction)
+        point = advance(point, direction, *lengths)
         now = meter.measure(point)
         regularization.adapt(newton, direction, now.complementarity / newton.now.unit)
 
@@ -87,7 +83,7 @@ def iterate(
         if not math.isfinite(primal + dual + now.gap):
             return
         if now.gap < NEAR and primal < NEARLY_FEASIBLE:
-            yield point
+            yield point, now.gap
         if progress.stalled(now, primal, dual) or meter.diverged(point, now):
             return
 

@@ -26,6 +26,7 @@ class Monitor:
         fixed = (lp.lower >= lp.upper) & np.isfinite(lp.lower)
         self._constant = lp.objective(np.where(fixed, lp.lower, 0.0))
         self._sign = -1.0 if lp.maximize else 1.0
+        self.on_dual = False  # whose objective has the other sign, and whose errors change places
         self.timeout, self.observer, self.diagnose = timeout, observer, diagnose
         self.trace: list[Iteration] = []
         self._seconds: dict[str, float] = defaultdict(float)
@@ -55,6 +56,12 @@ class Monitor:
 
     def report(self, event: Dimensions | Iteration) -> None:
         if isinstance(event, Iteration):
+            if self.on_dual:
+                event = replace(
+                    event, objective=-event.objective,
+                    primal_error=event.dual_error, dual_error=event.primal_error,
+                    primal_step=event.dual_step, dual_step=event.primal_step,
+                )  # fmt: skip
             if event.phase in OWN_PHASES:
                 event = replace(event, objective=self._sign * event.objective + self._constant)
             self.trace.append(event)

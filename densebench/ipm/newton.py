@@ -16,15 +16,31 @@ TINY = 1e-150  # keeps Θ finite with no regularisation and no bound
 
 
 @dataclass(frozen=True)
+class Half:
+    """The primal or the dual half of a direction. Each mends its own infeasibility."""
+
+    change: Vector  # of x or y
+    rates: Vector  # of s or z, as shares of their values
+    room: float  # the step at which the first of those reaches zero
+
+    @classmethod
+    def of(cls, change: Vector, rates: Vector) -> "Half":
+        return cls(change, rates, room(rates))
+
+    @property
+    def length(self) -> float:
+        return min(self.room, 1.0)
+
+
+@dataclass(frozen=True)
 class Direction:
-    change: Point
+    primal: Half
+    dual: Half
     solution: Solution
-    primal_room: float  # the step at which the first s reaches zero
-    dual_room: float
 
     @property
     def lengths(self) -> tuple[float, float]:
-        return min(self.primal_room, 1.0), min(self.dual_room, 1.0)
+        return self.primal.length, self.dual.length
 
 
 @dataclass(frozen=True)
@@ -48,8 +64,8 @@ class Newton:
         damping: Damping,
     ) -> None:
         self.form, self.equations, self.point, self.now = form, equations, point, now
-        self.ratios = point.z / point.s
-        curvature = form.on_columns(self.ratios, upper_sign=1.0)
+        self.products = point.s * point.z
+        curvature = form.on_columns(point.z / point.s, upper_sign=1.0)
         curvature[form.bounded :] = damping.free
         self.theta = 1.0 / (curvature + np.maximum(damping.rho, TINY))
         equations.update(self.theta, give=damping.give)
@@ -65,13 +81,14 @@ class Newton:
             relative, priced = now.row_errors(residual)
             return max(relative / self.relative_goal, priced / self.priced_goal) / slack
 
-        pull = target / point.s
-        solution = self.equations.solve(now.rows, now.columns - form.on_columns(pull), error)
-        ds = form.on_bounds(solution.dx)
-        dz = pull - self.ratios * ds
-        change = Point(solution.dx, solution.dy, ds, dz)
-        return Direction(change, solution, _room(point.s, ds), _room(point.z, dz))
+        h = form.on_columns(target / point.s)
+        solution = self.equations.solve(now.rows, np.subtract(now.columns, h, out=h), error)
+        s_rates = form.on_bounds(solution.dx)
+        s_rates /= point.s
+        z_rates = target / self.products
+        z_rates -= s_rates
+        return Direction(Half.of(solution.dx, s_rates), Half.of(solution.dy, z_rates), solution)
 
 
-def _room(values: Vector, changes: Vector) -> float:
-    return 1.0 / max(-float((changes / values).min(initial=0.0)), TINY)
+def room(rates: Vector) -> float:
+    return 1.0 / max(-float(rates.min(initial=0.0)), TINY)

@@ -17,6 +17,7 @@ class Dimensions:
     nonzeros: int
     ndense: int
     dense_nonzeros: int
+    form: str = "primal"  # or dual: the LP that these are the dimensions of
 
 
 @dataclass(frozen=True)
@@ -71,3 +72,8 @@ class Result:
     factor_flops: float | None = None
     trace: list[Iteration] = field(default_factory=list, repr=False)
     warnings: tuple[str, ...] = ()  # of the solve; the reader's are in LP.warnings
+
+    @property
+    def form(self) -> str | None:
+        """Whether the primal or the dual was iterated on; None if the solve ended before either."""
+        return self.dimensions.form if self.dimensions else None

@@ -5,20 +5,24 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from densebench.errors import InputError, match_name, require_number
 from densebench.ipm.decision import Decision
 from densebench.ipm.monitor import Monitor, Observer
 from densebench.ipm.result import Result
 from densebench.ipm.search import Search
-from densebench.linalg.backend import choose_backend
+from densebench.linalg.choice import choose_backend
+from densebench.linalg.threads import limited_threads
 from densebench.lp.model import LP
 from densebench.lp.mps_reader import read_mps
 from densebench.methods import load_strategy
 from densebench.settings import MAX_SECONDS, MAX_THREADS, SETTING_NAMES, Settings
 from densebench.status import Status
 from densebench.strategies.base import Strategy
+
+# Once a block of this size has been freed, glibc keeps freed vectors for reuse. Until then it gives
+# them back to the system, and the page faults take a tenth of a solve.
+LARGE_BLOCK = 2**25 - 2**16
 
 
 def solve(
@@ -39,7 +43,7 @@ def solve(
     spectrum of W to the trace; like the observer, it runs outside the timer.
     """
     changes = {match_name("setting", name, SETTING_NAMES): value for name, value in changes.items()}
-    settings = replace(settings or Settings(), **changes)
+    settings = replace(settings or Settings(), **changes).resolved()
     if timeout is not None:
         require_number("timeout", timeout, 1e-9, MAX_SECONDS)
     if threads is not None:
@@ -53,8 +57,9 @@ def solve(
     lp = lp if isinstance(lp, LP) else read_mps(lp)
     result = Result(Status.UNKNOWN, choose_backend(settings.backend).name)
 
+    np.empty(LARGE_BLOCK, dtype=np.uint8)
     # An iterate that overflows ends its search and fails the check, so a warning adds nothing.
-    with threadpool_limits(threads, "blas"), np.errstate(all="ignore"):
+    with limited_threads(threads), np.errstate(all="ignore"):
         monitor = Monitor(timeout, observer, diagnostics, lp)
         search = Search(strategy, settings, monitor)
         try:

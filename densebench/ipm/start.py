@@ -14,8 +14,8 @@ NEGLIGIBLE = 1e-8
 COST_SHARE = 0.015
 
 
-def starting_point(form: Form, equations: NormalEquations, reach: float, cover: float) -> Point:
-    """`reach` and `cover` are as in a Pace."""
+def starting_point(form: Form, equations: NormalEquations, reach: float) -> Point:
+    """`reach` multiplies the distance from the bounds."""
     equations.update(np.ones(form.n), DUAL_SHIFT)
     nearest = np.clip(0.0, form.lower, form.upper)
     x = nearest + _least_squares(equations, form.b - form.A @ nearest, np.zeros(form.n)).dx
@@ -36,7 +36,8 @@ def starting_point(form: Form, equations: NormalEquations, reach: float, cover: 
         box = 0.1 * float(np.median(widths[: form.boxed])) if form.boxed else 0.0
         primal_shift = max(1.0, 0.01 * x_size, min(box, 1.0 / NEGLIGIBLE))
     primal_shift *= reach
-    dual_shift = max(dual_shift, COST_SHARE * c_size, cover * np.abs(dual.dx).max()) or 1.0
+    # A z below the dual residual would block the first steps, and drive x far out.
+    dual_shift = max(dual_shift, COST_SHARE * c_size, np.abs(dual.dx).max()) or 1.0
     margin = np.minimum(primal_shift, widths / 2)
     x = np.clip(x, form.lower + margin, form.upper - margin)
     margins = np.concatenate([margin[: form.bounded], margin[: form.boxed]])

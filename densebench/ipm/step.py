@@ -3,70 +3,93 @@
 import numpy as np
 
 from densebench.ipm.form import Point
-from densebench.ipm.newton import Direction, Newton
+from densebench.ipm.newton import Direction, Half, Newton, room
 from densebench.lp.model import Vector
 
 PREDICTOR_SLACK = 10.0  # the predictor only informs the corrector, so it can be less exact
+# μ aims at this power of the share of it that the predictor leaves. Mehrotra's is 3, but a short
+# predictor says little of how far the corrected step can go.
+CENTRING_POWER = 8
+TRUSTED_STEP = 0.15  # the second-order term of a predictor that is shorter is scaled down with it
 LONG_ENOUGH = 0.9  # a step that no corrector is spent on
-BAND = 5.0  # a corrector moves products to within this factor of the target
+BAND = 4.0  # a corrector moves products to within this factor of the target
+WEIGHTS = (0.5, 1.5)  # of a corrector, which are tried beside 0 and 1
 MIN_GAIN = 0.02  # in the sum of the two step lengths, for another corrector to be tried
-BLOCKING_PRODUCT = 0.1  # Mehrotra's rule: the pair that blocks the step keeps this share of μ
+BLOCKING_PRODUCT = 0.25  # Mehrotra's rule: the pair that blocks the step keeps this share of μ
 FRACTION_RANGE = (0.9, 1.0 - 1e-6)  # of the way to the boundary
 
 
 def predictor_corrector(newton: Newton, correctors: int, min_centring: float) -> Direction:
-    point, now = newton.point, newton.now
-    products = point.s * point.z
+    products, now = newton.products, newton.now
     if not len(products):
         return newton.direction(products)
     affine = newton.direction(-products, PREDICTOR_SLACK)
-    shrink = _products(point, affine.change, *affine.lengths).sum() / now.complementarity
-    goal = now.mu * min(max(shrink**3, min_centring), 1.0)
-    target = goal - products - affine.change.s * affine.change.z
+    shrink = _products(products, affine, *affine.lengths).sum() / now.complementarity
+    goal = now.mu * max(min(shrink, 1.0) ** CENTRING_POWER, min_centring)
+    trust = min(min(affine.lengths) / TRUSTED_STEP, 1.0)
+    target = goal - products * (1.0 + trust * affine.primal.rates * affine.dual.rates)
     best = newton.direction(target)
 
     for _ in range(correctors):
         if min(best.lengths) > LONG_ENOUGH:
             break
-        hoped = _products(point, best.change, *(min(1.5 * a + 0.2, 1.0) for a in best.lengths))
-        target = target + np.maximum(np.clip(hoped, goal / BAND, goal * BAND) - hoped, -goal * BAND)
+        hoped = _products(products, best, *(min(1.5 * a + 0.2, 1.0) for a in best.lengths))
+        target += np.maximum(np.clip(hoped, goal / BAND, goal * BAND) - hoped, -goal * BAND)
         trial = newton.direction(target)
-        gain = sum(trial.lengths) - sum(best.lengths)
-        if not gain >= 0.0 or trial.solution.error > max(1.0, 10.0 * best.solution.error):
+        if not trial.solution.error <= max(1.0, 10.0 * best.solution.error):
             break
-        best = trial
-        if gain < MIN_GAIN:
+        before = sum(best.lengths)
+        best = Direction(
+            _weighted(best.primal, trial.primal), _weighted(best.dual, trial.dual), trial.solution
+        )
+        if not sum(best.lengths) >= before + MIN_GAIN:
             break
     return best
 
 
-def step_lengths(point: Point, direction: Direction) -> tuple[float, float]:
-    if not len(point.s):
+def _weighted(old: Half, new: Half) -> Half:
+    """Colombo and Gondzio's weighted corrector: the mix of the two that allows the longest step."""
+    if new.room > 1.0 / FRACTION_RANGE[0]:
+        return new
+    best, difference = max(new, old, key=lambda half: half.room), new.rates - old.rates
+    for weight in WEIGHTS:
+        rates = weight * difference
+        rates += old.rates
+        if (reach := room(rates)) > best.room:
+            return Half(old.change + weight * (new.change - old.change), rates, reach)
+    return best
+
+
+def step_lengths(newton: Newton, direction: Direction) -> tuple[float, float]:
+    products = newton.products
+    if not len(products):
         return 1.0, 1.0
-    change, (primal, dual) = direction.change, direction.lengths
-    s, z = point.s + primal * change.s, point.z + dual * change.z
-    kept = BLOCKING_PRODUCT * s.dot(z) / len(s)
+    kept = BLOCKING_PRODUCT * _products(products, direction, *direction.lengths).mean()
 
-    def length(values: Vector, changes: Vector, partners: Vector, room: float) -> float:
-        blocking = np.argmin(changes / values)
-        product = values[blocking] * partners[blocking]
+    def length(own: Half, other: Half) -> float:
+        blocking = np.argmin(own.rates)
+        product = products[blocking] * (1.0 + other.length * other.rates[blocking])
         fraction = 1.0 - kept / product if product > 0.0 else 0.0
-        return float(min(1.0, room * min(max(fraction, FRACTION_RANGE[0]), FRACTION_RANGE[1])))
+        return float(min(1.0, own.room * min(max(fraction, FRACTION_RANGE[0]), FRACTION_RANGE[1])))
 
-    return (
-        length(point.s, change.s, z, direction.primal_room),
-        length(point.z, change.z, s, direction.dual_room),
-    )
+    return length(direction.primal, direction.dual), length(direction.dual, direction.primal)
 
 
-def advance(point: Point, change: Point, primal: float, dual: float) -> Point:
+def advance(point: Point, direction: Direction, primal: float, dual: float) -> Point:
     return Point(
-        point.x + primal * change.x,
-        point.y + dual * change.y,
-        point.s + primal * change.s,
-        point.z + dual * change.z,
+        point.x + primal * direction.primal.change,
+        point.y + dual * direction.dual.change,
+        _moved(point.s, direction.primal, primal),
+        _moved(point.z, direction.dual, dual),
     )
 
 
-def _products(point: Point, change: Point, primal: float, dual: float) -> Vector:
-    return (point.s + primal * change.s) * (point.z + dual * change.z)
+def _products(products: Vector, direction: Direction, primal: float, dual: float) -> Vector:
+    return _moved(_moved(products, direction.primal, primal), direction.dual, dual)
+
+
+def _moved(values: Vector, half: Half, length: float) -> Vector:
+    moved = length * half.rates
+    moved += 1.0
+    moved *= values
+    return moved

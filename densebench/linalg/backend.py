@@ -1,15 +1,13 @@
-"""What a factorisation back end does, and the choice of one."""
+"""What a factorisation back end does."""
 
-import os
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from functools import cache
 
 import scipy.sparse as sp
 
-from densebench.errors import InputError
-from densebench.linalg.symbolic import FactorSize
 from densebench.lp.model import Indices, Vector
+
+HUGE_PIVOT = 1e64  # times the diagonal: takes the row out of the system, as PCx does
 
 
 class Breakdown(ArithmeticError):
@@ -21,20 +19,28 @@ class Breakdown(ArithmeticError):
 
 
 class Cholesky(ABC):
-    """L Lᵀ = (BBᵀ)[order, order], for a B of fixed pattern. Making one analyses the pattern."""
+    """L Lᵀ = M, in M's own order. Making one analyses the pattern of M's lower triangle."""
 
     name: str
     bytes_per_nonzero: float  # of L, with the workspace of a factorisation
-    order: Indices
-    size: FactorSize
+    takes_gram = False  # whether it has `of_gram`
 
     @abstractmethod
-    def __init__(self, B: sp.csc_array, *, dissect: bool | None = None) -> None:
-        """`dissect` forces nested dissection on or off; None tries it where it could pay."""
+    def __init__(self, lower: sp.csc_array) -> None: ...
+
+    @staticmethod
+    @abstractmethod
+    def ordering(pattern: sp.csr_array, dissect: bool) -> Indices | None:
+        """Minimum degree or nested dissection of a symmetric pattern; None if it has no such."""
+
+    @classmethod
+    def of_gram(cls, B: sp.csc_array, dissect: bool) -> tuple["Cholesky", Indices]:
+        """For M = (BBᵀ)[order, order], and that order. `factorize` then takes B's values."""
+        raise NotImplementedError
 
     @abstractmethod
     def factorize(self, values: Vector) -> Vector:
-        """Factorise with these values of B's entries. Gives diag(L)², or raises Breakdown."""
+        """Factorise with these values of the entries. Gives diag(L)², or raises Breakdown."""
 
     @abstractmethod
     def forward(self, b: Vector) -> Vector:
@@ -48,34 +54,3 @@ class Cholesky(ABC):
     @abstractmethod
     def indefinite(K: sp.csc_array) -> Callable[[Vector], Vector]:
         """A solver from the LDLᵀ of a quasi-definite K, pivoting down its diagonal as it stands."""
-
-
-@cache
-def cholmod_problem() -> str | None:
-    """Why CHOLMOD cannot be used, or None if it can."""
-    # CHOLMOD asks OpenMP for four threads whatever OMP_NUM_THREADS says, which doubles the time of
-    # a factorisation. OpenMP reads this limit once, as it loads.
-    ours = "OMP_THREAD_LIMIT" not in os.environ
-    os.environ.setdefault("OMP_THREAD_LIMIT", "1")
-    try:
-        from sksparse import cholmod
-    except (ImportError, ValueError) as error:
-        return f"scikit-sparse does not load ({error})"
-    finally:
-        if ours:
-            del os.environ["OMP_THREAD_LIMIT"]
-    if not hasattr(cholmod, "analyze_AAt"):
-        return "scikit-sparse 0.5 and later have another API; densebench needs 0.4.16"
-    return None
-
-
-def choose_backend(name: str = "auto") -> type[Cholesky]:
-    if name != "scipy" and cholmod_problem() is None:
-        from densebench.linalg.cholmod import Cholmod
-
-        return Cholmod
-    if name == "cholmod":
-        raise InputError(f"CHOLMOD is not available: {cholmod_problem()}. See `densebench doctor`")
-    from densebench.linalg.superlu import SuperLU
-
-    return SuperLU

@@ -24,6 +24,7 @@ class Leaves:
     rows: Indices
     core_rows: Indices  # all the others
     core_columns: Indices  # the columns that meet no leaf
+    plain: sp.csc_array  # B in those rows and columns
     directions: sp.csc_array  # b_i for each leaf, over the core rows
     # One item for each entry in a leaf row:
     leaf: Indices
@@ -65,7 +66,8 @@ def _describe(B: sp.csc_array, by_row: sp.csr_array, is_leaf: Mask) -> tuple[Lea
     rows, core_rows = np.flatnonzero(is_leaf), np.flatnonzero(~is_leaf)
     top = by_row[rows]
     leaf, column = entry_owners(top), top.indices.astype(np.intp)
-    rest = sp.csc_array(by_row[core_rows])[:, column]
+    below = B[core_rows]
+    rest = below[:, column]
     long = np.flatnonzero(np.diff(rest.indptr))
     leaders = long[np.diff(leaf[long], prepend=-1) > 0]
     pick = (np.ones(len(leaders)), (leaders, leaf[leaders]))
@@ -80,5 +82,15 @@ def _describe(B: sp.csc_array, by_row: sp.csr_array, is_leaf: Mask) -> tuple[Lea
     in_core = np.ones(B.shape[1], dtype=bool)
     in_core[column] = False
     core_columns = np.flatnonzero(in_core)
-    leaves = Leaves(rows, core_rows, core_columns, directions, leaf, column, top.data, gamma)
+    leaves = Leaves(
+        rows,
+        core_rows,
+        core_columns,
+        below[:, core_columns],
+        directions,
+        leaf,
+        column,
+        top.data,
+        gamma,
+    )
     return leaves, rows[leaf[entry[crooked]]]

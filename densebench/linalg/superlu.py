@@ -8,8 +8,7 @@ import scipy.sparse as sp
 from scipy.sparse.linalg import spilu, splu
 
 from densebench.linalg.backend import Breakdown, Cholesky
-from densebench.linalg.symbolic import column_counts, size_from_counts
-from densebench.lp.model import Vector
+from densebench.lp.model import Indices, Vector
 
 _SYMMETRIC = {"diag_pivot_thresh": 0.0, "options": {"SymmetricMode": True}}
 
@@ -18,22 +17,27 @@ class SuperLU(Cholesky):
     name = "scipy"
     bytes_per_nonzero = 100.0  # L and U, SciPy's copies of both, and the matrix itself
 
-    def __init__(self, B: sp.csc_array, *, dissect: bool | None = None) -> None:
-        self._B = B.copy()
-        self._B.data = np.ones(B.nnz)
-        pattern = self._B @ self._B.T
-        dominant = sp.csc_array(pattern + sp.diags_array(pattern.sum(axis=0) + 1.0))
+    def __init__(self, lower: sp.csc_array) -> None:
+        places = sp.csc_array(
+            (np.arange(1.0, lower.nnz + 1), lower.indices, lower.indptr), shape=lower.shape
+        )
+        self._matrix = sp.csc_array(places + sp.tril(places, -1).T)
+        self._source = self._matrix.data.astype(np.intp) - 1
+
+    @staticmethod
+    def ordering(pattern: sp.csr_array, dissect: bool) -> Indices | None:
+        if dissect:
+            return None
+        dominant = sp.csc_array(pattern + sp.diags_array(np.diff(pattern.indptr) + 1.0))
         # An incomplete factorisation that drops everything yields the ordering alone.
         ordered = spilu(
             dominant, drop_tol=1.0, fill_factor=1.0, permc_spec="MMD_AT_PLUS_A", **_SYMMETRIC
         )
-        self.order = np.argsort(ordered.perm_c)
-        self.size = size_from_counts(column_counts(B, self.order))
+        return np.argsort(ordered.perm_c)
 
     def factorize(self, values: Vector) -> Vector:
-        self._B.data = values
-        ordered = self._B[self.order]
-        lu = _without_pivoting(sp.csc_array(ordered @ ordered.T))
+        self._matrix.data = values[self._source]
+        lu = _without_pivoting(self._matrix)
         pivots = lu.U.diagonal()
         if not (pivots > 0).all():
             raise Breakdown(int(np.argmin(pivots > 0)))

@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import minimum_spanning_tree
 from densebench.lp.model import Indices, entry_owners
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, order=True)
 class FactorSize:
     nonzeros: int
     flops: float
@@ -30,21 +30,35 @@ def dense_size(order: int) -> FactorSize:
 def column_counts(B: sp.csc_array, order: Indices) -> Indices:
     """The nonzeros in each column of the Cholesky factor of BBᵀ, with rows taken in `order`.
 
-    This is Gilbert, Ng and Peyton's count over row subtrees. It never forms BBᵀ: a column of B is
-    a clique, and a star from the clique's first row fills in to the same factor.
+    It never forms BBᵀ: a column of B is a clique, and a star from the clique's first row fills in
+    to the same factor.
     """
-    m = B.shape[0]
-    if B.nnz == 0:
-        return np.ones(m, dtype=np.intp)
-    position = np.empty(m, dtype=np.intp)
-    position[order] = np.arange(m)
-    rows = position[B.indices]
-    used = np.diff(B.indptr) > 0
+    rows, used = inverse(order)[B.indices], np.diff(B.indptr) > 0
     first = np.zeros(B.shape[1], dtype=np.intp)
     first[used] = np.minimum.reduceat(rows, B.indptr[:-1][used])
-    hubs = first[entry_owners(B)]
-    rows, hubs = rows[rows != hubs], hubs[rows != hubs]
+    return _counts(len(order), rows, first[entry_owners(B)])[0]
 
+
+def postordered(pattern: sp.csr_array, order: Indices) -> tuple[Indices, FactorSize]:
+    """An order with the same factor whose subtrees are contiguous, as supernodes need to be."""
+    if not len(order):
+        return order, FactorSize(0, 0.0)
+    position = inverse(order)
+    rows = np.repeat(position, np.diff(pattern.indptr))
+    counts, postorder = _counts(len(order), rows, position[pattern.indices])
+    return order[postorder], size_from_counts(counts)
+
+
+def inverse(order: Indices) -> Indices:
+    position = np.empty(len(order), dtype=np.intp)
+    position[order] = np.arange(len(order))
+    return position
+
+
+def _counts(m: int, rows: Indices, hubs: Indices) -> tuple[Indices, Indices]:
+    """Gilbert, Ng and Peyton's column counts for these entries, and a postorder of the tree."""
+    below = rows > hubs
+    rows, hubs = rows[below], hubs[below]
     parent = _elimination_tree(m, rows, hubs)
     place, span = _preorder(parent)
     # Row i of the factor is the union of the tree paths from its hubs up to i. With +1 at each hub
@@ -58,7 +72,7 @@ def column_counts(B: sp.csc_array, order: Indices) -> Indices:
     ends = np.concatenate([meetings, parent[parent < m]])
     weights = np.bincount(places, minlength=m) - np.bincount(place[ends], minlength=m)
     sums = np.concatenate([[0], np.cumsum(weights)])
-    return sums[place + span] - sums[place]
+    return sums[place + span] - sums[place], np.lexsort((-place, place + span))
 
 
 def _elimination_tree(m: int, later: Indices, earlier: Indices) -> Indices:

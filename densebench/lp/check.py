@@ -1,6 +1,6 @@
 """The check that decides OPTIMAL. It sees only the original LP, x and y."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -42,7 +42,7 @@ def check_solution(lp: LP, x: Vector, y: Vector) -> Check:
         return Check(np.inf, np.inf, np.inf)
     y = -y if lp.maximize else y
     lp = lp.minimised()
-    lp = replace(lp, c=varying_costs(lp), offset=0.0)
+    lp = lp.altered(c=varying_costs(lp), offset=0.0)
     # A row dual of the wrong sign is dropped, so that its columns show what it was worth.
     y = without_wrong_signs(lp, y)
     activity, z = lp.A @ x, lp.c - lp.A.T @ y

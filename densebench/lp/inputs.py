@@ -60,6 +60,10 @@ def matrix(name: str, given: Any, columns: int) -> sp.csc_array:
         A = A.copy()
         A.sum_duplicates()
         A.eliminate_zeros()
+    if (
+        A.indices.dtype != np.int32 and max(*A.shape, A.nnz) < 2**31
+    ):  # products are faster with these
+        A = sp.csc_array((A.data, A.indices.astype(np.int32), A.indptr.astype(np.int32)), A.shape)
     return A
 
 

@@ -1,5 +1,6 @@
 """A linear program."""
 
+from copy import copy
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -69,11 +70,17 @@ class LP:
     def objective(self, x: Vector) -> float:
         return float(self.c @ x) + self.offset
 
+    def altered(self, **parts: Any) -> "LP":
+        """Like dataclasses.replace, but with no checks: the parts must be as an LP holds them."""
+        other = copy(self)
+        vars(other).update(parts)
+        return other
+
     def minimised(self) -> "LP":
         """The same problem as a minimisation. Its objective and duals have the opposite sign."""
         if not self.maximize:
             return self
-        return replace(self, c=-self.c, offset=-self.offset, maximize=False)
+        return self.altered(c=-self.c, offset=-self.offset, maximize=False)
 
     def named(self) -> "LP":
         """The same problem, with R1, R2, … and C1, C2, … where it has no names."""
@@ -92,7 +99,7 @@ def uncrossed(lp: LP) -> LP:
         if (cross := ends[0] > ends[1]).any():
             ends[:, cross] = ends[:, cross].mean(axis=0)
             changes[low], changes[high] = ends
-    return replace(lp, **changes) if changes else lp
+    return lp.altered(**changes) if changes else lp
 
 
 def entry_owners(A: sp.csc_array | sp.csr_array) -> Indices:

@@ -89,7 +89,7 @@ class Parser(Builder):
             if rest:
                 read(rest)
             return read
-        if section == "QMATRIX" and self.quadratic:
+        if section in ("QMATRIX", "QUADOBJ") and self.quadratic:
             self.diagonal = {}
             return self._diagonal
         if section in NOT_LINEAR:

@@ -1,4 +1,4 @@
-"""Geometric scaling of rows and columns."""
+"""Scaling of rows and columns."""
 
 import numpy as np
 import scipy.sparse as sp
@@ -6,6 +6,7 @@ import scipy.sparse as sp
 from densebench.lp.model import Vector, entry_owners
 
 MAX_PASSES = 20
+EQUILIBRATIONS = 4  # each halves the distance from 1, in powers of two
 CONVERGED = 0.1  # in powers of two: a change this small seldom survives the rounding
 
 
@@ -28,6 +29,21 @@ def geometric_scales(A: sp.csc_array) -> tuple[Vector, Vector]:
         if np.abs(rows - before).max(initial=0.0) < CONVERGED:
             break
     return np.exp2(np.round(rows)), np.exp2(np.round(columns))
+
+
+def equilibrated(A: sp.csc_array, rows: Vector, columns: Vector) -> tuple[Vector, Vector]:
+    """These factors, moved by powers of two so that the largest entry of each line is near 1."""
+    sizes, owners = np.abs(A.data), (A.indices.astype(np.intp), entry_owners(A))
+    for _ in range(EQUILIBRATIONS):
+        values, steps = sizes * rows[owners[0]] * columns[owners[1]], []
+        for owner, count in zip(owners, A.shape, strict=True):
+            largest = np.zeros(count)
+            np.maximum.at(largest, owner, values)
+            steps.append(np.round(np.log2(np.where(largest > 0, largest, 1.0)) / 2))
+        if not (steps[0].any() or steps[1].any()):
+            break
+        rows, columns = rows / np.exp2(steps[0]), columns / np.exp2(steps[1])
+    return rows, columns
 
 
 def scaled(A: sp.csc_array, rows: Vector, columns: Vector) -> sp.csc_array:

@@ -30,10 +30,15 @@ _DECOMPRESSORS: dict[bytes, Any] = {
 }
 
 
-def unpacked_chunks(path: Path, limits: Limits, member: str | None = None) -> Iterator[bytes]:
-    """The decompressed bytes of a file, or of one member of an archive, within the size limit."""
+def unpacked_chunks(
+    path: Path, limits: Limits, member: str | None = None, *, whole: bool = True
+) -> Iterator[bytes]:
+    """The decompressed bytes of a file, or of one member of an archive, within the size limit.
+
+    If not `whole`, a member that is itself compressed stays so.
+    """
     total = 0
-    with _unpacked(path, limits, member) as stream:
+    with _unpacked(path, limits, member, whole) as stream:
         while chunk := stream.read(CHUNK_BYTES):
             total += len(chunk)
             if total > limits.file_bytes:
@@ -88,12 +93,15 @@ def member_names(path: Path, limits: Limits) -> list[str] | None:
 
 
 @contextmanager
-def _unpacked(path: Path, limits: Limits, name: str | None = None) -> Iterator[IO[bytes]]:
+def _unpacked(
+    path: Path, limits: Limits, name: str | None = None, whole: bool = True
+) -> Iterator[IO[bytes]]:
     with _opened(path) as (stack, stream):
         for _ in range(MAX_LAYERS + 1):
-            if inner := _decompressed(stack, stream):
+            opens = whole or name
+            if opens and (inner := _decompressed(stack, stream)):
                 stream = inner
-            elif (members := files_in(stream, stack, str(path), limits)) is not None:
+            elif opens and (members := files_in(stream, stack, str(path), limits)) is not None:
                 stream, name = stack.enter_context(_only(members, name, path, limits).open()), None
             else:
                 yield stream

@@ -1,7 +1,5 @@
 """Fixed and empty columns; empty, free and singleton rows."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from densebench.lp.check import ROUNDING
@@ -10,6 +8,7 @@ from densebench.presolve.reduction import (
     BOUND_TOLERANCE,
     NoOptimum,
     Reduction,
+    cancelled,
     crossed,
     restricted,
     scattered,
@@ -31,16 +30,9 @@ def remove_settled_columns(lp: LP, *, strict: bool = True) -> Reduction | None:
     if strict and ray.any():
         raise NoOptimum("a column in no row can improve the objective without end", ray=ray)
     activity, terms = lp.A @ settled, abs(lp.A) @ np.abs(settled)
-
-    def moved(side: Vector) -> Vector:
-        # What rounding leaves of a cancelled side would make a dependent row look inconsistent.
-        left = side - activity
-        return np.where(np.abs(left) <= 8 * np.finfo(float).eps * terms, 0.0, left)
-
-    shifted = replace(
-        lp,
-        row_lower=moved(lp.row_lower),
-        row_upper=moved(lp.row_upper),
+    shifted = lp.altered(
+        row_lower=cancelled(lp.row_lower - activity, terms),
+        row_upper=cancelled(lp.row_upper - activity, terms),
         offset=lp.objective(settled),
     )
     return Reduction(
@@ -86,5 +78,5 @@ def remove_short_rows(lp: LP) -> Reduction | None:
         # What rounding leaves of z stays there: as a dual, it would be priced at a far side.
         return x, y + duals_for(np.where(np.abs(z) > ROUNDING / 2 * terms, z, 0.0))
 
-    tightened = replace(lp, lower=lower, upper=np.maximum(lower, upper))
+    tightened = lp.altered(lower=lower, upper=np.maximum(lower, upper))
     return Reduction(restricted(tightened, kept, np.ones(lp.n, dtype=bool)), restore)

@@ -4,16 +4,18 @@ import numpy as np
 import scipy.linalg
 import scipy.sparse as sp
 
+from densebench.linalg.assembly import pair_count
 from densebench.linalg.backend import Cholesky
 from densebench.linalg.gram import GramFactor
 from densebench.lp.model import LP, Indices, Vector
 from densebench.lp.scaling import geometric_scales, scaled
-from densebench.presolve.elimination import eliminate
+from densebench.presolve.elimination import Remainder, eliminate
 from densebench.presolve.reduction import Reduction, restricted, scattered
 
 SHIFT = 1e-12  # keeps the factorisation of rows of unit length going past a dependent one
 SMALL_PIVOT = 1e-6  # a dependent row's pivot is SHIFT times the squared length of its combination
 RESIDUAL = 1e-8  # a row is dependent when the others predict its product with random x this well
+FILLED = 30.0  # times the pairs of entries in the columns as given
 PROBES = 3
 PEELING_ROUNDS = 20
 DISSECT_ABOVE = 10_000  # entries; below, any order is cheap and so is the factor that it leaves
@@ -25,12 +27,15 @@ def remove_dependent_rows(lp: LP, backend: type[Cholesky]) -> Reduction | None:
     rows = _entangled(lp.A, np.flatnonzero(filled & (lp.row_lower == lp.row_upper)))
     if len(rows) < 2:
         return None
-    left = eliminate(sp.csr_array(_without_twins(lp.A[rows])), lp.row_lower[rows])
-    dependent = rows[left.dependent]
+    E, b = sp.csr_array(_without_twins(lp.A[rows])), lp.row_lower[rows]
+    left = eliminate(E, b)
+    dependent, rest = rows[left.dependent], np.delete(np.arange(len(rows)), left.dependent)
+    # What the elimination leaves can have filled in, until the rows as given cost less.
+    if pair_count(left.E.tocsc()) > FILLED * pair_count(E.tocsc()):
+        left = Remainder(left.dependent, rest, E[rest], b[rest])
     if len(left.rows) > 1:
-        dependent = np.append(
-            dependent, rows[left.rows[_dependent(left.E.tocsc(), left.b, backend)]]
-        )
+        found = _dependent(left.E.tocsc(), left.b, backend)
+        dependent = np.append(dependent, rows[left.rows[found]])
     if not len(dependent):
         return None
     kept = np.ones(lp.m, dtype=bool)

@@ -1,5 +1,6 @@
 """Apply the reductions until none applies."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,12 +8,19 @@ import numpy as np
 from densebench.linalg.backend import Cholesky
 from densebench.lp.certificates import has_empty_range
 from densebench.lp.model import LP, Vector, uncrossed
+from densebench.presolve.activity import activity_range, fix_forced_columns, free_redundant_rows
 from densebench.presolve.basic import remove_settled_columns, remove_short_rows
 from densebench.presolve.dependent import remove_dependent_rows
+from densebench.presolve.dominated import fix_dominated_columns
+from densebench.presolve.parallel import merge_parallel_rows
 from densebench.presolve.reduction import NoOptimum, Reduction, Restore
+from densebench.presolve.substitution import substitute_columns
 from densebench.presolve.ties import merge_tied_cells
 
 MAX_ROUNDS = 50  # a long chain of singleton rows would otherwise cost a pass over A for each link
+# A general round takes about as long as an iteration, so it must take this share off the LP's rows
+# and columns to earn another.
+WORTH_A_ROUND = 0.02
 
 
 @dataclass(frozen=True)
@@ -20,7 +28,16 @@ class Presolved:
     lp: LP
     restores: tuple[Restore, ...] = ()
 
-    def then(self, reduction: Reduction | None) -> "Presolved":
+    def then(self, reduce: Callable[[LP], Reduction | None]) -> "Presolved":
+        """Itself, if the reduction does not apply. A certificate is mapped back as it is raised."""
+        try:
+            reduction = reduce(self.lp)
+        except NoOptimum as found:
+            if found.ray is not None:
+                found.ray = self.postsolve(found.ray, np.zeros(self.lp.m), 0.0)[0]
+            if found.farkas is not None:
+                found.farkas = self.postsolve(np.zeros(self.lp.n), found.farkas, 0.0)[1]
+            raise
         return Presolved(reduction.lp, (*self.restores, reduction.restore)) if reduction else self
 
     def postsolve(self, x: Vector, y: Vector, weight: float = 1.0) -> tuple[Vector, Vector]:
@@ -29,26 +46,45 @@ class Presolved:
         return x, y
 
 
-def presolve(lp: LP, backend: type[Cholesky], *, thorough: bool = True) -> Presolved:
+def presolve(lp: LP, backend: type[Cholesky], level: str = "paper") -> Presolved:
+    """`simplified`, and then without dependent rows, as the primal form needs it."""
+    return independent(simplified(lp, level), backend, level)
+
+
+def simplified(lp: LP, level: str) -> Presolved:
     """Reduce a minimisation. Raises NoOptimum if it looks infeasible or unbounded.
 
-    If not `thorough`, only the columns that the method cannot work with are removed.
+    `level` is as in Settings.presolve. Even `none` removes the fixed and the empty columns, which
+    the method cannot work with.
     """
     if has_empty_range(lp):
         raise NoOptimum("a lower bound is above its upper bound")
     now = Presolved(uncrossed(lp))
-    try:
-        for _ in range(MAX_ROUNDS if thorough else 0):
-            before = now
-            now = now.then(remove_settled_columns(now.lp))
-            now = now.then(remove_short_rows(now.lp))
-            if now is before and (now := now.then(merge_tied_cells(now.lp))) is before:
-                break
-        now = now.then(remove_settled_columns(now.lp, strict=thorough))
-    except NoOptimum as found:
-        if found.ray is not None:
-            found.ray = now.postsolve(found.ray, np.zeros(now.lp.m), 0.0)[0]
-        if found.farkas is not None:
-            found.farkas = now.postsolve(np.zeros(now.lp.n), found.farkas, 0.0)[1]
-        raise
-    return now.then(remove_dependent_rows(now.lp, backend)) if thorough else now
+    for _ in range(MAX_ROUNDS if level != "none" else 0):
+        before, now = now, _tidied(now)
+        if now is before and (now := now.then(merge_tied_cells)) is before:
+            break
+    for _ in range(MAX_ROUNDS if level == "full" else 0):
+        size, now = now.lp.m + now.lp.n, _general_round(now)
+        if now.lp.m + now.lp.n >= (1.0 - WORTH_A_ROUND) * size:
+            break
+    return now.then(lambda lp: remove_settled_columns(lp, strict=level != "none"))
+
+
+def independent(now: Presolved, backend: type[Cholesky], level: str) -> Presolved:
+    return now if level == "none" else now.then(lambda lp: remove_dependent_rows(lp, backend))
+
+
+def _tidied(now: Presolved) -> Presolved:
+    return now.then(remove_settled_columns).then(remove_short_rows)
+
+
+def _general_round(now: Presolved) -> Presolved:
+    """Most of these only fix columns and free rows, and leave it to `_tidied` to take them out."""
+    now = _tidied(now.then(substitute_columns))
+    now = now.then(merge_parallel_rows)
+    activity = activity_range(now.lp)
+    now = now.then(lambda lp: free_redundant_rows(lp, activity))
+    now = now.then(lambda lp: fix_forced_columns(lp, activity))
+    now = now.then(fix_dominated_columns)
+    return _tidied(now)

@@ -11,9 +11,11 @@ import scipy.sparse as sp
 
 from densebench.lp.model import Indices, Vector, entry_owners
 
-MAX_FILL = 3.0  # times the entries at the start
+# The entries that all the rounds may pass over, in multiples of those at the start. By then the
+# Cholesky test would have been done.
+MAX_WORK = 300.0
 MAX_ENTRY = 2.0**20  # sums of products of these are exact in double precision
-MIN_PIVOT_SHARE = 0.01  # of the rows left, for a round to be worth its pass over the matrix
+MIN_PIVOT_SHARE = 0.001  # of the rows left, for a round to be worth its pass over the matrix
 NEIGHBOUR_WEIGHT = 3.0  # in the choice of pivots, against 1 for the present length of a row
 CANCELLED = 1e-12  # a right-hand side this small beside its terms is zero
 
@@ -36,13 +38,13 @@ def eliminate(E: sp.csr_array, b: Vector) -> Remainder:
     if (whole != np.round(whole)).any():
         return Remainder(dependent[0], rows, E, b)
     E, b = sp.csr_array((whole, E.indices, E.indptr), shape=E.shape), b / unit
-    terms, budget = np.abs(b), MAX_FILL * E.nnz
+    terms, budget = np.abs(b), MAX_WORK * E.nnz
     # The pivots are the rows that stay in the LP. Those with few neighbours give a small factor.
     neighbours = np.add.reduceat(np.bincount(E.indices)[E.indices] - 1, E.indptr[:-1])
     burden = NEIGHBOUR_WEIGHT * np.log2(neighbours + 1.0)
     tie_break = np.random.default_rng(0).permutation(len(rows)) / len(rows)
 
-    while len(rows) and E.nnz <= budget and np.abs(E.data).max() <= MAX_ENTRY:
+    while len(rows) and (budget := budget - E.nnz) >= 0 and np.abs(E.data).max() <= MAX_ENTRY:
         pivots, columns = _independent_pivots(E, burden[rows], tie_break[rows])
         if len(pivots) < MIN_PIVOT_SHARE * len(rows):
             break

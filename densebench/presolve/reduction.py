@@ -38,14 +38,15 @@ class NoOptimum(Exception):
 
 def restricted(lp: LP, rows: Mask, columns: Mask) -> LP:
     A = lp.A if columns.all() else lp.A[:, np.flatnonzero(columns)]
-    return LP(
-        A if rows.all() else A[np.flatnonzero(rows)],
-        lp.c[columns],
-        lp.row_lower[rows],
-        lp.row_upper[rows],
-        lp.lower[columns],
-        lp.upper[columns],
-        lp.offset,
+    return lp.altered(
+        A=A if rows.all() else A[np.flatnonzero(rows)],
+        c=lp.c[columns],
+        row_lower=lp.row_lower[rows],
+        row_upper=lp.row_upper[rows],
+        lower=lp.lower[columns],
+        upper=lp.upper[columns],
+        row_names=(),
+        column_names=(),
     )
 
 
@@ -53,6 +54,11 @@ def scattered(values: Vector, kept: Mask) -> Vector:
     full = np.zeros(len(kept))
     full[kept] = values
     return full
+
+
+def cancelled(sums: Vector, terms: Vector) -> Vector:
+    """With zero for what rounding alone has left, which could make a row look inconsistent."""
+    return np.where(np.abs(sums) <= 8 * np.finfo(float).eps * terms, 0.0, sums)
 
 
 def crossed(lower: Vector, upper: Vector) -> Mask:

@@ -5,38 +5,40 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.sparse as sp
 
-from densebench.ipm.form import Form
+from densebench.ipm.plan import Plan, choose_plan, floor_of, make_plan
 from densebench.linalg.backend import Cholesky
 from densebench.linalg.gram import GramFactor
 from densebench.linalg.symbolic import dense_size
 from densebench.lp.model import LP, Indices
-from densebench.presolve import NoOptimum, presolve
+from densebench.presolve import NoOptimum, Presolved, simplified
 from densebench.report.table import Table
+from densebench.settings import Settings
 from densebench.strategies.dense_rules import dense_columns
 
 DENSEST_SHOWN = 10
 # Ordering a pattern with more entries than this takes longer than a look at an LP should.
 MAX_ORDERED_ENTRIES = 2e8
+MAX_ANALYSED = 10.0  # times the chosen form's cost: the other one's floor says enough beyond that
 
 
 @dataclass(frozen=True)
 class Anatomy:
     tables: list[Table]
     advice: str
-    A: sp.csc_array  # after presolve, with slacks
+    A: sp.csc_array  # after presolve, in the form that `--form auto` picks
     dense: Indices  # the columns that `--dense auto` picks
 
 
 def examine(lp: LP, backend: type[Cholesky]) -> Anatomy:
+    settings, plan, doubt = Settings(backend=backend.name).resolved(), None, ""
     try:
-        reduced, doubt = presolve(lp.minimised(), backend).lp, ""
+        if (reduced := simplified(lp.minimised(), "full")).lp.n:
+            plan = choose_plan(reduced, settings)
     except NoOptimum as reason:
-        reduced, doubt = (
-            None,
-            f"Presolve stopped, since {reason}. `densebench solve` looks for a proof.",
-        )
-    A = Form(reduced).A if reduced and reduced.n else sp.csc_array((0, 0))
-    stages = {"as read": lp.A} | ({"after presolve, with slacks": A} if reduced else {})
+        doubt = f"Presolve stopped, since {reason}. `densebench solve` looks for a proof."
+    A = plan.form.A if plan else sp.csc_array((0, 0))
+    after = f"after presolve, {'as the dual' if plan and plan.name == 'dual' else 'with slacks'}"
+    stages = {"as read": lp.A} | ({} if doubt else {after: A})
     sizes = [[name, *map(str, (*matrix.shape, matrix.nnz))] for name, matrix in stages.items()]
     lengths, names = np.diff(lp.A.indptr), lp.named().column_names
     densest = [
@@ -47,19 +49,23 @@ def examine(lp: LP, backend: type[Cholesky]) -> Anatomy:
         Table("", "Dimensions", ["", "rows", "columns", "nonzeros"], sizes),
         Table("", "Densest columns, as read", ["column", "nonzeros", "share of rows"], densest),
     ]
-    if not A.nnz:
+    if not plan:
         return Anatomy(
             tables, doubt or "Presolve solves this LP, so any method will do.", A, lengths[:0]
         )
 
-    rules = {rule: dense_columns(A, rule, backend) for rule in ("none", "paper", "auto")}
+    forms = [_form_row(name, reduced, plan, settings) for name in ("primal", "dual")]
+    header = ["form", "rows", "columns", "split off", "ms an iteration"]
+    tables.append(Table("", "Predicted cost of each form", header, forms))
+    rules = {rule: dense_columns(A, rule, backend) for rule in ("none", "paper")}
+    rules["auto"] = plan.split.dense
     predicted = {rule: _predict(without(A, dense), backend) for rule, dense in rules.items()}
     rows = [
         [f"--dense {rule}", str(len(rules[rule])), f"{bound}{nonzeros}", f"{bound}{flops:.3g}"]
         for rule, (nonzeros, flops, bound) in predicted.items()
     ]
     header = ["rule", "columns split off", "nonzeros", "flops"]
-    tables.append(Table("", "Predicted Cholesky factor", header, rows))
+    tables.append(Table("", f"Predicted Cholesky factor, in the {plan.name} form", header, rows))
     advice = (
         "Splitting would save too little to repay its cost: use --dense none, as auto does here."
     )
@@ -69,7 +75,21 @@ def examine(lp: LP, backend: type[Cholesky]) -> Anatomy:
             f"Use --method mod --dense auto. Splitting off {k} column(s) divides the flops of a "
             f"factorisation by {predicted['none'][2]}{saving:,.1f}."
         )
+    if plan.name == "dual":
+        advice = f"Solve the dual (--form dual), as auto does here. {advice}"
     return Anatomy(tables, advice, A, rules["auto"])
+
+
+def _form_row(name: str, reduced: Presolved, chosen: Plan, settings: Settings) -> list[str]:
+    shape, bound = floor_of(reduced.lp, name, settings.dense), "at least "
+    seconds = shape.seconds()
+    if name == chosen.name or seconds < MAX_ANALYSED * chosen.split.seconds:
+        split = (chosen if name == chosen.name else make_plan(name, reduced, settings)).split
+        if split.factor:
+            shape, seconds, bound = split.shape, split.seconds, ""
+    sizes = shape.m, len(shape.lengths), np.count_nonzero(shape.lengths > shape.cut)
+    label = name + " (chosen)" * (name == chosen.name)
+    return [label, *map(str, sizes), f"{bound}{1e3 * seconds:,.1f}"]
 
 
 def without(A: sp.csc_array, columns: Indices) -> sp.csc_array:

@@ -9,7 +9,8 @@ from statistics import median, median_low
 from densebench.bench.record import Outcome, Record, Row
 from densebench.bench.store import Store
 from densebench.errors import InputError
-from densebench.instances.problem import Identity, Origin
+from densebench.instances.origin import Origin
+from densebench.instances.problem import Identity
 from densebench.methods import PAPER_METHODS, PEERS, STRATEGIES
 from densebench.report.paper import published
 from densebench.settings import Settings
@@ -137,7 +138,7 @@ def group_setups(records: Iterable[Record], absent: Iterable[str] = ()) -> list[
 
 
 def _standing(setup: Setup) -> tuple[int, int, int, str]:
-    usual = asdict(Settings(dense="paper"))
+    usual = asdict(Settings(dense="paper").resolved())
     changes = sum(setup.facts.get(name) != usual[name] for name in usual if name != "backend")
     cells = sum(m in line.runs for line in setup.paper_lines for m in PAPER_METHODS)
     runs = sum(len(line.runs) for line in setup.lines)

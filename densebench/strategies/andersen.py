@@ -17,10 +17,10 @@ class Andersen(LiftedStrategy):
         self.lift(theta, delta)
         if self.k:
             signs = np.repeat([1.0, -1.0], [self.k, self.d])
-            self.schur = SymmetricSolver(np.diag(signs) + self.GJ.T @ self.GJ)
+            self.schur = SymmetricSolver(np.diag(signs) + self.GJ.gram())
 
     def solve(self, r: Vector) -> Vector:
         u = self.factor.forward(r)
         if self.k:
-            u -= self.GJ.dot(self.schur.solve(u.dot(self.GJ)))
+            u -= self.GJ.times(self.schur.solve(self.GJ.transposed_times(u)))
         return self.factor.backward(u)

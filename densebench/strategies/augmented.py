@@ -10,8 +10,8 @@ the sparse part's own, then the border.
 import numpy as np
 import scipy.sparse as sp
 
-from densebench.linalg.backend import Breakdown
-from densebench.linalg.gram import HUGE_PIVOT, PROBE_SHIFTS
+from densebench.linalg.backend import HUGE_PIVOT, Breakdown
+from densebench.linalg.gram import PROBE_SHIFTS
 from densebench.linalg.memory import require_memory
 from densebench.linalg.symbolic import FactorSize
 from densebench.lp.model import Vector
@@ -23,6 +23,7 @@ class Augmented(SparseFactorStrategy):
         super().setup()  # for its order and its count; with a border it is never factorised
         self.order = self.factor.order
         self.ordered = sp.csr_array(self.S)[self.order]
+        self.ordered_D = self.sparse_D[self.order]
         self.attempts = 0
         require_memory(self.backend.bytes_per_nonzero * self.size.nonzeros, "the LDLᵀ factor")
 
@@ -30,7 +31,7 @@ class Augmented(SparseFactorStrategy):
         if not self.k:
             return self.factorize(theta, delta)
         gram = self.ordered @ sp.diags_array(theta[self.sparse]) @ self.ordered.T
-        border = sp.csc_array(self.scaled_dense(theta)[self.order])
+        border = self.ordered_D * np.sqrt(theta[self.dense])
         diagonal, delta = gram.diagonal(), delta[self.order]
         delta = np.where(diagonal + delta > 0.0, delta, HUGE_PIVOT)
         for probe in (0.0, *PROBE_SHIFTS):  # an LDLᵀ stops only at a pivot of exactly zero

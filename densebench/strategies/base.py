@@ -1,11 +1,13 @@
 """The contract between the interior-point method and its linear algebra."""
 
 from abc import ABC, abstractmethod
+from functools import cached_property
 
 import numpy as np
 import scipy.sparse as sp
 
-from densebench.linalg.backend import choose_backend
+from densebench.linalg.border import Border
+from densebench.linalg.choice import choose_backend
 from densebench.linalg.gram import GramFactor
 from densebench.linalg.memory import require_memory
 from densebench.linalg.symbolic import FactorSize
@@ -36,12 +38,17 @@ class Strategy(ABC):
         self.backend = choose_backend(settings.backend)
         self.shift = PIVOT_SHIFT * settings.regularization
         self.dense = dense
-        self.sparse = np.setdiff1d(np.arange(A.shape[1]), dense, assume_unique=True)
-        require_memory(8.0 * DENSE_COPIES * self.m * self.k, f"a block of {self.k} dense columns")
+        self.sparse = np.delete(np.arange(A.shape[1]), dense)
         self.S: sp.csc_array = A[:, self.sparse]
-        self.D: Vector = A[:, dense].toarray(order="F")
+        self.sparse_D: sp.csc_array = A[:, dense]
         self.factor: GramFactor | None = None
         self.setup()
+
+    @cached_property
+    def D(self) -> Vector:
+        """`sparse_D` as an m × k array, made when it is first asked for."""
+        require_memory(8.0 * DENSE_COPIES * self.m * self.k, f"a block of {self.k} dense columns")
+        return self.sparse_D.toarray(order="F")
 
     @abstractmethod
     def setup(self) -> None:
@@ -80,6 +87,11 @@ class SparseFactorStrategy(Strategy):
 
     def setup(self) -> None:
         self.factor = GramFactor(self.S, self.backend)
+
+    @cached_property
+    def border(self) -> Border:
+        """Gives G = L⁻¹ D Θ_D^½ with no more entries than it needs."""
+        return Border(self.factor, self.sparse_D)
 
     def factorize(self, theta: Vector, diagonal: Vector) -> None:
         self.factor.factorize(theta[self.sparse], diagonal, self.shift)

@@ -1,6 +1,6 @@
 """Which columns count as dense."""
 
-from functools import cache
+from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
@@ -8,66 +8,76 @@ import scipy.sparse as sp
 
 from densebench.linalg.backend import Cholesky
 from densebench.linalg.gram import GramFactor
-from densebench.linalg.symbolic import FactorSize, dense_size
 from densebench.lp.model import Indices
+from densebench.strategies.cost import Shape
 
 PAPER_SHARE = 0.2  # the paper does not state its rule; this one gives its ndense
 MIN_LENGTH = 30  # a shorter column makes a clique that costs less than handling it apart
 GAP = 2.0  # `auto` tries a cut wherever column lengths have fallen by this factor
-SOLVES = 6  # in a typical iteration
-MEMORY_BOUND = 10.0  # a flop in a triangular solve or a sparse product, in flops of a factorisation
-CG_STEP_FLOPS = 7e4  # the interpreter's share of one small step
-DECISIVE = 2.0  # a margin, since a clique can be absorbed by fill that is there anyway
-WORTHWHILE = 0.7  # splitting costs accuracy, so it has to save this much
+FILL_ALLOWANCE = 2.0  # a floor leaves out the fill, which favours splitting less
+WORTHWHILE = 0.9  # splitting costs accuracy, so more of it has to save this much
+
+
+@dataclass(frozen=True)
+class Split:
+    shape: Shape
+    factor: GramFactor | None  # of the sparse part; None if it would not fit in memory
+
+    @property
+    def dense(self) -> Indices:
+        return np.flatnonzero(self.shape.lengths > self.shape.cut)
+
+    @property
+    def seconds(self) -> float:
+        """Predicted, for an iteration."""
+        return self.shape.seconds(self.factor) if self.factor else np.inf
 
 
 def dense_columns(A: sp.csc_array, rule: str, backend: type[Cholesky]) -> Indices:
     """`rule` is as in Settings.dense."""
-    if rule == "none":
-        return np.empty(0, dtype=np.intp)
-    if rule == "auto":
-        return _cheapest(A, backend)
+    options = shapes(A.shape[0], np.diff(A.indptr), rule)
+    return (cheapest_split(A, rule, backend) if len(options) > 1 else Split(options[0], None)).dense
+
+
+def shapes(m: int, lengths: Indices, rule: str) -> list[Shape]:
+    """The splits that the rule allows, from the most dense columns to the fewest."""
+    if rule in ("auto", "none"):
+        return [Shape(m, lengths, cut) for cut in (_cuts(lengths, m) if rule == "auto" else [m])]
     value = PAPER_SHARE if rule == "paper" else float(rule)
     # A column with one entry makes no fill, however few the rows.
-    return np.flatnonzero(np.diff(A.indptr) > max(value * A.shape[0] if value < 1 else value, 1))
+    return [Shape(m, lengths, max(value * m if value < 1 else value, 1))]
 
 
-def _cheapest(A: sp.csc_array, backend: type[Cholesky]) -> Indices:
-    """The cut with the least predicted work an iteration, from most dense columns to none."""
-    m, lengths = A.shape[0], np.diff(A.indptr)
+def cheapest_split(A: sp.csc_array, rule: str, backend: type[Cholesky]) -> Split:
+    """From a split with a low floor, on to its neighbours for as long as that helps."""
 
-    def apart(cut: int) -> float:
-        k = np.count_nonzero(lengths > cut)
-        return float(
-            MEMORY_BOUND * m * k * (k + 8 * SOLVES) + SOLVES * k * (CG_STEP_FLOPS + 8 * k * k)
-        )
-
-    def work(cut: int, size: FactorSize) -> float:
-        assembly = np.square(lengths[lengths <= cut], dtype=float).sum() / 2
-        return size.flops + MEMORY_BOUND * (4 * SOLVES * size.nonzeros + assembly)
-
-    @cache
-    def cost(cut: int) -> float:
+    def analysed(shape: Shape) -> Split:
         try:
-            factor = GramFactor(A[:, np.flatnonzero(lengths <= cut)], backend, dissect=False)
+            S = A[:, np.flatnonzero(shape.lengths <= shape.cut)]
+            return Split(shape, GramFactor(S, backend, dissect=False))
         except MemoryError:
-            return np.inf
-        return apart(cut) + work(cut, factor.size)
+            return Split(shape, None)
 
-    best, *others = _cuts(lengths, m)
-    for cut in others:
-        # An ordering takes as long as an iteration. None is needed when the clique of the longest
-        # column kept already outweighs all that keeping it could save.
-        if work(cut, dense_size(cut)) - work(best, dense_size(best)) > DECISIVE * apart(best):
-            break
-        if WORTHWHILE * cost(cut) < cost(best):
-            best = cut
-    return np.flatnonzero(lengths > best)
+    options = shapes(A.shape[0], np.diff(A.indptr), rule)
+    floors = [shape.seconds() for shape in options]
+    first = int(np.argmax(np.array(floors) <= FILL_ALLOWANCE * min(floors)))
+    best = analysed(options[first])
+    for shape in options[:first][::-1]:
+        if shape.could_beat(WORTHWHILE * best.seconds):
+            if (other := analysed(shape)).seconds > WORTHWHILE * best.seconds:
+                break
+            best = other
+    for shape in options[first + 1 :] if best.shape is options[first] else ():
+        if best.factor and shape.could_beat(best.seconds / WORTHWHILE, best.factor):
+            if WORTHWHILE * (other := analysed(shape)).seconds >= best.seconds:
+                break
+            best = other
+    return best
 
 
 def _cuts(lengths: Indices, m: int) -> list[int]:
     """Lengths above which columns could be called dense, in rising order. The last takes none."""
-    distinct = np.unique(np.append(lengths, 0))[::-1].tolist()
+    distinct = np.flatnonzero(np.bincount(np.append(lengths, 0)))[::-1].tolist()
     cuts, top = [distinct[0]], distinct[0]
     for above, length in pairwise(distinct):
         if above < MIN_LENGTH or np.count_nonzero(lengths > length) > m / 2:

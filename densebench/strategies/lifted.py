@@ -4,12 +4,14 @@ F has a column √δ_i e_i for each *lifted* row i. A row is lifted when its piv
 too small beside what the dense columns put there, which shows as a large entry of G.
 """
 
+from functools import cached_property
+
 import numpy as np
 import scipy.linalg
+import scipy.sparse as sp
 
-from densebench.linalg.memory import require_memory
 from densebench.lp.model import Indices, Vector
-from densebench.strategies.base import DENSE_COPIES, SparseFactorStrategy
+from densebench.strategies.base import SparseFactorStrategy
 
 # δ_i is this share of (A Θ Aᵀ)_ii. A lift must be subtracted again, and the whole diagonal can be
 # so far above the row's true pivot that rounding leaves W indefinite.
@@ -30,14 +32,13 @@ class LiftedStrategy(SparseFactorStrategy):
         super().setup()
         self.max_d = self.m if self.k and self.settings.lift == "all" else self.k
         self.rows = _NO_ROWS
-        self.row_squares = np.empty(0)  # of S, in the lifted rows
+        self.row_squares = np.empty(0)  # of A, in the lifted rows
 
     def lift(self, theta: Vector, delta: Vector) -> None:
         if not self.k:
             return self.factorize(theta, delta)
-        V = self.scaled_dense(theta)
         for _ in range(MAX_REFACTORIZATIONS + 1):
-            self._factorize_lifted(theta, delta, V)
+            self._factorize_lifted(theta, delta)
             urgent = self._add(self.factor.broken)
             small, largest = self._small_pivots()
             self._add(small)
@@ -49,34 +50,35 @@ class LiftedStrategy(SparseFactorStrategy):
             rows = np.setdiff1d(rows, self.rows)[: self.max_d - len(self.rows)]
         if len(rows):
             self.rows = np.concatenate([self.rows, rows])
-            self.row_squares = self.S[self.rows].power(2).tocsr()
+            self.row_squares = self._by_row[self.rows].power(2)
         return len(rows) > 0
 
-    def _factorize_lifted(self, theta: Vector, delta: Vector, V: Vector) -> None:
-        rows, block = self.rows, V
-        self.d = d = len(rows)
-        if d:
-            require_memory(8.0 * DENSE_COPIES * self.m * d, f"an F of {d} columns")
-            whole = self.row_squares @ theta[self.sparse] + np.square(V[rows]).sum(axis=1)
-            block = np.zeros((self.m, self.k + d), order="F")
-            block[:, : self.k] = V
-            block[rows, self.k + np.arange(d)] = -np.sqrt(LIFT_SHARE * whole)
+    @cached_property
+    def _by_row(self) -> sp.csr_array:
+        return sp.hstack([self.S, self.sparse_D], format="csc").tocsr()
+
+    def _factorize_lifted(self, theta: Vector, delta: Vector) -> None:
+        self.d, lifts = len(self.rows), np.empty(0)
+        if self.d:
+            lifts = LIFT_SHARE * (
+                self.row_squares @ np.append(theta[self.sparse], theta[self.dense])
+            )
             delta = delta.copy()
-            delta[rows] += LIFT_SHARE * whole
+            delta[self.rows] += lifts
         self.factorize(theta, delta)
-        self.GJ = self.factor.forward(block)
-        self.G, self.J = self.GJ[:, : self.k], self.GJ[:, self.k :]
+        self.GJ = self.border.solve(np.sqrt(theta[self.dense]), self.rows, -np.sqrt(lifts))
 
     def _small_pivots(self) -> tuple[Indices, float]:
         """As many more rows to lift as F has room for, and the largest entry of G among them."""
         room = self.max_d - len(self.rows)
-        if room <= 0 or max(self.G.max(), -self.G.min()) <= LIFT_NEXT:
+        if room <= 0 or not LIFT_NEXT < self.GJ.largest(self.k) < np.inf:
             return _NO_ROWS, 0.0
-        sizes = np.abs(self.G).max(axis=1)
-        at = np.flatnonzero(sizes > LIFT_NEXT)
+        at = self.GJ.rows_above(LIFT_NEXT, self.k)
         at = at[~np.isin(self.factor.order[at], self.rows)]
+        G = self.GJ.rows(at)[:, : self.k]
         if len(at) > room:
             # Pivoted QR picks the rows that are large in different directions.
-            R, ranked = scipy.linalg.qr(self.G[at].T, mode="r", pivoting=True, check_finite=False)
-            at = at[ranked[: min(room, int(np.sum(np.abs(R.diagonal()) > LIFT_NEXT)))]]
-        return self.factor.order[at], float(sizes[at].max(initial=0.0))
+            R, ranked = scipy.linalg.qr(G.T, mode="r", pivoting=True, check_finite=False)
+            best = ranked[: min(room, int(np.sum(np.abs(R.diagonal()) > LIFT_NEXT)))]
+            at, G = at[best], G[best]
+        return self.factor.order[at], float(np.abs(G).max(initial=0.0))

@@ -8,8 +8,8 @@ inside the span, and is held by its k + d coordinates in an orthonormal basis Q.
 """
 
 import numpy as np
-from scipy.linalg.lapack import dgeqp3, dorgqr
 
+from densebench.linalg.basis import orthonormal_basis
 from densebench.linalg.cg import conjugate_gradients
 from densebench.lp.model import Vector
 from densebench.strategies.lifted import LiftedStrategy
@@ -24,10 +24,9 @@ class Mod(LiftedStrategy):
         if not self.k:
             return
         # [G J] = Q R. Pivoting grades R, so that W's diagonal evens out its huge eigenvalues.
-        packed, pivots, tau = dgeqp3(self.GJ)[:3]
-        self.R = np.triu(packed[: len(tau)])
-        self.Q = dorgqr(packed[:, : len(tau)], tau, overwrite_a=True)[0]
-        self.signed_R = self.R * np.where(pivots <= self.k, 1.0, -1.0)
+        self.basis = orthonormal_basis(self.GJ)
+        self.R = self.basis.R
+        self.signed_R = self.R * np.where(self.basis.pivots < self.k, 1.0, -1.0)
         self.diagonal = 1.0 + np.square(self.R).sum(axis=1)
         self.first_u: Vector | None = None
 
@@ -41,16 +40,13 @@ class Mod(LiftedStrategy):
             return self.factor.backward(u)
         if self.first_u is None:
             self.first_u = u
-        inside = u.dot(self.Q)
-        start = u - self.Q.dot(inside)
-        left = start.dot(self.Q)  # by rounding; W would magnify it
+        inside = self.basis.coordinates(u)
         v, steps = conjugate_gradients(self.W, inside, self.diagonal, CG_TOLERANCE, len(inside))
         self.cg_steps += steps
-        start += self.Q.dot(v - left)
-        return self.factor.backward(start)
+        return self.factor.backward(self.basis.replaced(u, inside, v))
 
     def spectrum(self) -> Spectrum | None:
-        if not self.k or self.first_u is None:
+        if not self.k or self.first_u is None or not len(self.R):
             return None
         core = np.eye(len(self.R)) + self.signed_R @ self.R.T
-        return measure_spectrum(self.G, self.J, core, self.first_u)
+        return measure_spectrum(self.GJ, self.k, core, self.first_u)

@@ -16,11 +16,11 @@ class Orig(SparseFactorStrategy):
     def update(self, theta: Vector, delta: Vector) -> None:
         self.factorize(theta, delta)
         if self.k:
-            self.G = self.factor.forward(self.scaled_dense(theta))
-            self.capacitance = SymmetricSolver(np.eye(self.k) + self.G.T @ self.G)
+            self.G = self.border.solve(np.sqrt(theta[self.dense]))
+            self.capacitance = SymmetricSolver(np.eye(self.k) + self.G.gram())
 
     def solve(self, r: Vector) -> Vector:
         u = self.factor.forward(r)
         if self.k:
-            u -= self.G.dot(self.capacitance.solve(u.dot(self.G)))
+            u -= self.G.times(self.capacitance.solve(self.G.transposed_times(u)))
         return self.factor.backward(u)

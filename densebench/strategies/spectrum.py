@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse.linalg import LinearOperator, cg
 
+from densebench.linalg.tall import Tall
 from densebench.lp.model import Vector
 
 PLAIN_CG_TOLERANCE = 1e-8
@@ -20,7 +21,7 @@ class Spectrum:
     one_step_residual: float  # relative, after the first of those steps
 
 
-def measure_spectrum(G: Vector, J: Vector, core: Vector, u: Vector) -> Spectrum | None:
+def measure_spectrum(GJ: Tall, k: int, core: Vector, u: Vector) -> Spectrum | None:
     """`core` is W in an orthonormal basis of the span of G and J. Outside it, W is the identity."""
     m = len(u)
     # Rounding in the largest eigenvalue would swamp the smallest, so that comes from the inverse.
@@ -33,11 +34,12 @@ def measure_spectrum(G: Vector, J: Vector, core: Vector, u: Vector) -> Spectrum 
         return None
     ends = [1.0 / inverted[np.argmax(np.abs(inverted))], largest, *[1.0] * (m > len(core))]
 
-    W = LinearOperator((m, m), lambda p: p + G @ (p @ G) - J @ (p @ J), dtype=float)
+    signs = np.where(np.arange(GJ.tail.shape[1]) < k, 1.0, -1.0)
+    W = LinearOperator((m, m), lambda p: p + GJ.times(signs * GJ.transposed_times(p)), dtype=float)
     steps: list[Vector] = []
     cg(W, u, rtol=PLAIN_CG_TOLERANCE, maxiter=PLAIN_CG_LIMIT, callback=steps.append)
     image = W @ u
     after_one = np.linalg.norm(u - (u @ u) / (u @ image) * image) / np.linalg.norm(u)
     return Spectrum(
-        float(min(ends)), float(max(ends)), float(np.abs(G).max()), len(steps), float(after_one)
+        float(min(ends)), float(max(ends)), float(GJ.largest(k)), len(steps), float(after_one)
     )

@@ -38,7 +38,7 @@ class Split(Strategy):
         """Rows sorted by where their neighbours are eliminated, so a piece adds little fill."""
         position = np.argsort(GramFactor(self.S, self.backend).order)
         rows, columns = self.S.indices, entry_owners(self.S)
-        plain = np.count_nonzero(self.D, axis=1)[rows] == 0
+        plain = np.bincount(self.sparse_D.indices, minlength=self.m)[rows] == 0
         nearest, key = np.full(self.S.shape[1], self.m), np.full(self.m, self.m)
         np.minimum.at(nearest, columns[plain], position[rows[plain]])
         np.minimum.at(key, rows, nearest[columns])
@@ -46,7 +46,7 @@ class Split(Strategy):
 
     def _cut(self, order: Indices, length: int) -> tuple[sp.csc_array, Indices]:
         """Â for pieces of at most `length` entries, and the pieces of each dense column."""
-        D = sp.csc_array(self.D[order])
+        D = self.sparse_D[order].sorted_indices()
         column = entry_owners(D)
         pieces = np.maximum(-(-np.diff(D.indptr) // length), 1)
         first = np.cumsum(pieces) - pieces

@@ -9,7 +9,8 @@ from densebench import LP, Status
 from densebench.bench import peers
 from densebench.bench.record import Outcome
 from densebench.bench.worker import hold_to_catalogue
-from densebench.instances.problem import Identity, Origin
+from densebench.instances.origin import Origin
+from densebench.instances.problem import Identity
 from densebench.methods import PEERS
 from tests.support import INF, densebench, preset
 

@@ -6,14 +6,17 @@ import scipy.sparse as sp
 
 from benchmarks.reference import by_highs
 from densebench import LP, InputError, solve
-from densebench.instances.catalogue import catalogue
+from densebench.instances.catalogue import catalogue, suites
 from densebench.instances.generator import generate
 from densebench.instances.presets import Recipe, parse_shape
 from densebench.methods import PAPER_METHODS, STRATEGIES
 from tests.support import DATA, INF, assert_verdict, preset, random_lp, real
 
 # Where there is no data, one name is left so that the test shows as skipped.
-PRESENT = [name for name, entry in catalogue().items() if (DATA / entry.file).exists()] or ["afiro"]
+SLOW = set(suites()["dense-large"]) - {"meszaros-sc205", "istanbul-no-cutoff"}
+PRESENT = [n for n, e in catalogue().items() if (DATA / e.file).exists() and n not in SLOW] or [
+    "afiro"
+]
 
 
 @pytest.mark.parametrize("name", PRESENT)

@@ -3,8 +3,8 @@ import pytest
 import scipy.sparse as sp
 
 from densebench.linalg import memory
-from densebench.linalg.backend import cholmod_problem, choose_backend
 from densebench.linalg.cg import conjugate_gradients
+from densebench.linalg.choice import backend_problem, choose_backend
 from densebench.linalg.gram import GramFactor
 from densebench.linalg.leaves import find_leaves
 from densebench.linalg.symbolic import column_counts
@@ -76,8 +76,8 @@ def test_cg_takes_a_step_for_each_distinct_eigenvalue():
 
 
 def test_a_long_columns_rows_are_ordered_last():
-    if cholmod_problem():
-        pytest.skip(cholmod_problem())
+    if backend_problem("cholmod"):
+        pytest.skip(backend_problem("cholmod"))
     line = sp.eye_array(16, 15) - sp.eye_array(16, 15, k=-1)
     plane = sp.kronsum(line @ line.T, line @ line.T)
     cube = sp.csc_array(sp.kronsum(plane, line @ line.T))

@@ -9,7 +9,7 @@ from densebench import LP, solve
 from densebench.instances.generator import make_table
 from densebench.instances.linf import Table, linf_lp
 from densebench.instances.presets import Recipe
-from densebench.linalg.backend import choose_backend
+from densebench.linalg.choice import choose_backend
 from densebench.lp.certificates import proves_infeasible, proves_unbounded
 from densebench.presolve import NoOptimum, presolve
 from densebench.report.paper import published

@@ -5,7 +5,8 @@ from dataclasses import asdict
 from densebench import Settings, Status
 from densebench.bench.record import FORMAT, Machine, Outcome, Record, Run
 from densebench.bench.store import Store
-from densebench.instances.problem import Identity, Origin
+from densebench.instances.origin import Origin
+from densebench.instances.problem import Identity
 
 MACHINE = Machine("Some CPU", 2, 8, "Linux x86_64")
 

@@ -12,7 +12,7 @@ import pytest
 
 from densebench import InputError
 from densebench.bench.store import Store
-from densebench.instances.problem import Origin
+from densebench.instances.origin import Origin
 from densebench.report.paper import published
 from densebench.report.scores import profile, summary
 from densebench.report.setups import group_setups

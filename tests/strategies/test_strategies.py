@@ -3,7 +3,7 @@ import pytest
 import scipy.sparse as sp
 
 from densebench import InputError, Settings, check_strategy, methods, solve
-from densebench.linalg.backend import choose_backend
+from densebench.linalg.choice import choose_backend
 from densebench.methods import STRATEGIES, load_strategy
 from densebench.strategies.conformance import ROWS, Case, sample_matrix
 from densebench.strategies.dense_rules import dense_columns
@@ -56,7 +56,8 @@ def test_equation_12(backend):
     m, k, d = ROWS, mod.k, mod.d
     assert (k, d) == (3, 2)
     L_inverse, theta_D = mod.factor.forward(np.eye(m)), theta[mod.dense]
-    V, F = mod.D * np.sqrt(theta_D), -np.linalg.solve(L_inverse, mod.J)
+    G, J = np.split(mod.GJ.toarray(), [k], axis=1)
+    V, F = mod.D * np.sqrt(theta_D), -np.linalg.solve(L_inverse, J)
     assert np.count_nonzero(np.abs(F) > 1e-12) == d
     corner = (mod.S * theta[mod.sparse] @ mod.S.T).toarray() + F @ F.T
     K = np.block(
@@ -67,14 +68,14 @@ def test_equation_12(backend):
         [np.zeros((k, m)), np.diag(theta_D**-0.5), np.zeros((k, d))],
         [np.zeros((d, m + k)), np.eye(d)],
     ])  # fmt: skip
-    W = np.eye(m) + mod.G @ mod.G.T - mod.J @ mod.J.T
+    W = np.eye(m) + G @ G.T - J @ J.T
     expected = sp.block_diag([W, -np.diag(1 / theta_D), np.eye(d)]).toarray()
     assert M_inverse @ K @ M_inverse.T == pytest.approx(expected, abs=1e-8)
     assert L_inverse @ normal @ L_inverse.T == pytest.approx(W, abs=1e-8)  # equation (14)
 
     # mod multiplies by that very W, and reports its true spectrum.
     p = np.arange(k + d, dtype=float)
-    assert mod.Q @ mod.W(p) == pytest.approx(W @ mod.Q @ p)
+    assert mod.basis.Q @ mod.W(p) == pytest.approx(W @ mod.basis.Q @ p)
     mod.solve(np.ones(m))
     assert 0 < mod.cg_steps <= k + d
     spectrum, eigenvalues = mod.spectrum(), np.linalg.eigvalsh(W)

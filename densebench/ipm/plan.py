@@ -1,0 +1,82 @@
+"""Choose between an LP and its dual, by the predicted cost of an iteration on each."""
+
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import dataclass
+
+import numpy as np
+
+from densebench.ipm.form import Form
+from densebench.linalg.choice import choose_backend
+from densebench.lp.model import LP
+from densebench.presolve import Presolved, independent
+from densebench.presolve.dual import dualize
+from densebench.settings import Settings
+from densebench.strategies.cost import Shape
+from densebench.strategies.dense_rules import Split, cheapest_split, shapes
+
+# The dual gives x as multipliers, and has a free column for each equation. Both cost accuracy, so
+# its time counts as longer: by this share, and by this share again if all its columns are free.
+DUAL_HANDICAP = 0.1, 2.0
+# Fill follows a matrix's size, so the form with the higher floor is expected to end this many times
+# above it, unless it has under this share of the other's rows.
+OUTCLASSED, FEWER_ROWS = 8.0, 0.6
+
+Timer = Callable[[str], AbstractContextManager[object]]
+
+
+@dataclass(frozen=True)
+class Plan:
+    name: str  # primal or dual
+    reduced: Presolved
+    form: Form
+    split: Split
+
+
+def in_form(name: str, reduced: Presolved, settings: Settings) -> Presolved:
+    """Dependent rows go only now, since those of one form do the other no harm."""
+    reduced = reduced.then(dualize) if name == "dual" else reduced
+    return independent(reduced, choose_backend(settings.backend), str(settings.presolve))
+
+
+def make_plan(
+    name: str, reduced: Presolved, settings: Settings, timer: Timer = nullcontext
+) -> Plan:
+    with timer("presolve"):
+        reduced = in_form(name, reduced, settings)
+    form = Form(reduced.lp)
+    split = cheapest_split(form.A, settings.dense, choose_backend(settings.backend))
+    return Plan(name, reduced, form, split)
+
+
+def choose_plan(reduced: Presolved, settings: Settings, timer: Timer = nullcontext) -> Plan:
+    """The form with the lower floor is analysed first, and the other only if it could win."""
+    if settings.form != "auto":
+        return make_plan(str(settings.form), reduced, settings, timer)
+    lp = reduced.lp
+    floors = {name: floor_of(lp, name, settings.dense) for name in ("primal", "dual")}
+    free_share = np.count_nonzero(lp.row_lower == lp.row_upper) / len(floors["dual"].lengths)
+    weight = {"primal": 1.0, "dual": 1.0 + float(np.dot(DUAL_HANDICAP, [1.0, free_share]))}
+    least = {name: weight[name] * shape.seconds() for name, shape in floors.items()}
+    first, second = sorted(floors, key=least.__getitem__)
+    plan = make_plan(first, reduced, settings, timer)
+    to_beat = plan.split.seconds * weight[first] / weight[second]
+    if not floors[second].could_beat(
+        to_beat / (OUTCLASSED if floors[second].m > FEWER_ROWS * floors[first].m else 1.0)
+    ):
+        return plan
+    other = make_plan(second, reduced, settings, timer)
+    return other if other.split.seconds < to_beat else plan
+
+
+def floor_of(lp: LP, name: str, rule: str) -> Shape:
+    """From the lengths of the lines alone, without building the form."""
+    if name == "primal":
+        m, lengths, ones = lp.m, np.diff(lp.A.indptr), np.count_nonzero(lp.row_lower < lp.row_upper)
+    else:
+        ranged = (
+            np.isfinite(lp.row_lower) & np.isfinite(lp.row_upper) & (lp.row_lower < lp.row_upper)
+        )
+        m, lengths = lp.n, np.repeat(np.bincount(lp.A.indices, minlength=lp.m), 1 + ranged)
+        ones = np.count_nonzero(np.isfinite([lp.lower, lp.upper]))
+    return min(shapes(m, np.append(lengths, np.ones(ones, dtype=int)), rule), key=Shape.seconds)

@@ -1,0 +1,54 @@
+"""An orthonormal basis of a tall matrix's span: M[:, pivots] = Q R, with R graded by the pivoting."""
+
+import numpy as np
+from scipy.linalg.blas import dtrsv
+from scipy.linalg.lapack import dgeqp3, dorgqr, dpstrf
+
+from densebench.linalg.tall import Tall
+from densebench.lp.model import Vector
+
+# Householder's QR is the more accurate, and takes several times the work of a Gram matrix. It is
+# used where that is little: on this many columns, or this many rows times columns².
+NARROW, SMALL = 2, 1e6
+GRAM_SHIFT = 4 * np.finfo(float).eps  # keeps a pivot that is all rounding from being taken early
+
+
+class Explicit:
+    def __init__(self, M: Vector) -> None:
+        packed, pivots, tau = dgeqp3(M)[:3]
+        self.R, self.pivots = np.triu(packed[: len(tau)]), pivots - 1
+        self.Q = dorgqr(packed[:, : len(tau)], tau, overwrite_a=True)[0]
+
+    def coordinates(self, u: Vector) -> Vector:
+        return u.dot(self.Q)
+
+    def replaced(self, u: Vector, old: Vector, new: Vector) -> Vector:
+        """u, whose coordinates are `old`, with `new` in their place."""
+        outside = u - self.Q.dot(old)
+        left = outside.dot(self.Q)  # by rounding; a large eigenvalue would magnify it
+        return outside + self.Q.dot(new - left)
+
+
+class Implicit:
+    """Q = M R⁻¹ is never formed, so it is as sparse as M. R is the Cholesky factor of MᵀM."""
+
+    def __init__(self, M: Tall) -> None:
+        gram = M.gram()
+        gram[np.diag_indices_from(gram)] *= 1.0 + GRAM_SHIFT
+        factor, pivots, rank, _ = dpstrf(gram, tol=0.0)
+        self._M, self.R, self.pivots = M, np.triu(factor[:rank]), pivots - 1
+        self._triangle, self._used = np.asfortranarray(self.R[:, :rank]), self.pivots[:rank]
+
+    def coordinates(self, u: Vector) -> Vector:
+        products = self._M.transposed_times(u)[self._used]
+        return dtrsv(self._triangle, products, trans=1) if len(products) else products
+
+    def replaced(self, u: Vector, old: Vector, new: Vector) -> Vector:
+        weights = np.zeros(len(self.pivots))
+        weights[self._used] = dtrsv(self._triangle, new - old) if len(old) else old
+        return u + self._M.times(weights)
+
+
+def orthonormal_basis(M: Tall) -> Explicit | Implicit:
+    rows, width = M.split + len(M.tail), M.tail.shape[1]
+    return Explicit(M.toarray()) if width <= NARROW or rows * width**2 <= SMALL else Implicit(M)

@@ -1,0 +1,33 @@
+"""Hold BLAS and OpenMP to a number of threads."""
+
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+
+from threadpoolctl import ThreadpoolController
+
+
+@contextmanager
+def limited_threads(count: int | None) -> Iterator[None]:
+    """For the libraries that are loaded. None leaves BLAS as it is.
+
+    CHOLMOD asks OpenMP for four threads whatever it is told, which doubles the time of a
+    factorisation, so OpenMP is switched off. A BLAS that is built on OpenMP would then wait for ever
+    for its threads, as it does when told more than OMP_THREAD_LIMIT, so that case is left alone.
+    """
+    libraries = ThreadpoolController()
+    runtimes = [pool.dynlib for pool in libraries.select(user_api="openmp").lib_controllers]
+    runtimes = [runtime for runtime in runtimes if hasattr(runtime, "omp_set_max_active_levels")]
+    on_openmp = libraries.select(threading_layer="openmp")
+    with ExitStack() as stack:
+        stack.enter_context(libraries.limit(limits=count, user_api="blas"))
+        wanted = max((pool.num_threads for pool in on_openmp.lib_controllers), default=1)
+        if wanted > 1 and runtimes:
+            allowed = min(runtime.omp_get_thread_limit() for runtime in runtimes)
+            stack.enter_context(on_openmp.limit(limits=min(wanted, allowed)))
+        elif not libraries.select(threading_layer=["intel", "gnu"]) or count == 1:  # MKL's layers
+            for runtime in runtimes:
+                stack.callback(
+                    runtime.omp_set_max_active_levels, runtime.omp_get_max_active_levels()
+                )
+                runtime.omp_set_max_active_levels(0)
+        yield

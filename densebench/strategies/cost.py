@@ -1,0 +1,90 @@
+"""The predicted seconds of an iteration, for choosing the dense columns and the form.
+
+The constants are fitted to measured iterations by benchmarks/cost_model.py. Only ratios matter, so
+they hold on other machines, and the choice never depends on a clock.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from densebench.linalg.assembly import MAX_PAIRS
+from densebench.linalg.border import SPARSE_COST
+from densebench.linalg.gram import GramFactor
+from densebench.linalg.symbolic import dense_size
+from densebench.lp.model import Indices
+
+# Nanoseconds for each unit of work.
+PRICES = {
+    "iteration": 1.5e6,
+    "columns": 110.0,
+    "rows": 30.0,
+    "entries": 28.0,
+    "pairs": 1.5,  # of entries in a column, with their share of building the map
+    "unmapped pairs": 5.5,
+    "front flops": 1.5,
+    "tail rows": 1500.0,
+    "tail entries": 20.0,
+    "tail flops": 0.02,  # in minimum-degree order, which dissection then tends to halve
+    "block entries": 15.0,  # of G, with a sparse one counted SPARSE_COST times
+    "block solves": 0.25,  # columns of G, times the entries of L that they meet
+    "block flops": 0.05,
+    "block columns": 5e4,  # each adds a step to every solve
+}
+# Ordering and counting a factor takes this many nanoseconds for each row, and for each pair.
+ANALYSIS_PRICES = 3e3, 60.0
+# An analysis is made if it pays within this many iterations. It is well below a usual count, since
+# what is analysed seldom turns out as cheap as its floor.
+PAYBACK = 6
+
+
+@dataclass(frozen=True)
+class Shape:
+    """All that is known of a split before its factor is analysed."""
+
+    m: int
+    lengths: Indices
+    cut: float  # the columns that are longer than this are dense
+
+    def work(self, factor: GramFactor | None = None) -> dict[str, float]:
+        """With no factor, about the least that it can be."""
+        m, dense, pairs = self.m, self.lengths[self.lengths > self.cut], self._pairs()
+        clique = dense_size(int(self.lengths[self.lengths <= self.cut].max(initial=0)))
+        head, front, tail_rows, tail = m, 0.0, 0, clique
+        if factor:
+            head, front = (
+                factor.size.nonzeros - factor.core.tail_size.nonzeros,
+                factor.core.front_size.flops,
+            )
+            tail_rows, tail = factor.core.tail_rows, max(factor.core.tail_size, clique)
+        k = len(dense)
+        # G's head is taken to fill in as L's does.
+        head_share = min(1.0, SPARSE_COST * dense.sum() * np.sqrt(head / m) / max(k * m, 1))
+        block = k * (tail_rows + head_share * (m - tail_rows))
+        return {
+            "iteration": 1,
+            "columns": len(self.lengths),
+            "rows": m,
+            "entries": self.lengths.sum() + head,
+            "pairs": pairs * (pairs <= MAX_PAIRS),
+            "unmapped pairs": pairs * (pairs > MAX_PAIRS),
+            "front flops": front,
+            "tail rows": tail_rows,
+            "tail entries": tail.nonzeros,
+            "tail flops": tail.flops,
+            "block entries": block,
+            "block solves": k * (tail.nonzeros + head_share * head),
+            "block flops": k * (block + 4.0 * k * k),
+            "block columns": k,
+        }
+
+    def seconds(self, factor: GramFactor | None = None) -> float:
+        return 1e-9 * sum(PRICES[name] * amount for name, amount in self.work(factor).items())
+
+    def could_beat(self, seconds: float, floor: GramFactor | None = None) -> bool:
+        """Whether it is worth analysing. `floor` is a factor that its own cannot be smaller than."""
+        analysis = 1e-9 * np.dot(ANALYSIS_PRICES, [self.m, self._pairs()])
+        return self.seconds(floor) + analysis / PAYBACK < seconds
+
+    def _pairs(self) -> float:
+        return float(np.square(self.lengths[self.lengths <= self.cut], dtype=float).sum()) / 2
