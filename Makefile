@@ -33,8 +33,9 @@ agreement: install
 
 bench: BENCH = $(if $(filter results,$(RESULTS)),results/bench,$(RESULTS))
 bench: install
-	$(BIN)/densebench run --config peers --results "$(BENCH)/peers" $(ARGS)
-	$(BIN)/densebench report --results "$(BENCH)/peers"
+	for config in peers dense-large; do \
+	  $(MAKE) reproduce CONFIG=$$config RESULTS="$(BENCH)/$$config" || exit; \
+	done
 	$(BIN)/python -m benchmarks.targets "$(BENCH)"
 
 reference: install

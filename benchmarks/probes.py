@@ -11,14 +11,14 @@ from statistics import median
 import numpy as np
 import scipy.linalg
 
-from densebench import read_mps
+from densebench import read_mps, solve
 from densebench.ipm.form import Form
 from densebench.linalg.choice import choose_backend
 from densebench.linalg.gram import GramFactor
 from densebench.presolve import presolve
 
 REPEATS = 3
-NUMERICAL = {"numpy", "scipy", "pandas", "matplotlib", "sksparse", "highspy", "clarabel"}
+NUMERICAL = {"numpy", "scipy", "pandas", "matplotlib", "sksparse", "cvxopt", "highspy", "clarabel"}
 
 
 def side_by_side(*jobs: Callable[[], object]) -> list[float]:
@@ -45,6 +45,15 @@ def flop_rates(path: Path) -> tuple[float, float]:
         lambda: scipy.linalg.lapack.dpotrf(copies.pop(), lower=1, clean=0, overwrite_a=1),
     )
     return factor.size.flops / ours / 1e9, m**3 / 3 / lapack / 1e9
+
+
+def wheels_over_compiled(path: Path) -> float:
+    """The time of a whole solve on cvxopt's CHOLMOD, over that on scikit-sparse's."""
+    lp = read_mps(path)
+    wheels, compiled = side_by_side(
+        lambda: solve(lp, backend="cvxopt"), lambda: solve(lp, backend="cholmod")
+    )
+    return wheels / compiled
 
 
 def reading_seconds(path: Path) -> list[float]:

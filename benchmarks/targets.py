@@ -1,19 +1,19 @@
 """Hold densebench against its speed targets: python -m benchmarks.targets FOLDER
 
-FOLDER/peers must hold the records of the `peers` config; `make bench` does both. The further runs
-that the targets need are stored in FOLDER/targets-runs, and the table goes to FOLDER/targets.md.
+FOLDER/peers and FOLDER/dense-large hold the records of those configs, as after `make bench`.
+Further runs are stored in FOLDER/targets-runs, and the table goes to FOLDER/targets.md.
 """
 
 import subprocess
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from statistics import geometric_mean
 
 from benchmarks import probes
 from densebench.files import write_text
 from densebench.instances.cache import Cache
-from densebench.linalg.choice import choose_backend
+from densebench.linalg.choice import backend_problem, choose_backend
 from densebench.linalg.threads import limited_threads
 from densebench.methods import PEERS
 from densebench.report.paper import published
@@ -22,6 +22,8 @@ from densebench.report.table import Table
 
 NINES = ("Linf_nine5d", "Linf_ninenew", "Linf_nine12")
 SMALL = ("Linf_table3", "Linf_jjtabeltest3")
+FIVE20B = ("Linf_five20b",)
+INTERIOR = tuple(peer for peer in PEERS if peer.startswith(("highs-ipx", "highs-hipo")))
 FIVE = (*SMALL, *NINES)
 GROWING = ("gen_tiny", "gen_2way", "gen_2way_x10")
 
@@ -54,30 +56,56 @@ def listed(values: list[float]) -> str:
     return ", ".join(f"{value:.3g}" for value in values)
 
 
-def lead(line: Line) -> float:
-    """How many times faster mod is. A peer that failed is given the time limit."""
-    right = [
-        line.runs[p].seconds(presolve=True)
-        for p in PEERS
-        if p in line.runs and line.runs[p].optimal
-    ]
-    limit = line.runs["mod"].records[0].run.timeout
-    return min(right, default=limit) / line.runs["mod"].seconds(presolve=True)
+def seconds(line: Line, method: str) -> float:
+    """With presolve. A failure costs the time limit."""
+    runs = line.runs[method]
+    return runs.seconds(presolve=True) if runs.optimal else runs.records[0].run.timeout
+
+
+def lead(line: Line, peers: Iterable[str] = PEERS) -> float:
+    """How many times faster mod is than the fastest of these peers."""
+    return min(seconds(line, peer) for peer in peers if peer in line.runs) / seconds(line, "mod")
+
+
+def peak_gigabytes(runs: Repeats) -> float:
+    return max(outcome.peak_memory_bytes for outcome in runs.outcomes) / 1e9
+
+
+def dense_large(by_name: dict[str, Line]) -> Iterator[Row]:
+    if not (lines := [line for line in by_name.values() if line.problem and line.problem.binding]):
+        return
+    count = sum(line.runs["mod"].optimal for line in lines)
+    yield "dense-large: solved by mod", "all", f"{count} of {len(lines)}", count == len(lines)
+    leads = {line.label: lead(line, INTERIOR) for line in lines}
+    mean, worst = geometric_mean(leads.values()), min(leads, key=leads.__getitem__)
+    yield "speed over the peer, geometric mean", "4 or more", f"{mean:.3g}", mean >= 4
+    yield "the worst single LP", "0.5 or more", f"{leads[worst]:.2g} ({worst})", leads[worst] >= 0.5
+    peak = max(peak_gigabytes(line.runs["mod"]) for line in lines)
+    yield "peak memory", "at most 1.5 GB", f"{peak:.2f} GB", peak <= 1.5
+    ratio = geometric_mean(seconds(line, "mod") / seconds(line, "orig") for line in lines)
+    yield "mod's time over orig's, geometric mean", "at most 1.15", f"{ratio:.3g}", ratio <= 1.15
+
+
+def five20b(folder: Path, tables: dict[str, Line]) -> Iterator[Row]:
+    methods = [f"--method={method}" for method in ("mod", "highs-ipx", "highs-hipo")]
+    lines = run(folder, FIVE20B, *methods, "--dense=auto", "--timeout=200") | tables
+    if solved(lines, FIVE20B + NINES, "mod"):
+        leads = [lead(lines[name], INTERIOR) for name in FIVE20B + NINES]
+        yield "speed over the peer: five20b", "12 or more", f"{leads[0]:.3g}", leads[0] >= 12
+        measure, mean = "the same: five20b, nine5d, ninenew, nine12", geometric_mean(leads)
+        yield measure, "mean 7", f"{listed(leads)}; mean {mean:.3g}", mean >= 7
 
 
 def against_peers(lines: dict[str, Line]) -> Iterator[Row]:
     if not (runs := solved(lines, FIVE, "mod")):
         return
-    leads = [lead(lines[name]) for name in NINES]
-    mean = geometric_mean(leads)
-    yield (
-        "speed over the fastest right peer: nine5d, ninenew, nine12",
-        "mean 10, none under 5",
-        f"{listed(leads)}; mean {mean:.3g}",
-        mean >= 10 and min(leads) >= 5,
-    )
     leads = [lead(lines[name]) for name in SMALL]
-    yield "the same: table3, jjtabeltest3", "0.5 or more", listed(leads), min(leads) >= 0.5
+    yield (
+        "speed over the fastest peer of all: table3, jjtabeltest3",
+        "0.5 or more",
+        listed(leads),
+        min(leads) >= 0.5,
+    )
     rates = [(one.outcomes[0].factorizations or 0) / one.iterations for one in runs]
     yield (
         "factorisations an iteration, worst of the five",
@@ -146,6 +174,16 @@ def growth(folder: Path) -> Iterator[Row]:
     )
 
 
+def from_wheels(cache: Cache) -> Iterator[Row]:
+    paths = [cache.path(name) for name in FIVE + FIVE20B]
+    if all(path.exists() for path in paths) and not any(
+        map(backend_problem, ("cholmod", "cvxopt"))
+    ):
+        ratios = [probes.wheels_over_compiled(path) for path in paths]
+        measure = "cvxopt's time over scikit-sparse's: table3, jjtabeltest3, the nines, five20b"
+        yield measure, "at most 1.3", listed(ratios), max(ratios) <= 1.3
+
+
 def in_this_process(cache: Cache) -> Iterator[Row]:
     if cache.path("Linf_ninenew").exists():
         ours, lapack = probes.flop_rates(cache.path("Linf_ninenew"))
@@ -181,7 +219,10 @@ def main(folder: Path) -> None:
     choose_backend()  # loads its BLAS, so that the limit reaches it
     with limited_threads(1):
         rows = [
-            *against_peers(lines_of(folder / "peers")),
+            *dense_large(lines_of(folder / "dense-large")),
+            *five20b(folder / "targets-runs" / "five20b", tables := lines_of(folder / "peers")),
+            *against_peers(tables),
+            *from_wheels(Cache()),
             *against_orig(folder / "targets-runs" / "orig"),
             *large(lines_of(folder / "large")),
             *growth(folder / "targets-runs" / "growth"),

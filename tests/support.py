@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 import psutil
 import pytest
+import scipy.sparse as sp
 
 from densebench import LP, solve
 from densebench.instances.catalogue import catalogue
@@ -61,6 +62,12 @@ def preset(name):
 def real(name):
     lp, diagonal = read_diagonal_qp(DATA / catalogue()[name].file)
     return lp if diagonal is None else linf_lp(table_from_l2(lp, diagonal), name)
+
+
+def chain(m):
+    """Rows in a band, each with a slack: the front takes most of them."""
+    bands = [sp.eye_array(m, k=k) * (1 + abs(k)) for k in (0, -1)]
+    return sp.hstack([sum(bands), sp.eye_array(m) - sp.eye_array(m, k=-2), bands[0]], format="csc")
 
 
 def shuffled(lp, seed=0):

@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from dataclasses import replace
 
 import msgspec
 import pytest
@@ -24,8 +25,26 @@ def test_the_record_opens_whole_and_keeps_its_key():
     store = Store(SAMPLE / "results", print)
     contents = store.read()
     (record,) = contents.records
-    assert json.loads(msgspec.json.encode(record)) == json.loads(store.path(record.run).read_text())
+    migrated = json.loads(store.path(record.run).read_text())
+    migrated["run"]["settings"] |= {"form": "primal", "presolve": "paper"}
+    migrated["outcome"]["form"] = "primal"
+    assert json.loads(msgspec.json.encode(record)) == migrated
     assert contents.absent == ["Linf_bts4"]
+
+
+def test_a_run_under_auto_stays_done_although_the_defaults_differ(tmp_path):
+    (record,) = Store(SAMPLE / "results", print).read().records
+    run = replace(record.run, settings=record.run.settings | {"dense": "auto"})
+
+    def asked(**settings):
+        return replace(run, settings=run.settings | settings)
+
+    store = Store(tmp_path, print)
+    store.add(replace(record, run=run))
+    assert store.has(asked(form="auto", presolve="full"))
+    assert not store.has(asked(form="dual", presolve="full"))
+    store.add(replace(record, run=run, format=2))  # now it was asked for by name
+    assert not store.has(asked(form="auto", presolve="full"))
 
 
 def test_the_results_make_a_report(tmp_path):

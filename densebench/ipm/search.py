@@ -97,6 +97,11 @@ class Search:
                         A, self.settings.dense, choose_backend(self.settings.backend)
                     )
             self.dimensions = Dimensions(
-                *A.shape, A.nnz, len(dense), int(np.diff(A.indptr)[dense].sum()), plan.name
+                plan.form.m,
+                plan.form.n,
+                A.nnz,
+                len(dense),
+                int(np.diff(A.indptr)[dense].sum()),
+                plan.name,
             )
         self.monitor.report(self.dimensions)

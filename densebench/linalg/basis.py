@@ -1,4 +1,4 @@
-"""An orthonormal basis of a tall matrix's span: M[:, pivots] = Q R, with R graded by the pivoting."""
+"""An orthonormal basis of a tall matrix's span: M[:, pivots] = Q R, with a graded R."""
 
 import numpy as np
 from scipy.linalg.blas import dtrsv

@@ -24,7 +24,7 @@ class Border:
         self._data, self._rows, self._columns = D.data, factor.position[D.indices], entry_owners(D)
         self._sweep: _Sweep | None = None
         self._extra, self._extra_rows = None, _NO_ROWS  # type: _Sweep | None, Indices
-        if self._pays(np.count_nonzero(self._rows < factor.head_rows)):
+        if self._pays(int(np.sum(self._rows < factor.head_rows))):
             sweep = _Sweep(factor, self._rows, self._columns, self._k)
             self._sweep = sweep if self._pays(sweep.head.nnz) else None
 

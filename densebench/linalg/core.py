@@ -17,8 +17,8 @@ from densebench.linalg.symbolic import (
 )
 from densebench.lp.model import Indices, Mask, Vector, entry_owners
 
-# Nested dissection takes about as long as 2e4 flops for each entry of the pattern, and saves at best
-# two thirds of some twenty factorisations.
+# Nested dissection takes about as long as 2e4 flops for each entry of the pattern, and saves at
+# best two thirds of some twenty factorisations.
 DISSECTION_FLOPS_PER_ENTRY = 600
 BORDER_FROM = (
     5.0  # times √rows: the rows of a column this long are best dissected last, as a border
@@ -33,7 +33,7 @@ def analyse(B: sp.csc_array, backend: type[Cholesky]) -> "Assembled | Unassemble
 
 
 class Assembled:
-    """L Lᵀ = (B·diag(weights)·Bᵀ)[order, order]. Nothing numerical is set up before it is needed."""
+    """L Lᵀ = (B·diag(weights)·Bᵀ)[order, order]. Its maps are made when they are first needed."""
 
     def __init__(self, B: sp.csc_array, backend: type[Cholesky]) -> None:
         self._B, self._backend = B, backend
@@ -53,7 +53,7 @@ class Assembled:
         self.entries, self.tail_rows = plan.rest_pattern.nnz, len(plan.rest)
 
     def dissect(self, force: bool) -> None:
-        """A front can take rows that a separator needs. So where it is small, it is planned anew."""
+        """A front can take rows that a separator needs. So a small one is planned anew."""
         B, plan = self._B, self._plan
         anew = 0 < len(plan.rows) < self.tail_rows
         M, rows = (
@@ -121,7 +121,7 @@ class Assembled:
 
 
 class Unassembled:
-    """The same, where BBᵀ has too many terms for a map, so the back end forms it. It has no front."""
+    """The same, where BBᵀ has too many terms for a map, so the back end forms it. No front."""
 
     front_size = FactorSize(0, 0.0)
 

@@ -1,7 +1,7 @@
 """The front of a factor: rounds of rows with few neighbours, each round eliminated all at once.
 
-Most rows of a large sparse LP are of this kind. A supernodal code spends several BLAS calls on each,
-while here a round is one sparse product with a fixed pattern.
+Most rows of a large sparse LP are of this kind. A supernodal code spends several BLAS calls on
+each, while here a round is one sparse product with a fixed pattern.
 """
 
 from dataclasses import dataclass
@@ -49,7 +49,7 @@ class Plan:
 def plan_front(M: sp.csr_array, position: Indices | None = None) -> Plan:
     """`M` is a symmetric pattern with a full diagonal.
 
-    Given each row's position in some order, it takes only rows that leave that order's factor as it is.
+    Given each row's position in some order, it takes only rows that add no fill to that order.
     """
     m = M.shape[0]
     left, taken, columns = (
@@ -134,7 +134,7 @@ class Front:
             )
 
     def eliminate(self, values: Vector) -> tuple[Vector, Mask]:
-        """Leaves the Schur complement in `values`. Gives the pivots, and those that were made huge."""
+        """Leaves the Schur complement in `values`. Gives the pivots, and which were made huge."""
         pivots, broken = np.empty(len(self._diagonal)), np.empty(len(self._diagonal), dtype=bool)
         for one, (targets, sources, update) in zip(self.rounds, self._updates, strict=True):
             rows, span = slice(one.start, one.stop), slice(*self._starts[[one.start, one.stop]])

@@ -1,6 +1,6 @@
 """The Cholesky factor of a Gram matrix: the one factorisation that every strategy shares.
 
-Its rows are eliminated in three parts: the leaves, the rounds of the front, and the back end's tail.
+Its rows are eliminated in three parts: the leaves, the front's rounds, and the back end's tail.
 """
 
 from collections.abc import Iterator
@@ -12,9 +12,9 @@ import numpy as np
 import scipy.sparse as sp
 
 from densebench.linalg.backend import HUGE_PIVOT, Breakdown, Cholesky
-from densebench.linalg.core import DISSECTION_FLOPS_PER_ENTRY, analyse
+from densebench.linalg.core import DISSECTION_FLOPS_PER_ENTRY, Assembled, Unassembled, analyse
 from densebench.linalg.front import Round
-from densebench.linalg.leaves import find_leaves
+from densebench.linalg.leaves import Leaves, find_leaves
 from densebench.linalg.memory import require_memory
 from densebench.linalg.symbolic import FactorSize, dense_size, inverse, size_from_counts
 from densebench.lp.model import Indices, Mask, Vector, entry_owners
@@ -49,6 +49,10 @@ class GramFactor:
     L is lower triangular once its rows are put in `order`. So `forward` takes a vector over the
     rows of B and gives one in pivot order, and `backward` goes the other way.
     """
+
+    _leaves: Leaves
+    _core_B: sp.csc_array
+    core: Assembled | Unassembled
 
     def __init__(
         self, B: sp.csc_array, backend: type[Cholesky], *, dissect: bool | None = None

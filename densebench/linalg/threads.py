@@ -11,8 +11,8 @@ def limited_threads(count: int | None) -> Iterator[None]:
     """For the libraries that are loaded. None leaves BLAS as it is.
 
     CHOLMOD asks OpenMP for four threads whatever it is told, which doubles the time of a
-    factorisation, so OpenMP is switched off. A BLAS that is built on OpenMP would then wait for ever
-    for its threads, as it does when told more than OMP_THREAD_LIMIT, so that case is left alone.
+    factorisation, so OpenMP is switched off. A BLAS that is built on OpenMP would then wait for
+    ever for its threads, so it keeps OpenMP, and is told no more than OMP_THREAD_LIMIT.
     """
     libraries = ThreadpoolController()
     runtimes = [pool.dynlib for pool in libraries.select(user_api="openmp").lib_controllers]

@@ -42,13 +42,15 @@ def substitute_columns(lp: LP) -> Reduction | None:
         )
     sides = np.array([lp.row_lower, lp.row_upper])
     sides[:, rows] = lp.lower[columns], lp.upper[columns]
+    lower, upper = cancelled(sides - gone @ t, abs(gone) @ np.abs(t))
     reduced = LP(
         A,
         cancelled(lp.c[kept] + lp.c[columns] @ T, np.abs(lp.c[columns]) @ abs(T)),
-        *cancelled(sides - gone @ t, abs(gone) @ np.abs(t)),
+        lower,
+        upper,
         lp.lower[kept],
         lp.upper[kept],
-        lp.offset + lp.c[columns] @ t,
+        lp.offset + float(lp.c[columns] @ t),
     )
 
     def restore(x: Vector, y: Vector, weight: float) -> tuple[Vector, Vector]:

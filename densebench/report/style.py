@@ -19,6 +19,7 @@ COLOURS = {
     "mod": "#0072B2", "orig": "#E69F00", "andersen": "#009E73", "full": "#D55E00",
     "product-form": "#CC79A7", "split": "#56B4E9", "augmented": "#000000",
     "highs-simplex": "#882255", "highs-ipx": "#999933", "highs-hipo": "#332288",
+    "highs-ipx-default": "#C4C47A", "highs-hipo-default": "#8C80C4",
     "clarabel": "#777777",
 }  # fmt: skip
 SPARE_COLOURS = ("#AA4499", "#117733", "#DDCC77", "#44AA99", "#CC6677")

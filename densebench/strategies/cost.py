@@ -33,9 +33,9 @@ PRICES = {
 }
 # Ordering and counting a factor takes this many nanoseconds for each row, and for each pair.
 ANALYSIS_PRICES = 3e3, 60.0
-# An analysis is made if it pays within this many iterations. It is well below a usual count, since
-# what is analysed seldom turns out as cheap as its floor.
-PAYBACK = 6
+# An analysis is made if it pays within this many iterations. That is well below a usual count,
+# unless a like factor is known, since a bare floor is seldom reached.
+PAYBACK = 6, 30
 
 
 @dataclass(frozen=True)
@@ -82,9 +82,9 @@ class Shape:
         return 1e-9 * sum(PRICES[name] * amount for name, amount in self.work(factor).items())
 
     def could_beat(self, seconds: float, floor: GramFactor | None = None) -> bool:
-        """Whether it is worth analysing. `floor` is a factor that its own cannot be smaller than."""
+        """Whether it is worth analysing. `floor` is a factor that is no larger than its own."""
         analysis = 1e-9 * np.dot(ANALYSIS_PRICES, [self.m, self._pairs()])
-        return self.seconds(floor) + analysis / PAYBACK < seconds
+        return self.seconds(floor) + analysis / PAYBACK[floor is not None] < seconds
 
     def _pairs(self) -> float:
         return float(np.square(self.lengths[self.lengths <= self.cut], dtype=float).sum()) / 2

@@ -14,9 +14,9 @@ from densebench.strategies.base import Strategy
 DUAL_SHIFT = 1e-16
 # A solve has failed outright when its relative residual and its error are both above these.
 FAILED = 1e-3
-FAILED_ERROR = 1e4
+FAILED_ERROR = 10.0
 RESCUE_FACTOR = 1e4
-RESCUES = 2  # in one run
+RESCUES = 2  # in one run, each with a larger delta than the last
 PATIENCE = 2  # refinement ends after this many steps in a row that fail to halve the error
 
 
@@ -44,7 +44,7 @@ class NormalEquations:
         self.A, self.At = sp.csr_array(A), A.T
         self._squares = self.A.power(2)
         self.solves = self.refinement_steps = 0
-        self._shift = DUAL_SHIFT * strategy.settings.regularization
+        self._shift = self._first_shift = DUAL_SHIFT * strategy.settings.regularization
         self._rescues = RESCUES if self._shift else 0
 
     def update(self, theta: Vector, least_shift: float = 0.0, give: Vector | None = None) -> None:
@@ -67,7 +67,9 @@ class NormalEquations:
         best = self._refined(r, h, error)
         while self._rescues and best.error > FAILED_ERROR and not best.relative_residual < FAILED:
             self._rescues -= 1
-            self._factorize(raised := self._shift * RESCUE_FACTOR)
+            self._factorize(
+                raised := self._first_shift * RESCUE_FACTOR ** (RESCUES - self._rescues)
+            )
             trial = self._refined(r, h, error)
             if not trial.error < best.error / 10:
                 self._factorize(self._shift)

@@ -11,6 +11,7 @@ import pytest
 from benchmarks.probes import numerical_imports_of_help
 from densebench import read_mps
 from densebench.cli import main
+from densebench.linalg.choice import backend_problem
 from tests.support import ROOT, SMALL_MPS, assert_same_lp, densebench, preset
 
 
@@ -26,12 +27,20 @@ def test_help_imports_no_numerical_library():
 
 def test_solve_prints_one_object_and_writes_values_by_name(small, tmp_path):
     answer = json.loads(
-        densebench("solve", small, "--json", "--solution", tmp_path / "x.json").stdout
+        densebench(
+            "solve", small, "--json", "--presolve=paper", "--solution", tmp_path / "x.json"
+        ).stdout
     )
     assert {"iterations", "solve_seconds", "presolve_seconds", "backend", "dense_nonzeros"} <= set(
         answer
     )
-    assert [answer[key] for key in ("status", "m", "n", "ndense")] == ["OPTIMAL", 3, 5, 0]
+    assert [answer[key] for key in ("status", "m", "n", "ndense", "form")] == [
+        "OPTIMAL",
+        3,
+        5,
+        0,
+        "primal",
+    ]
     assert answer["objective"] == pytest.approx(-2)
     solution = json.loads((tmp_path / "x.json").read_text())
     assert solution["primal"] == pytest.approx({"X": 2, "Y": 0, "Z": 4}, abs=1e-6)
@@ -91,6 +100,10 @@ def test_bad_input_exits_with_2_before_anything_runs(small, tmp_path, command):
 def test_without_cholmod_it_runs_on_scipy_and_says_so(small, tmp_path):
     (tmp_path / "sksparse.py").write_text("raise ImportError('hidden')")
     environment = os.environ | {"PYTHONPATH": str(tmp_path)}
+    if not backend_problem("cvxopt"):
+        done = densebench("solve", small, "--json", env=environment)
+        assert (json.loads(done.stdout)["backend"], done.stderr) == ("cvxopt", "")
+    (tmp_path / "cvxopt.py").write_text("raise ImportError('hidden')")
     done = densebench("solve", small, "--json", env=environment)
     assert json.loads(done.stdout)["backend"] == "scipy"
     assert "CHOLMOD is not available" in done.stderr
@@ -108,7 +121,9 @@ def test_generate(tmp_path):
 def test_inspect(tmp_path, small):
     done = densebench("inspect", "gen_medium", "--plot", cwd=tmp_path)
     assert re.search(
-        r"TOTHER.*--dense none.*Recommendation: Use --method mod", done.stdout, re.DOTALL
+        r"TOTHER.*primal \(chosen\).*\n *dual .*--dense none.*Recommendation: Use --method mod",
+        done.stdout,
+        re.DOTALL,
     )
     assert (tmp_path / "sparsity.png").read_bytes().startswith(b"\x89PNG")
     assert "use --dense none" in densebench("inspect", small).stdout

@@ -13,9 +13,10 @@ import requests
 from densebench import InputError, read_mps, solve
 from densebench.instances import download
 from densebench.instances.cache import Cache
-from densebench.instances.catalogue import Entry
+from densebench.instances.catalogue import Entry, Source
 from densebench.instances.download import Downloader
 from densebench.instances.fetch import Fetcher, NotAvailable
+from densebench.instances.origin import Origin
 from densebench.instances.sources import Sources
 from tests.instances.server import Reply, Server
 from tests.lp.packer import packed
@@ -60,7 +61,7 @@ class World:
     def __init__(self, folder, server):
         self.folder, self.server, self.cache = folder, server, Cache(folder / "cache")
         self.warnings, self.progress = [], []
-        blob = hashlib.sha1(b"blob %d\0" % len(L2) + L2).hexdigest()
+        blob = blob_sha1(L2)
         self.entry = Entry(
             "Linf_toy", (), "TOY.SIF", f"{server.url}/pinned", blob, 4 / 30, True, (4, 8)
         )
@@ -230,6 +231,33 @@ def test_a_packed_file_in_a_tar_is_cached_as_plain_mps(world):
     assert read_mps(path).A.shape == (3, 4)
 
 
+def blob_sha1(content):
+    return hashlib.sha1(b"blob %d\0" % len(content) + content).hexdigest()
+
+
+def test_further_sources_are_tried_in_turn_each_by_its_own_checksum(world):
+    qplib = tarred({"toy.mps": L2.replace(b"QMATRIX", b"QUADOBJ")}, "w:gz")
+    further = (
+        Source(Origin.QPLIB, "q.zip", f"{world.server.url}/q.zip", blob_sha1(qplib)),
+        Source(Origin.MITTELMANN, "Linf_t.bz2", f"{world.server.url}/Linf_t.bz2", ""),
+    )
+    world.entry = replace(world.entry, further=further)
+    world.serve("/q.zip", L2)
+    world.serve("/Linf_t.bz2", bz2.compress(packed().encode()))
+    last = world.get().identity
+    assert (last.origin, last.binding) == ("mittelmann", False)
+    assert "checksum" in world.warnings[0]
+    assert "its shape is 3 × 4" in last.warnings[0]
+
+    (world.folder / "mirror.zip").write_bytes(zipped({"q.zip": qplib}))
+    (world.folder / "q.zip").write_bytes(qplib)
+    for mirror in (world.folder, world.folder / "mirror.zip"):
+        (world.cache.folder / "Linf_toy.json").unlink()
+        problem = world.get(mirror, offline=True)
+        assert (problem.identity.origin, problem.identity.binding) == ("qplib-l2", True)
+        assert solve(problem.path).objective == pytest.approx(4 / 30)
+
+
 def test_offline_asks_no_public_source(world):
     with pytest.raises(NotAvailable, match="offline"):
         world.get(offline=True)
@@ -274,7 +302,7 @@ def test_a_damaged_cache_entry_is_replaced(world, ending):
 
 def test_a_cache_entry_from_a_newer_release_is_left_alone(world):
     world.cache.folder.mkdir()
-    (world.cache.folder / "Linf_toy.json").write_text('{"format": 2}')
+    (world.cache.folder / "Linf_toy.json").write_text('{"format": 3}')
     with pytest.raises(InputError, match="newer densebench"):
         world.get()
 

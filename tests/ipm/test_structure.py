@@ -24,7 +24,9 @@ def test_a_sample_of_each_family(family):
 def test_a_free_column_beside_bounded_ones_that_go_to_zero(unit):
     lp = read_mps(CASES / "free-zero.mps")
     for scaled in (replace(lp, c=lp.c * unit), replace(lp, A=lp.A * np.array([unit, 1]))):
-        assert {step.phase for step in assert_verdict(scaled, "OPTIMAL", 0).trace} == {"main"}
+        assert {
+            step.phase for step in assert_verdict(scaled, "OPTIMAL", 0, presolve="none").trace
+        } == {"main"}
     assert_verdict(read_mps(CASES / "free-zero-infeasible.mps"), "INFEASIBLE")
 
 

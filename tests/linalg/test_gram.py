@@ -2,13 +2,15 @@ import numpy as np
 import pytest
 import scipy.sparse as sp
 
-from densebench.linalg import memory
+from densebench.linalg import assembly, core, memory
+from densebench.linalg.basis import Implicit
+from densebench.linalg.border import Border
 from densebench.linalg.cg import conjugate_gradients
-from densebench.linalg.choice import backend_problem, choose_backend
+from densebench.linalg.choice import choose_backend
 from densebench.linalg.gram import GramFactor
 from densebench.linalg.leaves import find_leaves
 from densebench.linalg.symbolic import column_counts
-from tests.support import preset
+from tests.support import chain, preset
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -75,18 +77,68 @@ def test_cg_takes_a_step_for_each_distinct_eigenvalue():
     assert x == pytest.approx(1 / eigenvalues)
 
 
-def test_a_long_columns_rows_are_ordered_last():
-    if backend_problem("cholmod"):
-        pytest.skip(backend_problem("cholmod"))
+def test_a_long_columns_rows_are_ordered_last(backend):
+    if backend == "scipy":
+        pytest.skip("SciPy has no nested dissection")
     line = sp.eye_array(16, 15) - sp.eye_array(16, 15, k=-1)
     plane = sp.kronsum(line @ line.T, line @ line.T)
     cube = sp.csc_array(sp.kronsum(plane, line @ line.T))
     long = np.zeros((4096, 1))
     long[::10] = 1.0
     B = sp.hstack([sp.triu(cube), sp.csc_array(long)], format="csc")
-    factor = GramFactor(B, choose_backend("cholmod"))
+    factor = GramFactor(B, choose_backend(backend))
     assert set(factor.order[-410:]) == set(range(0, 4096, 10))
     weights, b = np.linspace(1, 2, B.shape[1]), np.ones(4096)
     factor.factorize(weights, np.ones(4096))
     y = factor.solve(b)
     assert B @ (weights * (B.T @ y)) + y == pytest.approx(b)
+
+
+@pytest.mark.parametrize("dissect", [False, True])
+@pytest.mark.parametrize("mapped", [True, False])
+def test_a_factor_with_a_front_or_with_too_many_pairs_is_exact(
+    backend, dissect, mapped, monkeypatch
+):
+    for module in () if mapped else (assembly, core):
+        monkeypatch.setattr(module, "MAX_PAIRS", 0)
+    B, rng = chain(1500), np.random.default_rng(0)
+    factor = GramFactor(B, choose_backend(backend), dissect=dissect)
+    for _ in range(2):
+        weights, diagonal = rng.uniform(0.1, 10, B.shape[1]), rng.uniform(0.1, 1, 1500)
+        factor.factorize(weights, diagonal)
+    assert len(factor.rounds) > 1 or not mapped
+    M = (B * weights @ B.T).toarray() + np.diag(diagonal)
+    L, b = np.linalg.cholesky(M[np.ix_(factor.order, factor.order)]), rng.standard_normal(1500)
+    assert L @ factor.forward(b) == pytest.approx(b[factor.order])
+    assert M @ factor.solve(b) == pytest.approx(b)
+    assert factor.size.nonzeros == np.count_nonzero(L)
+
+
+def test_pivots_that_break_down_in_the_front_are_made_huge(backend):
+    B = sp.block_diag([sp.csc_array([[1.0, 0], [0, 1], [1, 1], [1, -1]])] * 400, format="csc")
+    factor = GramFactor(B, choose_backend(backend))
+    factor.factorize(np.ones(800), np.zeros(1600))
+    assert (factor.core.tail_rows, len(factor.broken), factor.factorizations) == (0, 800, 1)
+
+
+def test_g_is_kept_sparse_and_is_what_a_dense_solve_gives(backend):
+    rng, m, k = np.random.default_rng(0), 6000, 60
+    B, D = chain(m), sp.random_array((m, k), density=0.005, format="csc", rng=rng)
+    factor = GramFactor(B, choose_backend(backend))
+    border = Border(factor, D)
+    for rows in ([], [5, 77], [5, 77, 4000]):
+        factor.factorize(rng.uniform(0.1, 10, B.shape[1]), np.ones(m))
+        scales, rows = rng.uniform(1, 2, k), np.array(rows, dtype=int)
+        G = border.solve(scales, rows, rows * 2.0)
+        E = sp.csc_array((rows * 2.0, (rows, np.arange(len(rows)))), shape=(m, len(rows)))
+        exact = factor.forward(sp.hstack([D * scales, E]).toarray())
+        assert G.head.nnz + G.tail.size < exact.size / 3
+        np.testing.assert_allclose(G.toarray(), exact, atol=1e-10)
+    assert G.largest(k) == pytest.approx(np.abs(exact[:, :k]).max())
+    large = G.rows_above(0.3, k)
+    assert large.tolist() == np.flatnonzero(np.abs(exact[:, :k]).max(axis=1) > 0.3).tolist() != []
+    np.testing.assert_allclose(G.rows(large), exact[large], atol=1e-10)
+    basis, u = Implicit(G), rng.standard_normal(m)
+    inside = basis.coordinates(u)
+    outside = u - exact @ np.linalg.lstsq(exact, u)[0]
+    np.testing.assert_allclose(basis.replaced(u, inside, 0 * inside), outside, atol=1e-9)

@@ -1,0 +1,127 @@
+"""Each general reduction alone, held against the original LP: primal, dual and certificates."""
+
+import numpy as np
+import pytest
+import scipy.sparse as sp
+
+from benchmarks.families import sample
+from densebench import LP, solve
+from densebench.lp.certificates import proves_infeasible, proves_unbounded
+from densebench.lp.check import check_solution
+from densebench.presolve import NoOptimum, Presolved, simplified
+from densebench.presolve.activity import activity_range, fix_forced_columns, free_redundant_rows
+from densebench.presolve.dominated import fix_dominated_columns
+from densebench.presolve.dual import dualize
+from densebench.presolve.parallel import merge_parallel_rows
+from densebench.presolve.substitution import substitute_columns
+from tests.support import INF, random_lp
+
+REDUCTIONS = {
+    "substitution": substitute_columns,
+    "parallel": merge_parallel_rows,
+    "redundant": lambda lp: free_redundant_rows(lp, activity_range(lp)),
+    "forcing": lambda lp: fix_forced_columns(lp, activity_range(lp)),
+    "dominated": fix_dominated_columns,
+    "dual": dualize,
+}
+# The reduction, an LP, its optimum, and the rows and columns that the full presolve may leave.
+EXAMPLES = {
+    "doubleton equation": (
+        "substitution",
+        LP([[2, -1, 0], [1, 1, 1], [1, 2, -1]], [-3, -1, 1], [1, 2, None], [1, 9, 4], 0, [9, 2, 9]),
+        -5, (2, 2),
+    ),
+    "free column singleton": (
+        "substitution",
+        LP([[1, 1, 1], [0, 1, 2], [0, 2, 1]], [1, 3, 3], [4, 3, 3], [4, 9, 9], [-INF, 0, 0], None),
+        8, (2, 2),
+    ),
+    "implied free column singleton": (
+        "substitution",
+        LP([[1, -1, -1], [0, 1, 2], [0, 2, 1]], [1, 1, 1], [4, 3, 3], [4, None, None], 0, None),
+        8, (2, 2),
+    ),
+    "parallel rows": (
+        "parallel",
+        LP([[1, 2], [-3, -6], [2, 1]], [1, 1], [1, None, 3], [9, -9, None], 0, None),
+        2, (2, 2),
+    ),
+    "redundant row": (
+        "redundant",
+        LP([[1, -1], [1, 2], [2, 1]], [1, 1], [-5, 3, 3], None, 0, 5),
+        2, (2, 2),
+    ),
+    "forcing row": (
+        "forcing",
+        LP([[1, -2, 0], [1, 1, 1]], [-5, 3, 1], [None, 4], [-6, None], 0, [1, 3, 9]),
+        10, (0, 0),
+    ),
+    "dominated column": (
+        "dominated",
+        LP([[1, 2, -1], [2, 1, -1]], [1, 1, 1], [2, 2], None, [0, 0, 1], None),
+        3, (2, 2),
+    ),
+    "column that meets its rows for free": (
+        "dominated",
+        LP([[1, 2, 0], [2, 1, 0], [-1, -1, 1]], [1, 1, 0], [3, 3, 5], None, 0, None),
+        2, (2, 2),
+    ),
+}  # fmt: skip
+
+
+def outcome(name, lp):
+    """What became of `lp` under one reduction. Whatever comes back must pass its check."""
+    try:
+        reduced = Presolved(lp).then(REDUCTIONS[name])
+    except NoOptimum as found:
+        assert (
+            proves_infeasible(lp, found.farkas)
+            if found.ray is None
+            else proves_unbounded(lp, found.ray)
+        )
+        return "stopped"
+    if not reduced.restores:
+        return None
+    result = solve(reduced.lp, presolve="none", form="primal")
+    if result.status == "OPTIMAL":
+        assert check_solution(lp, *reduced.postsolve(result.x, result.y)).passed
+    elif name != "dual" and result.status == "UNBOUNDED":
+        ray = reduced.postsolve(result.certificate, np.zeros(reduced.lp.m), 0.0)[0]
+        assert lp.c @ ray < 0
+        assert (lp.A @ ray)[np.isfinite(lp.row_upper)].max(initial=0) < 1e-9
+    elif name != "dual":
+        y = reduced.postsolve(np.zeros(reduced.lp.n), result.certificate, 0.0)[1]
+        assert proves_infeasible(lp, np.round(y, 14))
+    return result.status
+
+
+@pytest.mark.parametrize("case", EXAMPLES)
+def test_an_example_of_each(case):
+    name, lp, optimum, shape = EXAMPLES[case]
+    assert outcome(name, lp) == "OPTIMAL"
+    assert simplified(lp, "paper").lp.A.shape == lp.A.shape
+    assert simplified(lp, "full").lp.A.shape <= shape
+    assert solve(lp).objective == pytest.approx(optimum)
+
+
+@pytest.mark.parametrize("name", REDUCTIONS)
+def test_each_on_random_lps(name):
+    lps = [random_lp(seed).minimised() for seed in range(25)]
+    lps += [sample("small_integers", seed).lp for seed in range(25)]
+    assert [outcome(name, lp) for lp in lps].count("OPTIMAL") >= (1 if name == "parallel" else 3)
+
+
+def test_parallel_rows_that_contradict_each_other():
+    assert (
+        outcome("parallel", LP([[1, 2], [-3, -6]], [1, 1], [4, -9], None, None, None)) == "stopped"
+    )
+
+
+def test_no_dense_column_is_spread_or_made():
+    m, line = 400, sp.eye_array(400)
+    cycle = line + sp.eye_array(m, k=1) + sp.eye_array(m, k=2)
+    # Each free column equals the first one, and is in three more rows.
+    star = sp.block_array([[np.ones((m, 1)), -line, None], [None, cycle, line]])
+    sides = np.repeat([0.0, 1.0], m), np.repeat([0.0, INF], m)
+    lp = LP(star, np.ones(2 * m + 1), *sides, np.repeat([0, -INF, 0], [1, m, m]), None)
+    assert np.diff(simplified(lp, "full").lp.A.indptr).max() == m
