@@ -33,9 +33,9 @@ PRICES = {
 }
 # Ordering and counting a factor takes this many nanoseconds for each row, and for each pair.
 ANALYSIS_PRICES = 3e3, 60.0
-# An analysis is made if it pays within this many iterations. That is well below a usual count,
-# unless a like factor is known, since a bare floor is seldom reached.
-PAYBACK = 6, 30
+# An analysis is made if it pays within this many iterations. A floor is seldom reached, so what is
+# known only by that must pay sooner.
+PAYBACK, PAYBACK_FROM_FLOOR = 20, 6
 
 
 @dataclass(frozen=True)
@@ -81,10 +81,18 @@ class Shape:
     def seconds(self, factor: GramFactor | None = None) -> float:
         return 1e-9 * sum(PRICES[name] * amount for name, amount in self.work(factor).items())
 
-    def could_beat(self, seconds: float, floor: GramFactor | None = None) -> bool:
-        """Whether it is worth analysing. `floor` is a factor that is no larger than its own."""
-        analysis = 1e-9 * np.dot(ANALYSIS_PRICES, [self.m, self._pairs()])
-        return self.seconds(floor) + analysis / PAYBACK[floor is not None] < seconds
+    def could_beat(self, seconds: float) -> bool:
+        """Whether it is worth analysing, with only its floor known."""
+        return self.seconds() + self._analysis() / PAYBACK_FROM_FLOOR < seconds
+
+    def could_beat_from(self, seconds: float, denser: "Shape", factor: GramFactor) -> bool:
+        """The same, from the factor of a split with more dense columns. Their cliques add to it."""
+        added = min(self._pairs() - denser._pairs(), self.m**2 / 2 - factor.size.nonzeros)
+        expected = self.seconds(factor) + 1e-9 * PRICES["tail entries"] * max(added, 0.0)
+        return expected + self._analysis() / PAYBACK < seconds
+
+    def _analysis(self) -> float:
+        return 1e-9 * float(np.dot(ANALYSIS_PRICES, [self.m, self._pairs()]))
 
     def _pairs(self) -> float:
         return float(np.square(self.lengths[self.lengths <= self.cut], dtype=float).sum()) / 2

@@ -68,7 +68,9 @@ def cheapest_split(A: sp.csc_array, rule: str, backend: type[Cholesky]) -> Split
                 break
             best = other
     for shape in options[first + 1 :] if best.shape is options[first] else ():
-        if best.factor and shape.could_beat(best.seconds / WORTHWHILE, best.factor):
+        if best.factor and shape.could_beat_from(
+            best.seconds / WORTHWHILE, best.shape, best.factor
+        ):
             if WORTHWHILE * (other := analysed(shape)).seconds >= best.seconds:
                 break
             best = other
