@@ -36,10 +36,8 @@ class Decision:
         if not self.best[0]:
             self._accept(Status.INFEASIBLE if crossed else proof.status if proof else None)
         elif crossed:
-            result.status, result.message = (
-                Status.INFEASIBLE,
-                "a lower bound is above its upper bound",
-            )
+            result.status = Status.INFEASIBLE
+            result.message = "a lower bound is above its upper bound"
             result.x = result.y = result.z = result.check = None
         elif proof:
             result.status, result.certificate = proof.status, proof.certificate
@@ -57,9 +55,8 @@ class Decision:
             return proof
         # If presolve stopped and no proof followed, it was misled by rounding.
         thorough = self.hint is None
-        if self.best > (False, DOUBTFUL) and (
-            capped := _capped(lp, None if self.best[0] else self.result.x)
-        ):
+        passing = None if self.best[0] else self.result.x
+        if self.best > (False, DOUBTFUL) and (capped := _capped(lp, passing)):
             unpaid = np.where(capped.c != lp.c, priced_side(lp.c, lp.lower, lp.upper), np.nan)
             self._find_optimum(capped, "capped", thorough=thorough, held=unpaid)
         if self.best[0] and not self._find_optimum(lp, "restart", thorough=thorough):
@@ -130,10 +127,8 @@ def _capped(lp: LP, x: Vector | None) -> LP | None:
 
     Its optimum is the same if that does not pay them either, and its duals are of ordinary size.
     """
-    cap = (
-        CAP
-        if x is None
-        else CAP * (1.0 + abs(lp.objective(x))) / (1.0 + np.abs(x).max(initial=0.0))
-    )
+    cap = CAP
+    if x is not None:
+        cap *= (1.0 + abs(lp.objective(x))) / (1.0 + np.abs(x).max(initial=0.0))
     unpaid = (np.abs(lp.c) > 10.0 * cap) & np.isfinite(priced_side(lp.c, lp.lower, lp.upper))
     return lp.altered(c=np.where(unpaid, np.sign(lp.c) * cap, lp.c)) if unpaid.any() else None

@@ -45,15 +45,20 @@ def make_plan(
     with timer("presolve"):
         reduced = in_form(name, reduced, settings)
     form = Form(reduced.lp)
+    options = shapes(form.m, np.diff(form.A.indptr), settings.dense)
+    if len(options) == 1 and settings.form != "auto":  # with no choice, no strategy pays for one
+        return Plan(name, reduced, form, Split(options[0], None))
     split = cheapest_split(form.A, settings.dense, choose_backend(settings.backend))
     return Plan(name, reduced, form, split)
 
 
 def choose_plan(reduced: Presolved, settings: Settings, timer: Timer = nullcontext) -> Plan:
     """The form with the lower floor is analysed first, and the other only if it could win."""
+    lp = reduced.lp
+    if not np.isfinite(np.concatenate([lp.lower, lp.upper, lp.row_lower, lp.row_upper])).any():
+        return make_plan("primal", reduced, settings, timer)  # the dual would have no column
     if settings.form != "auto":
         return make_plan(str(settings.form), reduced, settings, timer)
-    lp = reduced.lp
     floors = {name: floor_of(lp, name, settings.dense) for name in ("primal", "dual")}
     free_share = np.count_nonzero(lp.row_lower == lp.row_upper) / len(floors["dual"].lengths)
     weight = {"primal": 1.0, "dual": 1.0 + float(np.dot(DUAL_HANDICAP, [1.0, free_share]))}

@@ -21,7 +21,7 @@ WORTHWHILE = 0.9  # splitting costs accuracy, so more of it has to save this muc
 @dataclass(frozen=True)
 class Split:
     shape: Shape
-    factor: GramFactor | None  # of the sparse part; None if it would not fit in memory
+    factor: GramFactor | None  # of the sparse part; None if it was not analysed, or would not fit
 
     @property
     def dense(self) -> Indices:

@@ -96,6 +96,7 @@ EDGES = {
         4,
     ),
     "all free, unbounded": (LP([[1, 1]], [1, 2], [3], [3], [-INF] * 2, [INF] * 2), "UNBOUNDED"),
+    "no bound at all": (LP([[1, 1]], [0, 0], None, None, None, None), "OPTIMAL", 0),
     "no objective": (LP([[1, 1]], [0, 0], [1], [INF], [0, 0], [INF] * 2), "OPTIMAL", 0),
     "one point": (LP([[1, 1]], [1, -1], [2], [INF], [0, 0], [1, 1]), "OPTIMAL", 0),
     "rounded data": (LP([[1, 1]], [1, 1], [0.3], [0.3], [0.1, 0.2], [0.1, 0.2]), "OPTIMAL", 0.3),
@@ -120,6 +121,11 @@ EDGES = {
 @pytest.mark.parametrize("name", EDGES)
 def test_edge_cases(name, method):
     assert_verdict(*EDGES[name], method=method, dense="paper")
+
+
+@pytest.mark.parametrize("name", EDGES)
+def test_edge_cases_in_the_dual_form_with_no_presolve(name):
+    assert_verdict(*EDGES[name], form="dual", presolve="none")
 
 
 def test_crossed_bounds():
