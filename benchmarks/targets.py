@@ -72,7 +72,7 @@ def peak_gigabytes(runs: Repeats) -> float:
 
 
 def dense_large(by_name: dict[str, Line]) -> Iterator[Row]:
-    if not (lines := [line for line in by_name.values() if line.problem and line.problem.binding]):
+    if not (lines := list(by_name.values())):
         return
     count = sum(line.runs["mod"].optimal for line in lines)
     yield "dense-large: solved by mod", "all", f"{count} of {len(lines)}", count == len(lines)

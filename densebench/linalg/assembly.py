@@ -5,7 +5,7 @@ import scipy.sparse as sp
 
 from densebench.lp.model import Indices, Vector, entry_owners
 
-# The map holds 12 bytes for each pair of entries in a column, and takes some 50 while it is built.
+# The map holds 12 bytes for each pair of entries in a column, and takes some 30 while it is built.
 MAX_PAIRS = 8e6
 
 
@@ -21,8 +21,8 @@ def pairs(B: sp.csc_array, lower: sp.csc_array) -> tuple[Indices, Indices, Indic
     """
     entries = np.arange(B.nnz)
     counts = np.repeat(B.indptr[1:], np.diff(B.indptr)) - entries
-    partners = np.repeat(entries - (np.cumsum(counts) - counts), counts)
-    partners += np.arange(len(partners))
+    partners = np.repeat((entries - (np.cumsum(counts) - counts)).astype(np.int32), counts)
+    partners += np.arange(len(partners), dtype=np.int32)
     places = np.arange(lower.nnz, dtype=lower.indices.dtype)
     numbered = sp.csr_array((places, lower.indices, lower.indptr), shape=lower.shape)
     slots = numbered[np.repeat(B.indices, counts), B.indices[partners]] if B.nnz else places[:0]
@@ -37,7 +37,8 @@ class Assembly:
         if pair_count(B) <= MAX_PAIRS:
             counts, partners, slots = pairs(B, lower)
             starts = np.append(0, np.cumsum(counts))[B.indptr].astype(slots.dtype)
-            products = np.repeat(B.data, counts) * B.data[partners]
+            products = np.repeat(B.data, counts)
+            products *= B.data[partners]
             self._map = sp.csc_array((products, slots, starts), shape=(lower.nnz, B.shape[1]))
 
     def values(self, weights: Vector) -> Vector:

@@ -26,7 +26,7 @@ class Cholmod(Cholesky):
 
     @staticmethod
     def ordering(pattern: sp.csr_array, dissect: bool) -> Indices | None:
-        method = "nesdis" if dissect else "amd"
+        method = "metis" if dissect else "amd"
         try:
             with _our_errors():
                 matrix = _for_cholmod(pattern.tocsc())
@@ -41,7 +41,7 @@ class Cholmod(Cholesky):
         self._matrix = _for_cholmod(B)
         with _our_errors():
             try:
-                method = "nesdis" if dissect else "amd"
+                method = "metis" if dissect else "amd"
                 self._factor = cholmod.analyze_AAt(self._matrix, ordering_method=method)
             except cholmod.CholmodNotInstalledError:
                 self._factor = cholmod.analyze_AAt(self._matrix, ordering_method="amd")
