@@ -39,13 +39,15 @@ def plain_name(name: str) -> str:
     )
 
 
-def member_for(entry: Entry, archive: Path, limits: Limits) -> Found | None:
-    """The problem's file in an archive, in any folder. A member's name is never used as a path."""
+def member_for(entry: Entry, archive: Path, own: Origin, limits: Limits) -> Found | None:
+    """The problem's file in an archive, in any folder. A member's name is never used as a path.
+
+    `own` is the origin of a member that is no file of the catalogue's.
+    """
     if (names := member_names(archive, limits)) is None:
         raise InputError(_description(archive) or "not a whole zip or tar archive")
     members = {plain_name(name): name for name in names}
     name = entry.name.lower()
-    own = Origin.UPC if entry.is_table else Origin.MIRROR
     wanted = [(f"{name}.mps", own), (name, own), (f"{name.removeprefix('linf_')}.mps", own)]
     for plain, origin in [*wanted, *((plain_name(one.file), one.origin) for one in entry.sources)]:
         if plain in members:

@@ -1,12 +1,14 @@
-"""Downloads with bounded patience. Proxy variables are honoured, as requests does."""
+"""Downloads with bounded patience. Proxy variables are honoured, except offline."""
 
+import ipaddress
+import os
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from email.utils import parsedate_to_datetime
 from pathlib import Path
-from urllib.parse import urlsplit
+from urllib.parse import urljoin, urlsplit
 
 import requests
 import urllib3
@@ -40,6 +42,7 @@ class Downloader:
 
     limits: Limits = field(default_factory=Limits.from_environment)
     progress: Progress | None = None
+    offline: bool = False  # only loopback is asked, and never through a proxy
     attempts: int = 3
     connect_seconds: float = 4.0
     stall_seconds: float = 15.0
@@ -72,7 +75,10 @@ class Downloader:
         headers = {"User-Agent": f"densebench/{__version__}", "Accept-Encoding": "identity"}
         patience = (self.connect_seconds, self.stall_seconds)
         try:
-            with requests.get(url, headers=headers, timeout=patience, stream=True) as response:
+            with (
+                self._session() as session,
+                session.get(url, headers=headers, timeout=patience, stream=True) as response,
+            ):
                 status = f"HTTP {response.status_code}"
                 if response.status_code in RETRIED:
                     raise _Passing(status, _retry_after(response.headers.get("Retry-After")))
@@ -98,6 +104,14 @@ class Downloader:
         except (requests.RequestException, urllib3.exceptions.HTTPError, ValueError) as error:
             raise Unavailable(f"the request failed ({type(error).__name__})") from None
 
+    def _session(self) -> requests.Session:
+        session = requests.Session()
+        if self.offline:
+            session.trust_env = False
+            session.verify = os.environ.get("REQUESTS_CA_BUNDLE") or True
+            session.hooks["response"].append(_stay_on_loopback)
+        return session
+
     def _save(self, url: str, response: requests.Response, target: Path) -> None:
         declared = response.headers.get("Content-Length", "")
         total, size, began = int(declared) if declared.isdecimal() else None, 0, time.monotonic()
@@ -112,6 +126,22 @@ class Downloader:
                     raise Unavailable("stalled: the data came too slowly")
                 if self.progress:
                     self.progress(url, size, total)
+
+
+def is_loopback(url: str) -> bool:
+    # By the parser that makes the connection: another one can find another host in an odd URL.
+    try:
+        host = (urllib3.util.parse_url(url).host or "").strip("[]")
+        return host == "localhost" or ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return False
+
+
+def _stay_on_loopback(response: requests.Response, **_: object) -> None:
+    if response.is_redirect and not is_loopback(
+        urljoin(response.url, response.headers["Location"])
+    ):
+        raise Unavailable("it redirects away from this machine, and densebench is offline")
 
 
 def _retry_after(header: str | None) -> float | None:

@@ -1,6 +1,9 @@
 """A problem that is ready to solve: a file, and where it came from."""
 
+import glob
 import os
+import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -8,6 +11,9 @@ from densebench.errors import InputError
 from densebench.instances.catalogue import problem_name
 from densebench.instances.origin import Origin
 from densebench.lp.mps_stamp import problem_sha256
+
+FILE_ENDINGS = ".mps .sif .gz .bz2 .xz .zip .tar .tgz .emps .lp .txt".split()  # noqa: SIM905
+MPS_NAME = re.compile(r"\.(e?mps|sif)(\.(gz|bz2|xz|zip|tar|tgz))*$", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -30,6 +36,25 @@ class Problem:
     path: Path
 
 
+def names_or_paths(given: Iterable[str], base: Path = Path()) -> list[str | Path]:
+    """As `name_or_path`, and a folder or a glob stands for its files."""
+    found: list[str | Path] = []
+    for one in given:
+        path = base / os.path.expanduser(one)  # noqa: PTH111
+        if one and os.path.isdir(path) and not _is_name(one):  # noqa: PTH112
+            files = [file for file in _files(path, "*") if MPS_NAME.search(file.name)]
+            lack = f"the folder {path} has no .mps, .emps or .sif file; a glob can name others"
+        elif re.search(r"[*?[]", one) and not os.path.lexists(path):
+            files, lack = _files(base, os.path.expanduser(one)), f"no file matches {path}"  # noqa: PTH111
+        else:
+            found.append(name_or_path(one, base))
+            continue
+        if not files:
+            raise InputError(lack)
+        found += files
+    return found
+
+
 def name_or_path(given: str, base: Path = Path()) -> str | Path:
     """A known name, in any letter case, or else a file. Write `./afiro` for a file of that name."""
     try:
@@ -40,22 +65,21 @@ def name_or_path(given: str, base: Path = Path()) -> str | Path:
             return path
         if given and os.path.lexists(path):
             raise InputError(f"{path} is a folder or a pipe, not a file") from None
-        suffixes = {
-            ".mps",
-            ".sif",
-            ".gz",
-            ".bz2",
-            ".xz",
-            ".zip",
-            ".tar",
-            ".tgz",
-            ".emps",
-            ".lp",
-            ".txt",
-        }
-        if Path(given).name != given or path.suffix.lower() in suffixes:
+        if Path(given).name != given or path.suffix.lower() in FILE_ENDINGS:
             raise InputError(f"the file {path} does not exist") from None
         raise
+
+
+def _is_name(given: str) -> bool:
+    try:
+        return bool(problem_name(given))
+    except InputError:
+        return False
+
+
+def _files(folder: Path, pattern: str) -> list[Path]:
+    names = glob.glob(pattern, root_dir=folder, recursive=True)  # noqa: PTH207 (skips hidden files)
+    return [folder / name for name in sorted(names) if (folder / name).is_file()]
 
 
 def file_problem(path: Path) -> Problem:

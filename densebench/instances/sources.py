@@ -1,7 +1,8 @@
 """The places that a catalogue problem can come from, in the order in which they are tried."""
 
-import ipaddress
+import hashlib
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 from html.parser import HTMLParser
 from pathlib import Path
@@ -12,8 +13,9 @@ from densebench.errors import InputError
 from densebench.instances.cache import Cache
 from densebench.instances.catalogue import Entry
 from densebench.instances.convert import Found, member_for, plain_name
-from densebench.instances.download import Downloader, NotFound, Unavailable
+from densebench.instances.download import Downloader, NotFound, Unavailable, is_loopback
 from densebench.instances.origin import Origin
+from densebench.lp.source import member_names
 
 ARCHIVE = "Linf.zip"
 ARCHIVE_ENDINGS = (".zip", ".tar", ".tgz", ".tar.gz", ".tar.bz2", ".tar.xz")
@@ -21,6 +23,7 @@ UPC_PAGES = (
     "http://www-eio.upc.es/~jcastro/data.html",
     "http://www-eio.upc.edu/~jcastro/data.html",
 )
+KEPT, KEPT_FROM_UPC = "archives", "upc.zip"  # in the cache
 MAX_PAGE_BYTES = 2**22
 
 # A label for messages, and the attempt itself, which raises Unavailable or InputError.
@@ -39,21 +42,22 @@ class Sources:
         if mirror and mirror.lower().startswith("file:"):
             mirror = url2pathname(urlsplit(mirror).path)
         self.cache, self.mirror, self.offline = cache, mirror, offline
-        self.downloader, self.upc_pages = downloader, upc_pages
-        self._archives: dict[str, Path | Exception] = {}  # each is downloaded once
+        self.downloader, self.upc_pages = replace(downloader, offline=offline), upc_pages
+        self._failed: dict[str, Exception] = {}  # archives, by their URLs
 
     def attempts(self, entry: Entry, scratch: Path) -> Iterator[Attempt]:
         if self.mirror and "://" in self.mirror:
             yield from self._remote_mirror(self.mirror, entry, scratch)
         elif self.mirror:
             yield from self._local_mirror(Path(self.mirror).expanduser(), entry)
-        kept = self.cache.folder / ARCHIVE
-        if entry.is_table and kept.exists():
-            yield f"the cache's {ARCHIVE}", partial(self._member, entry, kept)
+        upc = self.cache.folder / KEPT / KEPT_FROM_UPC
+        for kept in (upc, *sorted(upc.parent.glob("mirror-*")), self.cache.folder / ARCHIVE):
+            if entry.is_table and kept.exists():
+                yield str(kept), partial(self._member, entry, kept)
         if self.offline:
             yield _refusal("the network", "not tried, since densebench is offline")
             return
-        for page in self.upc_pages if entry.is_table else ():
+        for page in self.upc_pages if entry.is_table and not self._is_whole(upc) else ():
             yield page, partial(self._from_archive, entry, page, self._link_on)
         for source in entry.sources:
             yield source.url, partial(self._file, source.url, source.origin, scratch)
@@ -93,7 +97,7 @@ class Sources:
             raise InputError(f"the mirror is not a valid URL: {error}") from None
         # A password in the address stays out of messages.
         shown = parts._replace(netloc=parts.netloc.rpartition("@")[2]).geturl().rstrip("/")
-        if self.offline and not _is_loopback(parts.hostname or ""):
+        if self.offline and not is_loopback(mirror):
             yield _refusal(shown, "not tried, since densebench is offline")
         elif parts.path.lower().endswith(ARCHIVE_ENDINGS):
             yield shown, partial(self._from_archive, entry, mirror, None)
@@ -129,27 +133,41 @@ class Sources:
         return self._file(url + ".xz", Origin.MIRROR, scratch)
 
     def _member(self, entry: Entry, archive: Path) -> Found:
-        if found := member_for(entry, archive, self.downloader.limits):
+        """Only what was downloaded by the link on UPC's page is known to be UPC's."""
+        kept = archive.parent == self.cache.folder / KEPT
+        origin = Origin.UPC if kept and archive.name == KEPT_FROM_UPC else Origin.MIRROR
+        if found := member_for(entry, archive, origin, self.downloader.limits):
             return found
-        raise NotFound(f"the archive has no {entry.name}.mps")
+        again = f" (delete {archive} to download it again)" if kept else ""
+        raise NotFound(f"the archive has no {entry.name}.mps{again}")
 
     def _from_archive(
         self, entry: Entry, url: str, follow: Callable[[str, Path], str] | None
     ) -> Found:
-        """The archive stays in the cache, since it holds the other tables too."""
-        if url not in self._archives:
-            with self.cache.workspace(ARCHIVE) as scratch:
-                file = scratch / ARCHIVE
+        """The archive stays in the cache, so it is downloaded once whatever it holds or lacks."""
+        name = (
+            KEPT_FROM_UPC if follow else f"mirror-{hashlib.sha256(url.encode()).hexdigest()[:16]}"
+        )
+        kept = self.cache.folder / KEPT / name
+        with self.cache.workspace(ARCHIVE) as scratch:
+            if url not in self._failed and not self._is_whole(kept):
                 try:
-                    self.downloader.get(follow(url, scratch) if follow else url, file)
-                    member_for(entry, file, self.downloader.limits)  # is it an archive at all?
-                    self._archives[url] = file.replace(self.cache.folder / ARCHIVE)
+                    self.downloader.get(follow(url, scratch) if follow else url, scratch / ARCHIVE)
+                    # Is it an archive at all?
+                    member_for(entry, scratch / ARCHIVE, Origin.MIRROR, self.downloader.limits)
+                    kept.parent.mkdir(exist_ok=True)
+                    (scratch / ARCHIVE).replace(kept)
                 except (Unavailable, InputError) as failure:
-                    self._archives[url] = failure
-        archive = self._archives[url]
-        if isinstance(archive, Exception):
-            raise archive
-        return self._member(entry, archive)
+                    self._failed[url] = failure
+        if url in self._failed:
+            raise self._failed[url]
+        return self._member(entry, kept)
+
+    def _is_whole(self, archive: Path) -> bool:
+        try:
+            return archive.exists() and member_names(archive, self.downloader.limits) is not None
+        except InputError:
+            return False
 
     def _link_on(self, page: str, scratch: Path) -> str:
         address = self.downloader.get(page, scratch / "page")
@@ -179,10 +197,3 @@ def _refusal(label: str, reason: str) -> Attempt:
         raise NotFound(reason)
 
     return label, refuse
-
-
-def _is_loopback(host: str) -> bool:
-    try:
-        return ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        return host == "localhost"

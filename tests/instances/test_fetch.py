@@ -1,98 +1,21 @@
 import bz2
-import gzip
 import hashlib
-import io
 import json
 import socket
-import zipfile
 from dataclasses import replace
 
 import pytest
 import requests
 
-from densebench import InputError, read_mps, solve
+from densebench import InputError, solve
 from densebench.instances import download
-from densebench.instances.cache import Cache
-from densebench.instances.catalogue import Entry, Source
-from densebench.instances.download import Downloader
-from densebench.instances.fetch import Fetcher, NotAvailable
+from densebench.instances.catalogue import Source
+from densebench.instances.fetch import NotAvailable
 from densebench.instances.origin import Origin
-from densebench.instances.sources import Sources
 from tests.instances.server import Reply, Server
+from tests.instances.world import HTML, L2, MPS, blob_sha1, zipped
 from tests.lp.packer import packed
-from tests.support import SMALL_MPS, densebench, start, tarred
-
-MPS = SMALL_MPS.encode()
-HTML = b"<html><body>Please sign in</body></html>"
-# a + b = c, with a sensitive. The best is a = 1, b = −2/3, c = 1/3: 1/10 + 1/30.
-L2 = b"""NAME TOY
-ROWS
- E R
-COLUMNS
- A R 1
- B R 1
- C R -1
-BOUNDS
- LO B A 1
- UP B A 50
- LO B B -20
- UP B B 50
- LO B C -10
- UP B C 50
-QMATRIX
- A A 0.2
- B B 0.1
- C C 0.2
-ENDATA
-"""
-
-
-def zipped(members):
-    out = io.BytesIO()
-    with zipfile.ZipFile(out, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, content in members.items():
-            archive.writestr(name, content)
-    return out.getvalue()
-
-
-class World:
-    """A cache, and a server that plays the mirror, UPC's site and the pinned source."""
-
-    def __init__(self, folder, server):
-        self.folder, self.server, self.cache = folder, server, Cache(folder / "cache")
-        self.warnings, self.progress = [], []
-        blob = blob_sha1(L2)
-        self.entry = Entry(
-            "Linf_toy", (), "TOY.SIF", f"{server.url}/pinned", blob, 4 / 30, True, (4, 8)
-        )
-
-    def serve(self, path, *replies):
-        self.server.script[path] = [r if isinstance(r, Reply) else Reply(r) for r in replies]
-
-    def fetcher(self, mirror=None, offline=False):
-        downloader = Downloader(
-            progress=lambda *told: self.progress.append(told),
-            stall_seconds=1,
-            backoff_seconds=0.001,
-        )
-        pages = (f"{self.server.url}/upc/data.html",)
-        sources = Sources(self.cache, mirror and str(mirror), offline, downloader, pages)
-        return Fetcher(sources, self.warnings.append)
-
-    def get(self, mirror=None, offline=False):
-        return self.fetcher(mirror, offline).get(self.entry)
-
-    def cached_files(self):
-        return sorted(
-            p.name for p in self.cache.folder.rglob("*") if p.is_file() and p.suffix != ".lock"
-        )
-
-
-@pytest.fixture
-def world(tmp_path):
-    server = Server()
-    yield World(tmp_path, server)
-    server.stop()
+from tests.support import densebench, start, tarred
 
 
 def test_the_l2_file_is_rebuilt_and_then_cached(world):
@@ -162,79 +85,6 @@ def test_a_bad_mirror_ends_in_the_next_source(world, reason):
     assert world.server.asked[-1] == "/pinned"
 
 
-def test_upc_comes_before_cutest_wherever_its_link_leads(world):
-    world.serve("/upc/data.html", Reply(status=301, headers={"Location": "/new/page.html"}))
-    world.serve("/new/page.html", b"<a href='L1.zip'>1</a> <A HREF=files/LINF.zip>inf</A>")
-    members = {
-        "../../a/b/LINF_TOY.MPS.gz": gzip.compress(MPS),
-        "/x/Linf_two.mps.bz2": bz2.compress(MPS),
-    }
-    world.serve("/new/files/LINF.zip", zipped(members))
-    world.serve("/pinned", L2)
-    problem = world.get()
-    assert (problem.identity.origin, problem.identity.binding) == ("upc", False)
-    assert problem.path.read_bytes() == MPS
-    assert world.warnings == ["Linf_toy: its shape is 3 × 3, but the catalogue has 4 × 8"]
-    # The archive is kept for the other tables, and no member's name was used as a path.
-    assert (
-        world.fetcher(offline=True).get(replace(world.entry, name="Linf_two")).identity.origin
-        == "upc"
-    )
-    assert [path.name for path in world.folder.iterdir()] == ["cache"]
-    assert len(world.cached_files()) == 5
-
-
-@pytest.mark.parametrize(
-    ("page", "archive"),
-    [
-        (b"<p>no link</p>", None),
-        (b"<a href=Linf.zip>", None),
-        (b"<a href=Linf.zip>", HTML),
-        (b"<a href=Linf.zip>", zipped({"other.mps": MPS})),
-        (b"<a href=Linf.zip>", zipped({"Linf_toy.mps": HTML})),
-    ],
-    ids=["link gone", "link dead", "not a zip", "no such member", "bad member"],
-)
-def test_when_upc_fails_cutest_is_next(world, page, archive):
-    world.serve("/upc/data.html", page)
-    world.serve("/upc/Linf.zip", archive or Reply(status=404))
-    world.serve("/pinned", L2)
-    assert world.get().identity.origin == "cutest-l2"
-
-
-@pytest.mark.parametrize(
-    ("name", "content", "origin"),
-    [
-        ("toy.sif", L2, "cutest-l2"),
-        ("TOY.SIF.gz", gzip.compress(L2), "cutest-l2"),
-        ("linf_toy.mps.bz2", bz2.compress(MPS), "mirror-mps"),
-        ("Linf.zip", zipped({"Linf/Linf_toy.mps": MPS}), "upc"),
-    ],
-    ids=["l2", "compressed l2", "mps", "zip"],
-)
-def test_a_mirror_folder_holds_either_kind(world, name, content, origin):
-    (world.folder / name).write_bytes(content)
-    assert world.get(world.folder, offline=True).identity.origin == origin
-    assert world.server.asked == []
-
-
-def test_a_zip_downloaded_by_hand_is_a_mirror(world):
-    (world.folder / "Linf (1).zip").write_bytes(zipped({"Linf_toy.mps": MPS}))
-    assert read_mps(world.get(world.folder / "Linf (1).zip", offline=True).path).n == 3
-
-
-def test_a_packed_file_in_a_tar_is_cached_as_plain_mps(world):
-    mirror = world.folder / "all.tgz"
-    mirror.write_bytes(tarred({"other": MPS, "lps/Linf_toy": packed().encode()}, "w:gz"))
-    path = world.get(mirror, offline=True).path
-    assert "\nCOLUMNS\n" in path.read_text()
-    assert read_mps(path).A.shape == (3, 4)
-
-
-def blob_sha1(content):
-    return hashlib.sha1(b"blob %d\0" % len(content) + content).hexdigest()
-
-
 def test_further_sources_are_tried_in_turn_each_by_its_own_checksum(world):
     qplib = tarred({"toy.mps": L2.replace(b"QMATRIX", b"QUADOBJ")}, "w:gz")
     further = (
@@ -265,9 +115,9 @@ def test_offline_asks_no_public_source(world):
 
 
 def test_an_unreachable_host_is_tried_once(world, monkeypatch):
-    calls, get = [], requests.get
+    calls, get = [], requests.Session.get
     monkeypatch.setattr(
-        requests, "get", lambda url, **options: calls.append(url) or get(url, **options)
+        requests.Session, "get", lambda *given, **named: calls.append(given) or get(*given, **named)
     )
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))  # ours, and not listening
@@ -287,6 +137,32 @@ def test_proxy_variables_are_honoured(world, monkeypatch):
     finally:
         proxy.stop()
     assert world.server.asked == []
+
+
+def test_offline_never_goes_through_a_proxy(world, monkeypatch):
+    proxy = Server()
+    for name in ("http_proxy", "all_proxy"):
+        monkeypatch.setenv(name, proxy.url)
+    world.serve("/mirror/TOY.SIF", Reply(status=302, headers={"Location": "/moved"}))
+    world.serve("/moved", L2)
+    try:
+        assert world.get(f"{world.server.url}/mirror", offline=True).identity.origin == "cutest-l2"
+    finally:
+        proxy.stop()
+    assert proxy.asked == []
+
+
+def test_offline_follows_no_redirect_away_from_loopback(world, monkeypatch):
+    # Our own second server plays the outside.
+    outside = Server()
+    monkeypatch.setattr(download, "is_loopback", lambda url: not url.startswith(outside.url))
+    world.serve("/mirror/TOY.SIF", Reply(status=302, headers={"Location": f"{outside.url}/x"}))
+    try:
+        with pytest.raises(NotAvailable, match="redirects away"):
+            world.get(f"{world.server.url}/mirror", offline=True)
+    finally:
+        outside.stop()
+    assert outside.asked == []
 
 
 @pytest.mark.parametrize("ending", [".mps", ".json"])

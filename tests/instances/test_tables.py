@@ -5,7 +5,7 @@ from densebench import InputError, solve
 from densebench.instances.catalogue import catalogue, problem_name, suites
 from densebench.instances.generator import generate, make_table
 from densebench.instances.presets import PRESETS, Recipe, parse_shape
-from densebench.report.paper import published
+from densebench.paper.published import published
 from tests.support import assert_same_lp, real
 
 
