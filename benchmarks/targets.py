@@ -16,8 +16,9 @@ from densebench.instances.cache import Cache
 from densebench.linalg.choice import backend_problem, choose_backend
 from densebench.linalg.threads import limited_threads
 from densebench.methods import PEERS
-from densebench.report.paper import published
-from densebench.report.setups import Line, Repeats, read_setups
+from densebench.paper.published import published
+from densebench.report.repeats import Repeats
+from densebench.report.setups import Line, read_setups
 from densebench.report.table import Table
 
 NINES = ("Linf_nine5d", "Linf_ninenew", "Linf_nine12")

@@ -7,11 +7,13 @@ __version__ = "0.2.0"
 
 # Loaded on first use, so that `densebench --help` imports no numerical library.
 _HOMES = {
+    "Answer": "solvers.base",
     "InputError": "errors",
     "LP": "lp.model",
     "Limits": "limits",
     "Result": "ipm.result",
     "Settings": "settings",
+    "Solver": "solvers.base",
     "Status": "status",
     "Strategy": "strategies.base",
     "check_strategy": "strategies.conformance",
@@ -22,10 +24,12 @@ _HOMES = {
 }
 __all__ = [
     "LP",
+    "Answer",
     "InputError",
     "Limits",
     "Result",
     "Settings",
+    "Solver",
     "Status",
     "Strategy",
     "check_strategy",
@@ -45,6 +49,7 @@ if TYPE_CHECKING:
     from densebench.lp.mps_reader import read_mps
     from densebench.lp.mps_writer import write_mps
     from densebench.settings import Settings
+    from densebench.solvers.base import Answer, Solver
     from densebench.status import Status
     from densebench.strategies.base import Strategy
     from densebench.strategies.conformance import check_strategy

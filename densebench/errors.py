@@ -9,6 +9,10 @@ class InputError(ValueError):
     """Bad input. The message names the cause, and the command line exits with status 2."""
 
 
+class BrokenContract(InputError):
+    """A user's strategy or solver returned what it must not."""
+
+
 class MpsError(InputError):
     """A fault on one line of an MPS file."""
 
@@ -19,7 +23,7 @@ class MpsError(InputError):
 
 def match_name(kind: str, given: str, names: Iterable[str]) -> str:
     """The one of `names` that `given` spells in any letter case; else an error with the nearest."""
-    by_lower = {name.lower(): name for name in names}
+    by_lower = {name.lower(): str(name) for name in names}
     wanted = given.strip().lower()
     if wanted in by_lower:
         return by_lower[wanted]

@@ -1,19 +1,17 @@
-"""The names that `--method` takes, and the strategy behind each."""
+"""The names that `--method` takes, and the user's own classes among them."""
 
-import importlib.util
-import inspect
-import sys
-from importlib import import_module, metadata
+import traceback
+from collections.abc import Mapping
+from importlib import metadata
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any, TypeVar
 
 from densebench.errors import InputError, match_name
-from densebench.files import sha256_of
+from densebench.userfile import load_file, with_neighbours
 
-if TYPE_CHECKING:
-    from densebench.strategies.base import Strategy
+T = TypeVar("T", bound=type)
 
-ENTRY_POINT_GROUP = "densebench.strategies"
+ENTRY_POINT_GROUPS = ("densebench.strategies", "densebench.solvers")
 PAPER_METHODS = ("mod", "orig", "andersen", "full")
 STRATEGIES = {
     "mod": "the paper's: conjugate gradients on W = I + GGᵀ − JJᵀ",
@@ -34,10 +32,18 @@ PEERS = {
 }
 
 
+def is_built_in(method: str) -> bool:
+    return method.lower() in STRATEGIES | PEERS
+
+
+def class_name(method: str) -> str:
+    return method.title().replace("-", "")
+
+
 def plugins() -> dict[str, metadata.EntryPoint]:
-    """Strategies that other packages register. They cannot take a built-in name."""
-    found = metadata.entry_points(group=ENTRY_POINT_GROUP)
-    return {point.name: point for point in found if point.name.lower() not in STRATEGIES | PEERS}
+    """The methods that other packages register. They cannot take a built-in name."""
+    found = [point for name in ENTRY_POINT_GROUPS for point in metadata.entry_points(group=name)]
+    return {point.name: point for point in found if not is_built_in(point.name)}
 
 
 def method_file(method: str) -> tuple[Path, str] | None:
@@ -48,7 +54,7 @@ def method_file(method: str) -> tuple[Path, str] | None:
 
 def method_name(given: str, base: Path = Path()) -> str:
     """The method as it is properly spelt. A relative file is found from `base`."""
-    if given.strip().lower() in STRATEGIES | PEERS:
+    if is_built_in(given.strip()):
         return given.strip().lower()
     if source := method_file(given):
         file = base / source[0].expanduser()
@@ -60,42 +66,38 @@ def method_name(given: str, base: Path = Path()) -> str:
     return match_name("method", given, [*STRATEGIES, *PEERS, *plugins()])
 
 
-def load_strategy(method: str) -> "type[Strategy]":
-    from densebench.strategies.base import Strategy
-
-    method = method_name(method)
-    if method in PEERS:
-        raise InputError(f"{method} is another solver, not a strategy: run it with `densebench`")
-    if method in STRATEGIES:
-        module = import_module(f"densebench.strategies.{method.replace('-', '_')}")
-        return getattr(module, method.title().replace("-", ""))
+def own_class(method: str, *kinds: type) -> Any:
+    """The class that a file or an entry point names, which must be one of these kinds."""
+    source = method_file(method)
     try:
-        source = method_file(method)
         found = _from_file(*source) if source else plugins()[method].load()
     except InputError:
         raise
     except (Exception, SystemExit) as error:
-        raise InputError(f"cannot load {method}: {type(error).__name__}: {error}") from error
-    if not (isinstance(found, type) and issubclass(found, Strategy)):
-        raise InputError(f"{method} is not a subclass of densebench.Strategy")
-    if inspect.isabstract(found):
-        raise InputError(f"{method} lacks {', '.join(sorted(found.__abstractmethods__))}")
+        where = place_of(error, with_neighbours(source[0])) if source else ""
+        raise InputError(f"cannot load {method}: {type(error).__name__}: {error}{where}") from error
+    if not (isinstance(found, type) and issubclass(found, kinds)):
+        wanted = " or ".join(f"densebench.{kind.__name__}" for kind in kinds)
+        raise InputError(f"{method} is not a subclass of {wanted}")
+    if lacking := getattr(found, "__abstractmethods__", ()):
+        raise InputError(f"{method} lacks {', '.join(sorted(lacking))}")
     return found
 
 
+def with_options(method: T, options: Mapping[str, Any] | None) -> T:
+    """A subclass whose `options` are the class's own and these."""
+    if not options:
+        return method
+    merged = {**getattr(method, "options", {}), **options}
+    return type(method)(method.__name__, (method,), {"options": merged})
+
+
+def place_of(error: BaseException, files: list[Path]) -> str:
+    """The last line of these files that the error came through, for a message."""
+    frames = [f for f in traceback.extract_tb(error.__traceback__) if Path(f.filename) in files]
+    return f" ({Path(frames[-1].filename).name}, line {frames[-1].lineno})" if frames else ""
+
+
 def _from_file(file: Path, name: str) -> Any:
-    module_name = f"_densebench_strategy_{sha256_of(file)[:16]}"
-    if module_name not in sys.modules:
-        spec = importlib.util.spec_from_file_location(module_name, file)
-        assert spec is not None
-        module = sys.modules[module_name] = importlib.util.module_from_spec(spec)
-        try:
-            # Compiled from the text: cached bytecode can miss an edit made within the same second.
-            exec(compile(file.read_bytes(), str(file), "exec"), vars(module))
-        except BaseException:
-            del sys.modules[module_name]
-            raise
-    classes = {
-        key: value for key, value in vars(sys.modules[module_name]).items() if callable(value)
-    }
+    classes = {key: value for key, value in vars(load_file(file)).items() if callable(value)}
     return classes[name if name in classes else match_name(f"class in {file.name}", name, classes)]

@@ -1,6 +1,8 @@
-"""Keep a name from a user's file as text, wherever it is written."""
+"""Text for a terminal or a file. A name from a user's file stays text, wherever it is written."""
 
 import re
+import shutil
+import textwrap
 
 _LATEX = {
     "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}",
@@ -12,6 +14,22 @@ _LATEX = {
 def printable(text: str, keep: str = "") -> str:
     """Control characters, which a terminal would obey, are spelt out."""
     return "".join(c if c.isprintable() or c in keep else ascii(c)[1:-1] for c in text)
+
+
+def terminal_width() -> int:
+    """80 where the output is not a terminal."""
+    return max(shutil.get_terminal_size().columns, 40)
+
+
+def wrapped(text: str, hang: str = "") -> str:
+    """Each line broken to fit the terminal. A path or a name stays whole."""
+    return "\n".join(
+        textwrap.fill(
+            line, terminal_width(), break_long_words=False, break_on_hyphens=False,
+            subsequent_indent=hang or " " * (len(line) - len(line.lstrip())),
+        )
+        for line in text.split("\n")
+    )  # fmt: skip
 
 
 def csv_text(text: str) -> str:

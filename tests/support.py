@@ -19,6 +19,7 @@ from densebench.instances.catalogue import catalogue
 from densebench.instances.generator import generate
 from densebench.instances.linf import linf_lp, table_from_l2
 from densebench.instances.presets import PRESETS
+from densebench.lp import shuffle
 from densebench.lp.certificates import proves_infeasible, proves_unbounded
 from densebench.lp.check import check_solution, matches, primal_error
 from densebench.lp.mps_reader import read_diagonal_qp
@@ -72,17 +73,7 @@ def chain(m):
 
 def shuffled(lp, seed=0):
     """The same LP in another order, with no names."""
-    rng = np.random.default_rng(seed)
-    r, c = rng.permutation(lp.m), rng.permutation(lp.n)
-    return LP(
-        lp.A[r][:, c],
-        lp.c[c],
-        lp.row_lower[r],
-        lp.row_upper[r],
-        lp.lower[c],
-        lp.upper[c],
-        lp.offset,
-    )
+    return shuffle.shuffled(lp, seed + 1).altered(row_names=(), column_names=())
 
 
 def random_lp(seed):
@@ -149,12 +140,12 @@ def assert_same_lp(a, b):
         assert getattr(a, name) == getattr(b, name), name
 
 
-def densebench(*arguments, code=0, **options):
-    """Run the real command. It must end with `code`, and never with a traceback."""
+def densebench(*arguments, code=0, traceback=False, **options):
+    """Run the real command. It must end with `code`, and by default with no traceback."""
     done = subprocess.run(
         [*COMMAND, *map(str, arguments)], capture_output=True, text=True, timeout=200, **options
     )
-    assert "Traceback" not in done.stderr, done.stderr
+    assert ("Traceback" in done.stderr) == traceback, done.stderr
     assert done.returncode == code, done.stdout + done.stderr
     return done
 

@@ -1,21 +1,26 @@
 """tests/format1 holds what a release stored. It is never rewritten: new formats get new folders."""
 
 import json
+import os
 import shutil
 from dataclasses import replace
 
 import msgspec
 import pytest
 
-from densebench import read_mps, solve, write_mps
+from densebench import Status, read_mps, solve, write_mps
 from densebench.bench.config import load_config
+from densebench.bench.job import Job
+from densebench.bench.record import Outcome
+from densebench.bench.resume import is_done
 from densebench.bench.store import Store
 from densebench.files import sha256_of
 from densebench.instances.cache import Cache
 from densebench.instances.problem import file_problem
 from densebench.linalg.choice import backend_problem
 from densebench.lp.mps_stamp import add_stamp
-from densebench.report.write import write_report
+from densebench.paper.report import write_report
+from densebench.userfile import version_of
 from tests.support import ROOT, densebench
 
 SAMPLE = ROOT / "tests" / "format1"
@@ -27,24 +32,52 @@ def test_the_record_opens_whole_and_keeps_its_key():
     (record,) = contents.records
     migrated = json.loads(store.path(record.run).read_text())
     migrated["run"]["settings"] |= {"form": "primal", "presolve": "paper"}
+    migrated["run"] |= {"shuffle": 0, "options": {}, "label": ""}
     migrated["outcome"]["form"] = "primal"
     assert json.loads(msgspec.json.encode(record)) == migrated
     assert contents.absent == ["Linf_bts4"]
 
 
-def test_a_run_under_auto_stays_done_although_the_defaults_differ(tmp_path):
-    (record,) = Store(SAMPLE / "results", print).read().records
+@pytest.fixture
+def record():
+    return Store(SAMPLE / "results", print).read().records[0]
+
+
+def test_a_run_under_auto_stays_done_although_the_defaults_differ(tmp_path, record):
     run = replace(record.run, settings=record.run.settings | {"dense": "auto"})
 
-    def asked(**settings):
-        return replace(run, settings=run.settings | settings)
+    def done(**settings):
+        return is_done(Job(replace(run, settings=run.settings | settings), b"", "mod"), store)
 
     store = Store(tmp_path, print)
     store.add(replace(record, run=run))
-    assert store.has(asked(form="auto", presolve="full"))
-    assert not store.has(asked(form="dual", presolve="full"))
+    assert done(form="auto", presolve="full")
+    assert not done(form="dual", presolve="full")
     store.add(replace(record, run=run, format=2))  # now it was asked for by name
-    assert not store.has(asked(form="auto", presolve="full"))
+    assert not done(form="auto", presolve="full")
+
+
+def test_a_file_with_neighbours_stays_done_until_one_is_edited(tmp_path, record):
+    file, store = tmp_path / "own.py", Store(tmp_path, print)
+    file.write_text("import helper")
+    (tmp_path / "helper.py").touch()
+    run = replace(record.run, method="own.py:Own", method_sha256=sha256_of(file))
+    store.add(replace(record, run=run, finished="2020-01-01T00:00:00+00:00"))
+    job = Job(replace(run, method_sha256=version_of(file)), b"", f"{file}:Own")
+    assert not is_done(job, store)
+    os.utime(tmp_path / "helper.py", (0, 0))
+    assert is_done(job, store)
+
+
+@pytest.mark.parametrize(
+    ("message", "done"),
+    [("ZeroDivisionError: by zero (own.py, line 3)", True), ("the worker died (Killed)", False)],
+)
+def test_only_a_failure_of_the_surroundings_is_tried_again(tmp_path, record, message, done):
+    (store := Store(tmp_path, print)).add(
+        replace(record, outcome=Outcome(Status.ERROR, message=message))
+    )
+    assert is_done(Job(record.run, b"", "mod"), store) == done
 
 
 def test_the_results_make_a_report(tmp_path):
@@ -86,4 +119,4 @@ def test_a_cached_table_gets_its_stamp_and_its_run_stays_done(tmp_path, interrup
 
 def test_the_config_opens():
     experiment = load_config(str(SAMPLE / "config.toml"))
-    assert (experiment.timeout, experiment.settings[0].refinement) == (60, 2)
+    assert (experiment.timeout, experiment.variants[0].settings.refinement) == (60, 2)

@@ -7,9 +7,10 @@ from dataclasses import replace
 from typing import Protocol
 
 from densebench.bench.config import Experiment
-from densebench.bench.isolation import Cancelled, run_isolated
+from densebench.bench.isolation import Cancelled, Log, run_isolated
 from densebench.bench.job import Job, make_job
 from densebench.bench.record import Record
+from densebench.bench.resume import is_done
 from densebench.bench.store import Store
 from densebench.instances.problem import Problem
 from densebench.linalg.choice import choose_backend
@@ -23,7 +24,7 @@ class Executor(Protocol):
     def backend(self, name: str) -> str:
         """The back end that this setting stands for where the runs are made."""
 
-    def execute(self, job: Job, cancelled: Callable[[], bool]) -> Record: ...
+    def execute(self, job: Job, cancelled: Callable[[], bool], log: Log) -> Record: ...
 
     def close(self) -> None: ...
 
@@ -35,23 +36,30 @@ class LocalExecutor:
     def backend(self, name: str) -> str:
         return choose_backend(name).name
 
-    def execute(self, job: Job, cancelled: Callable[[], bool]) -> Record:
-        return run_isolated(replace(job, sharers=self.slots), cancelled)
+    def execute(self, job: Job, cancelled: Callable[[], bool], log: Log) -> Record:
+        return run_isolated(replace(job, sharers=self.slots), cancelled, output=log.add)
 
     def close(self) -> None:
         pass
 
 
 def plan(experiment: Experiment, problems: list[Problem], executor: Executor) -> list[Job]:
-    """Repeats come last in the nesting, so that a slow spell of the machine hits all alike."""
-    limits = experiment.timeout, experiment.threads
-    variants = [replace(s, backend=executor.backend(s.backend)) for s in experiment.settings]
-    jobs = (
-        make_job(problem, method, settings, *limits, repeat, experiment.memory)
-        for repeat in range(1, experiment.repeat + 1)
-        for settings in variants
+    """Repeats and orders are outermost, so that a slow spell of the machine hits all alike."""
+    variants = [
+        replace(one, settings=replace(one.settings, backend=executor.backend(one.settings.backend)))
+        for one in experiment.variants
+    ]
+    first = [
+        make_job(problem, method, variant, experiment)
         for problem in problems
+        for variant in variants
         for method in experiment.methods
+    ]
+    jobs = (
+        replace(job, run=replace(job.run, repeat=repeat, shuffle=shuffle))
+        for repeat in range(1, experiment.repeat + 1)
+        for shuffle in range(experiment.shuffles + 1)
+        for job in first
     )
     return list({job.run.key: job for job in jobs}.values())
 
@@ -66,21 +74,25 @@ def run_batch(
 ) -> Generator[Record | None, None, None]:
     """Yields each record once it is stored, and None for a run that another batch has done.
 
-    Closing the iterator, or an error, ends every run that is under way.
+    With `force`, the first new record of a series sets all its earlier ones aside. Closing the
+    iterator, or an error, ends every run that is under way.
     """
-    stop = threading.Event()
+    stop, storing = threading.Event(), threading.Lock()
+    earlier = store.by_series() if force else {}
 
     def attempt(job: Job, wait: bool) -> Record | Job | None:
         """Gives the job back if another batch holds it."""
         while not stop.is_set():
             with store.claim(job.run) as claimed:
                 if claimed:
-                    if not force and store.has(job.run):
+                    if not force and is_done(job, store):
                         return None
                     on_start(job)
                     try:
-                        record = executor.execute(job, stop.is_set)
-                        store.add(record)
+                        record = executor.execute(job, stop.is_set, log := Log())
+                        with storing:
+                            store.set_aside(earlier.pop(job.run.series, []))
+                            store.add(record, log.text)
                     except BaseException:
                         stop.set()  # before this thread takes the next job
                         raise

@@ -1,27 +1,33 @@
 """Send runs to an existing Dask cluster. Each carries its files, and is isolated there as here."""
 
-import concurrent.futures
+import logging
 import os
 import socket
 import tempfile
+import threading
+import time
 import uuid
 import warnings
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 from urllib.parse import urlsplit
 
 import msgspec
 
 from densebench import __version__
-from densebench.bench.isolation import Cancelled, make_record, run_isolated
+from densebench.bench.isolation import Cancelled, Log, make_record, run_isolated
 from densebench.bench.job import Job
+from densebench.bench.provenance import usable_cores
 from densebench.bench.record import Outcome, Record
 from densebench.errors import InputError
 from densebench.linalg.choice import choose_backend
 from densebench.methods import method_file
 from densebench.status import Status
+from densebench.userfile import with_neighbours
 
 CONNECT_SECONDS = 10
 POLL_SECONDS = 0.5
@@ -40,92 +46,135 @@ class ClusterExecutor:
             ) from None
         if "://" in address and not address.startswith(("tcp://", "tls://")):
             raise InputError(f"a scheduler's address looks like tcp://HOST:PORT, not {address!r}")
-        self.address = address
+        self.address, self.notify = address, notify
         warnings.filterwarnings("ignore", "Sending large graph")
+        for name in (
+            "distributed",
+            "distributed.client",
+            "tornado",
+            "tornado.application",
+            "asyncio",
+        ):
+            logging.getLogger(name).setLevel(logging.CRITICAL + 1)  # they would log tracebacks
         try:
             self.client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError) as error:
             raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
-        if not self.client.nthreads():
-            notify("The cluster has no workers yet. Waiting for one.")
+        self._workers: dict[str, int] | None = None  # their task slots, by address
+        self._counted, self._counting = -POLL_SECONDS, threading.Lock()
 
     def backend(self, name: str) -> str:
-        # A plain import comes first: a worker without densebench cannot unpack our own functions.
-        try:
-            theirs = self.client.submit(eval, "__import__('densebench').__version__", pure=False)
-            if (version := theirs.result()) != __version__:
+        with self._our_errors():
+            # A plain import comes first: a worker without densebench cannot unpack our functions.
+            try:
+                version = self._result(eval, "__import__('densebench').__version__")
+            except ImportError:
+                raise InputError("densebench is not installed on the cluster's workers") from None
+            if version != __version__:
                 raise InputError(
                     f"the workers have densebench {version}, and this is {__version__}"
                 )
-        except ImportError:
-            raise InputError("densebench is not installed on the cluster's workers") from None
-        return self.client.submit(_backend_there, name, pure=False).result()
+            return self._result(_backend_there, name)
 
-    def execute(self, job: Job, cancelled: Callable[[], bool]) -> Record:
+    def execute(self, job: Job, cancelled: Callable[[], bool], log: Log) -> Record:
         from distributed import KilledWorker
 
-        source = method_file(job.method)
+        files = with_neighbours(source[0]) if (source := method_file(job.method)) else []
+        code = [(str(file.relative_to(files[0].parent)), file.read_bytes()) for file in files]
         problem = zlib.compress(Path(os.fsdecode(job.problem_path)).read_bytes(), 1)
-        key = f"densebench-{job.run.key}-{uuid.uuid4().hex}"
-        try:
-            slots = self.client.nthreads()
-            future = self.client.submit(
-                _run_there,
-                msgspec.json.encode(job),
-                problem,
-                source and source[0].read_bytes(),
-                key=key,
-            )
-            while not future.done():
-                if cancelled():
-                    future.cancel()
-                    raise Cancelled
-                try:
-                    future.result(POLL_SECONDS)
-                except TimeoutError:
-                    if self.client.status != "running":
-                        raise concurrent.futures.CancelledError from None
-            record = msgspec.json.decode(future.result(), type=Record)
-            slots |= self.client.nthreads()
-        except KilledWorker:
-            message = (
-                "every cluster worker that took this run died; the machine shown is the client"
-            )
-            return make_record(job, Outcome(Status.ERROR, message=message))
-        except Cancelled:
-            raise
-        except Exception as error:
-            raise InputError(
-                f"the cluster at {self.address} failed ({type(error).__name__}: {error}). "
-                "Finished runs are stored; run again to resume"
-            ) from error
+        with self._our_errors():
+            slots = self._count_workers()
+            try:
+                encoded, printed = self._result(
+                    _run_there, msgspec.json.encode(job), problem, code, cancelled=cancelled
+                )
+            except KilledWorker:
+                message = "every worker that took this run died; the machine shown is the client"
+                return make_record(job, Outcome(Status.ERROR, message=message))
+            slots = slots | self._count_workers()
+        log.add(printed.encode())
+        record = msgspec.json.decode(encoded, type=Record)
         host = urlsplit(record.worker.partition(" ")[0]).hostname
         neighbours = sum(n for address, n in slots.items() if urlsplit(address).hostname == host)
         return replace(record, shared=record.shared or neighbours > 1)
 
     def close(self) -> None:
-        self.client.close()
+        with suppress(Exception):
+            self.client.close(timeout=2)
+
+    def _result(
+        self, task: Callable[..., Any], *given: Any, cancelled: Callable[[], bool] = lambda: False
+    ) -> Any:
+        future = self.client.submit(task, *given, key=f"densebench-{uuid.uuid4().hex}")
+        while not future.done():
+            if cancelled():
+                future.cancel()
+                raise Cancelled
+            self._count_workers()
+            with suppress(TimeoutError):
+                future.result(POLL_SECONDS)
+        return future.result()
+
+    def _count_workers(self) -> dict[str, int]:
+        """The scheduler is asked once a poll, however many runs are waiting."""
+        with self._counting:
+            if self.client.status != "running":
+                raise ConnectionError
+            if time.monotonic() > self._counted + POLL_SECONDS:
+                before, self._workers = self._workers, self.client.nthreads()
+                self._counted = time.monotonic()
+                if before is None and not self._workers:
+                    self.notify("The cluster has no workers yet. Waiting for one.")
+                elif before and not self._workers:
+                    self.notify(
+                        "The cluster's last worker has died or left. Waiting for another;\n"
+                        "Ctrl-C stops, and the finished runs are kept."
+                    )
+            return self._workers or {}
+
+    @contextmanager
+    def _our_errors(self) -> Iterator[None]:
+        try:
+            yield
+        except (Cancelled, InputError):
+            raise
+        except Exception as error:
+            time.sleep(POLL_SECONDS)  # for the client to notice a closed connection
+            cause = f"failed ({type(error).__name__}: {error})"
+            raise InputError(
+                f"the Dask scheduler at {self.address} "
+                f"{cause if self.client.status == 'running' else 'has gone'}.\n"
+                "Finished runs are stored; run again to resume"
+            ) from error
 
 
 def _backend_there(name: str) -> str:
     return choose_backend(name).name
 
 
-def _run_there(encoded: bytes, problem: bytes, strategy: bytes | None) -> bytes:
+def _run_there(encoded: bytes, problem: bytes, code: list[tuple[str, bytes]]) -> tuple[bytes, str]:
+    """`code` has the method's file, and then its neighbours. Gives the record and the log."""
     from distributed import get_worker
 
-    job, worker = msgspec.json.decode(encoded, type=Job), get_worker()
-    task = worker.state.tasks[worker.get_current_task()]
+    job, worker, log = msgspec.json.decode(encoded, type=Job), get_worker(), Log()
+    task, slots = worker.state.tasks[worker.get_current_task()], worker.state.nthreads
+    limit = worker.memory_manager.memory_limit
     with tempfile.TemporaryDirectory(dir=worker.local_directory) as folder:
-        problem_path, strategy_path = Path(folder, "problem.mps"), Path(folder, "strategy.py")
-        problem_path.write_bytes(zlib.decompress(problem))
-        job = replace(job, problem_path=bytes(problem_path), sharers=worker.state.nthreads)
-        if strategy is not None:
-            strategy_path.write_bytes(strategy)
-            job = replace(job, method=f"{strategy_path}:{job.method.rpartition(':')[2]}")
+        (path := Path(folder, "problem.mps")).write_bytes(zlib.decompress(problem))
+        room = limit / slots / 2**30 if limit else None
+        job = replace(job, problem_path=bytes(path), sharers=slots, room=room)
+        for name, content in code:
+            Path(folder, name).parent.mkdir(parents=True, exist_ok=True)
+            Path(folder, name).write_bytes(content)
+        if code:
+            job = replace(job, method=f"{Path(folder, code[0][0])}:{job.method.rpartition(':')[2]}")
         # Dask cannot interrupt a task, but marks it when its client has gone or given it up.
         try:
-            record = run_isolated(job, lambda: task.state == "cancelled")
+            record = run_isolated(job, lambda: task.state == "cancelled", output=log.add)
         except Cancelled:
-            return b""
-    return msgspec.json.encode(replace(record, worker=f"{worker.address} {socket.gethostname()}"))
+            return b"", ""
+    if (threads := job.run.threads) > (cores := usable_cores()):
+        warned = (*record.outcome.warnings, f"{threads} thread(s) ran on {cores:g} core(s)")
+        record = replace(record, outcome=replace(record.outcome, warnings=warned))
+    record = replace(record, worker=f"{worker.address} {socket.gethostname()}")
+    return msgspec.json.encode(record), log.text

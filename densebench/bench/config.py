@@ -1,40 +1,72 @@
 """An experiment, from a TOML file and the command line."""
 
+import json
 import tomllib
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from densebench.errors import InputError, match_name, require_number
 from densebench.files import data_folder, marked_encoding
 from densebench.instances.catalogue import suite_members
-from densebench.instances.problem import name_or_path
+from densebench.instances.problem import names_or_paths
 from densebench.methods import PAPER_METHODS, method_name
 from densebench.settings import MAX_SECONDS, MAX_THREADS, SETTING_NAMES, Settings
 
 MAX_CONFIG_BYTES = 2**20
-LIMIT_KEYS = ("timeout", "threads", "repeat", "memory")
+MAX_LABEL = 24
+LIMIT_KEYS = ("timeout", "repeat", "shuffles", "memory")
+VARIANT_KEYS = (*SETTING_NAMES, "threads", "options")
 KEYS = ("description", "problems", "suites", "methods", "fallback", "variants")
 
 
 @dataclass(frozen=True)
+class Variant:
+    """One way of running every method on every problem."""
+
+    settings: Settings
+    threads: int = 1
+    options: dict[str, Any] = field(default_factory=dict)  # for a user's strategy or solver
+    label: str = field(default="", compare=False)
+
+    def __post_init__(self) -> None:
+        require_number("threads", self.threads, 1, MAX_THREADS, whole=True)
+        if not isinstance(self.label, str) or len(self.label) > MAX_LABEL:
+            raise InputError(f"label must be a text of at most {MAX_LABEL} characters")
+
+    def amended(self, values: dict[str, Any]) -> "Variant":
+        if not isinstance(options := values.get("options", {}), dict):
+            raise InputError("options must be a table, as in options = { name = 1 }")
+        try:
+            json.dumps(options, allow_nan=False)
+        except (TypeError, ValueError):
+            raise InputError("options are stored as JSON, so hold no date, inf or nan") from None
+        return Variant(
+            replace(self.settings, **{key: values[key] for key in SETTING_NAMES if key in values}),
+            values.get("threads", self.threads),
+            self.options | options,
+            values.get("label", self.label),
+        )
+
+
+@dataclass(frozen=True)
 class Experiment:
-    """Every method on every problem, under each of the settings, `repeat` times."""
+    """Every method on every problem, in each variant and each order, `repeat` times."""
 
     problems: tuple[str | Path, ...] = tuple(suite_members("paper"))
     methods: tuple[str, ...] = PAPER_METHODS
-    settings: tuple[Settings, ...] = (Settings(dense="paper"),)
-    fallback: tuple[str | Path, ...] = ()  # run when none of the problems can be had
+    variants: tuple[Variant, ...] = (Variant(Settings(dense="paper")),)
+    fallback: tuple[str | Path, ...] = ()  # run when none of the problems is available
     timeout: float = 600.0
-    threads: int = 1
     repeat: int = 1
+    shuffles: int = 0  # seeded orders, beside the one given
     memory: float | None = None  # GiB
     description: str = ""
 
     def __post_init__(self) -> None:
         require_number("timeout", self.timeout, 1e-6, MAX_SECONDS)
-        require_number("threads", self.threads, 1, MAX_THREADS, whole=True)
         require_number("repeat", self.repeat, 1, 1000, whole=True)
+        require_number("shuffles", self.shuffles, 0, 1000, whole=True)
         if self.memory is not None:
             require_number("memory", self.memory, 0.01, 1e6)
 
@@ -60,16 +92,16 @@ def load_config(given: str) -> Experiment:
 
 def amend(experiment: Experiment, given: dict[str, Any], base: Path = Path()) -> Experiment:
     """The experiment with what is `given` in place of its own. Paths are found from `base`."""
-    values = _spelt_right(given, (*KEYS, *LIMIT_KEYS, *SETTING_NAMES))
+    values = _spelt_right(given, (*KEYS, *LIMIT_KEYS, *VARIANT_KEYS))
     changes = {key: values[key] for key in LIMIT_KEYS if key in values}
     if "problems" in values or "suites" in values:
-        named = [name_or_path(name, base) for name in _texts(values, "problems")]
+        named = names_or_paths(_texts(values, "problems"), base)
         members = [name for suite in _texts(values, "suites") for name in suite_members(suite)]
         if not named + members:
             raise InputError("problems is empty")
         changes.update(problems=tuple(dict.fromkeys([*members, *named])), fallback=())
     if "fallback" in values:
-        changes["fallback"] = tuple(name_or_path(name, base) for name in _texts(values, "fallback"))
+        changes["fallback"] = tuple(names_or_paths(_texts(values, "fallback"), base))
     if "methods" in values:
         methods = [method_name(name, base) for name in _texts(values, "methods")]
         if not methods:
@@ -77,17 +109,27 @@ def amend(experiment: Experiment, given: dict[str, Any], base: Path = Path()) ->
         changes["methods"] = tuple(dict.fromkeys(methods))
     if "description" in values:
         changes["description"] = str(values["description"])
+    return replace(experiment, variants=_variants(experiment.variants, values), **changes)
 
-    variants = values.get("variants") or [{}]
-    if not isinstance(variants, list) or not all(isinstance(item, dict) for item in variants):
+
+def _variants(earlier: tuple[Variant, ...], values: dict[str, Any]) -> tuple[Variant, ...]:
+    tables = values.get("variants") or [{}]
+    if not isinstance(tables, list) or not all(isinstance(item, dict) for item in tables):
         raise InputError("variants must be tables of settings, each headed [[variants]]")
-    common = {key: values[key] for key in SETTING_NAMES if key in values}
-    settings = [
-        replace(before, **(common | _spelt_right(variant, SETTING_NAMES)))
-        for before in experiment.settings
-        for variant in variants
+    every = [
+        before.amended(values).amended(_spelt_right(table, (*VARIANT_KEYS, "label")))
+        for before in earlier
+        for table in tables
     ]
-    return replace(experiment, settings=tuple(dict.fromkeys(settings)), **changes)
+    labels = [variant.label for variant in every if variant.label]
+    if twice := [label for label in labels if labels.count(label) > 1]:
+        raise InputError(f"two variants have the label {twice[0]!r}")
+    # Where an option has made variants equal, the label of none of them fits.
+    return tuple(
+        variant if every.count(variant) == 1 else replace(variant, label="")
+        for i, variant in enumerate(every)
+        if variant not in every[:i]
+    )
 
 
 def _spelt_right(table: dict[str, Any], keys: tuple[str, ...]) -> dict[str, Any]:
@@ -115,10 +157,15 @@ def _read_toml(path: Path) -> dict[str, Any]:
         if len(data) > MAX_CONFIG_BYTES:
             raise InputError(f"too large for a config (over {MAX_CONFIG_BYTES:,} bytes)")
         try:
-            text = data.decode(marked_encoding(data) or "utf-8-sig")
+            text, guessed = data.decode(marked_encoding(data) or "utf-8-sig"), False
         except UnicodeError:
-            text = data.decode("latin-1")
-        return tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a"))
+            text, guessed = data.decode("latin-1"), True
+        table = tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a"))
+        # A misread name is refused later, but a misread label or option would pass.
+        stored = [value for key, value in table.items() if key.lower() in ("variants", "options")]
+        if guessed and not repr(stored).isascii():
+            raise InputError("a label or an option is in an unknown encoding: save it as UTF-8")
+        return table
     except OSError as error:
         raise InputError(error.strerror or str(error)) from error
     except (tomllib.TOMLDecodeError, RecursionError) as error:

@@ -4,23 +4,25 @@ import os
 import queue
 import signal
 import subprocess
-import sys
+import tempfile
 import threading
 import time
+import uuid
 from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from datetime import UTC, datetime
-from pathlib import Path
+from itertools import chain
 from typing import IO, Any
 
 import msgspec
-import psutil
 
+from densebench.bench.family import MARK, WORKER, Family, launcher
 from densebench.bench.job import Job, Message
 from densebench.bench.provenance import library_versions, this_machine
 from densebench.bench.record import FORMAT, Outcome, Record, Row
+from densebench.bench.resume import KILLED_FROM_OUTSIDE
 from densebench.errors import InputError
 from densebench.methods import PEERS
 from densebench.status import Status
@@ -32,14 +34,32 @@ THREAD_VARIABLES = (
     "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "BLIS_NUM_THREADS",
     "VECLIB_MAXIMUM_THREADS", "RAYON_NUM_THREADS", "OMP_THREAD_LIMIT",
 )  # fmt: skip
-# The worker must load this very package, whatever the current folder holds.
-_LAUNCH = (
-    "import sys; sys.path.insert(0, sys.argv[1]); import densebench.bench.worker as w; w.main()"
-)
+# Dask's nanny sets this, and it multiplies the page faults of a solve by twelve.
+UNSET_VARIABLE = "MALLOC_TRIM_THRESHOLD_"
+LOG_BYTES = 2**19  # kept of the start of what a run prints, and again of its end
+LONGEST_LINE = 2**16
 
 
 class Cancelled(Exception):
     """The run was given up, and leaves no record."""
+
+
+class Log:
+    """What a run printed, without the middle if that is long."""
+
+    def __init__(self) -> None:
+        self._start, self._end, self._size = bytearray(), bytearray(), 0
+
+    def add(self, data: bytes) -> None:
+        self._size += len(data)
+        (self._start if len(self._start) < LOG_BYTES else self._end).extend(data)
+        del self._end[:-LOG_BYTES]
+
+    @property
+    def text(self) -> str:
+        left_out = self._size - len(self._start) - len(self._end)
+        gap = f"\n[{left_out:,} bytes are left out]\n".encode() if left_out else b""
+        return (self._start + gap + self._end).decode(errors="replace")
 
 
 def run_isolated(
@@ -47,43 +67,60 @@ def run_isolated(
     cancelled: Callable[[], bool] = lambda: False,
     observer: Callable[[Message], None] | None = None,
     *,
+    output: Callable[[bytes], None] = lambda line: None,
     strict: bool = False,
 ) -> Record:
-    """A crash or a kill is a record like any other. So is bad input, unless `strict`."""
-    command = [sys.executable, "-P", "-c", _LAUNCH, str(Path(__file__).parents[2])]
-    environment = os.environ | dict.fromkeys(THREAD_VARIABLES, str(job.run.threads))
-    pipe = subprocess.PIPE
-    # In a session of its own, so that Ctrl-C reaches only the parent, which decides.
-    with subprocess.Popen(
-        command, stdin=pipe, stdout=pipe, stderr=pipe, env=environment, start_new_session=True
-    ) as process:
+    """A crash or a kill is a record like any other. So is bad input, unless `strict`.
+
+    `output` gets each line that the worker, or anything that it starts, prints.
+    """
+    mark, pipe = uuid.uuid4().hex, subprocess.PIPE
+    environment = os.environ | dict.fromkeys(THREAD_VARIABLES, str(job.run.threads)) | {MARK: mark}
+    environment.pop(UNSET_VARIABLE, None)
+    with (
+        # A solver that is killed cannot remove its own temporary files.
+        tempfile.TemporaryDirectory(prefix="densebench-", ignore_cleanup_errors=True) as scratch,
+        # In a session of its own, so that Ctrl-C reaches only the parent, which decides.
+        subprocess.Popen(
+            launcher(WORKER), stdin=pipe, stdout=pipe, stderr=pipe,
+            env=environment | {"TMPDIR": scratch}, start_new_session=True,
+        ) as process,
+    ):  # fmt: skip
+        family = Family(process.pid, mark)
         try:
-            watch = _Watch(job, process, observer)
+            watch = _Watch(job, process, family, observer, output)
             outcome = watch.until_done(cancelled)
         finally:
-            _kill(process)
+            family.end()
+            process.kill()
+    watch.listener.join(GRACE_SECONDS)
     if strict and watch.refusal:
         raise InputError(watch.refusal)
-    return make_record(job, outcome, tuple(watch.blas))
+    return make_record(job, outcome, tuple(watch.blas), family.shared)
 
 
-def make_record(job: Job, outcome: Outcome, blas: tuple[str, ...] = ()) -> Record:
+def make_record(
+    job: Job, outcome: Outcome, blas: tuple[str, ...] = (), shared: bool = False
+) -> Record:
     if not outcome.backend:
         backend = job.method if job.method in PEERS else str(job.run.settings["backend"])
         outcome = replace(outcome, backend=backend)
-    now = datetime.now(UTC).isoformat(timespec="seconds")
-    return Record(
-        FORMAT, job.run, outcome, this_machine(), library_versions(), now, blas, job.sharers > 1
-    )
+    now, shared = datetime.now(UTC).isoformat(timespec="milliseconds"), shared or job.sharers > 1
+    return Record(FORMAT, job.run, outcome, this_machine(), library_versions(), now, blas, shared)
 
 
 class _Watch:
     """Follows a worker. What it has said is kept even if it never finishes."""
 
     def __init__(
-        self, job: Job, process: subprocess.Popen[bytes], observer: Callable[[Message], None] | None
+        self,
+        job: Job,
+        process: subprocess.Popen[bytes],
+        family: Family,
+        observer: Callable[[Message], None] | None,
+        output: Callable[[bytes], None],
     ) -> None:
-        self.run, self.process, self.observer = job.run, process, observer
+        self.job, self.process, self.family, self.observer = job, process, family, observer
         self.dimensions: dict[str, Any] = {}
         self.trace: list[Row] = []
         self.blas: list[str] = []
@@ -93,11 +130,13 @@ class _Watch:
         self.deadline = time.monotonic() + UNTIMED_SECONDS
         self.lines: queue.SimpleQueue[bytes] = queue.SimpleQueue()
         self.complaints: deque[bytes] = deque(maxlen=200)
-        _drain(process.stdout, self.lines.put)
-        self.listener = _drain(process.stderr, self.complaints.append)
+        _drain(process.stdout, -1, self.lines.put)
+        self.listener = _drain(process.stderr, LONGEST_LINE, self.complaints.append, output)
         assert process.stdin is not None
+        order = msgspec.json.encode(job) + b"\n"
         with suppress(OSError):  # if it has died already, its output ends and says why
-            os.write(process.stdin.fileno(), msgspec.json.encode(job) + b"\n")
+            while order:
+                order = order[os.write(process.stdin.fileno(), order) :]
 
     def until_done(self, cancelled: Callable[[], bool]) -> Outcome:
         while (outcome := self._listen() or self._enforce_limits()) is None:
@@ -125,7 +164,7 @@ class _Watch:
             self.observer(message)
         if message.started is not None:
             self.blas, self.began = message.started, time.monotonic()
-            self.deadline = self.began + self.run.timeout + GRACE_SECONDS
+            self.deadline = self.began + self.job.run.timeout + GRACE_SECONDS
         elif message.stopped:
             self.deadline = time.monotonic() + UNTIMED_SECONDS
         elif message.dimensions:
@@ -140,14 +179,15 @@ class _Watch:
     def _enforce_limits(self) -> Outcome | None:
         if not self.lines.empty():
             return None
-        with suppress(psutil.Error):
-            self.peak = max(self.peak, psutil.Process(self.process.pid).memory_info().rss)
-        if self.run.memory and self.peak > self.run.memory * 2**30:
-            return Outcome(Status.MEMORY, message=f"killed at the limit of {self.run.memory:g} GiB")
+        self.peak, limit = max(self.peak, self.family.look()), self.job.memory
+        if limit and self.peak > limit * 2**30:
+            whose = "the" if limit == self.job.run.memory else "the cluster worker's"
+            return Outcome(Status.MEMORY, message=f"killed at {whose} limit of {limit:.3g} GiB")
         if time.monotonic() > self.deadline:
-            return Outcome(
-                Status.TIMEOUT, message=f"killed at the time limit of {self.run.timeout:g} s"
-            )
+            message = f"killed at the time limit of {self.job.run.timeout:g} s"
+            return Outcome(Status.TIMEOUT, message=message)
+        if self.process.poll() is not None:
+            self.family.end()  # a child that it has left would hold its output open
         return None
 
     def _death(self) -> Outcome:
@@ -156,7 +196,7 @@ class _Watch:
         self.listener.join(GRACE_SECONDS)
         code = self.process.returncode
         if code == -getattr(signal, "SIGKILL", 9):
-            return Outcome(Status.MEMORY, message="killed from outside, most likely for memory")
+            return Outcome(Status.MEMORY, message=KILLED_FROM_OUTSIDE)
         lines = [line.decode(errors="replace").strip() for line in list(self.complaints)]
         # Paths say nothing to a reader of the record, so the lines of a stack are left out.
         said = [
@@ -170,25 +210,19 @@ class _Watch:
         return Outcome(Status.MEMORY if out_of_memory else Status.ERROR, message=message)
 
 
-def _drain(stream: IO[bytes] | None, take: Callable[[bytes], None]) -> threading.Thread:
+def _drain(
+    stream: IO[bytes] | None, longest: int, *takers: Callable[[bytes], None]
+) -> threading.Thread:
     """Hand over each line, and then an empty one. The thread has its own copy of the pipe."""
     assert stream is not None
     own = os.fdopen(os.dup(stream.fileno()), "rb")
 
     def read() -> None:
         with own:
-            for line in own:
-                take(line)
-        take(b"")
+            for line in chain(iter(lambda: own.readline(longest), b""), [b""]):
+                for take in takers:
+                    take(line)
 
     thread = threading.Thread(target=read, daemon=True)
     thread.start()
     return thread
-
-
-def _kill(process: subprocess.Popen[bytes]) -> None:
-    if hasattr(os, "killpg"):
-        with suppress(OSError):
-            os.killpg(process.pid, signal.SIGKILL)
-    process.kill()
-    process.wait()

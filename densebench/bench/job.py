@@ -1,23 +1,28 @@
 """A run with the files that it needs, and the messages between a worker and its parent."""
 
 from dataclasses import asdict, dataclass
-from pathlib import Path
 
+from densebench.bench.config import Experiment, Variant
 from densebench.bench.record import Outcome, Row, Run
-from densebench.files import sha256_of
 from densebench.instances.problem import Problem
-from densebench.methods import method_file
-from densebench.settings import Settings
+from densebench.methods import is_built_in, method_file
+from densebench.userfile import version_of
 
 
 @dataclass(frozen=True)
 class Job:
     run: Run
     problem_path: bytes  # a path need not be valid text
-    method: str  # as load_strategy takes it
+    method: str  # as load_method takes it
     solution_path: bytes | None = None
     diagnostics: bool = True
     sharers: int = 1  # runs that divide the machine's memory between them
+    room: float | None = None  # GiB: its share of a cluster worker's memory limit
+
+    @property
+    def memory(self) -> float | None:
+        """GiB at which the run is killed."""
+        return min(filter(None, (self.run.memory, self.room)), default=None)
 
 
 @dataclass(frozen=True)
@@ -32,26 +37,21 @@ class Message:
     refusal: str | None = None  # bad input
 
 
-def make_job(
-    problem: Problem,
-    method: str,
-    settings: Settings,
-    timeout: float,
-    threads: int,
-    repeat: int = 1,
-    memory: float | None = None,
-) -> Job:
-    name, digest = method, ""
+def make_job(problem: Problem, method: str, variant: Variant, experiment: Experiment) -> Job:
+    """The first repeat, in the order given. A built-in method gets no options."""
+    name, version = method, ""
     if source := method_file(method):
-        name, digest = f"{Path(source[0]).name}:{source[1]}", sha256_of(source[0])
+        name, version = f"{source[0].name}:{source[1]}", version_of(source[0])
+    options = {} if is_built_in(method) else variant.options
     run = Run(
         problem.identity,
         name,
-        asdict(settings.resolved()),
-        float(timeout),
-        threads,
-        repeat,
-        memory,
-        digest,
+        asdict(variant.settings.resolved()),
+        float(experiment.timeout),
+        variant.threads,
+        memory=experiment.memory,
+        method_sha256=version,
+        options=options,
+        label=variant.label if options == variant.options else "",
     )
     return Job(run, bytes(problem.path), method)

@@ -11,7 +11,7 @@ from pathlib import Path
 import psutil
 from threadpoolctl import threadpool_info
 
-from densebench import __version__
+from densebench import __version__, cgroups
 from densebench.bench.record import Machine
 
 LIBRARIES = (
@@ -26,11 +26,11 @@ LIBRARIES = (
 )
 
 
-def usable_cores() -> int:
-    """Physical cores that this process may use."""
+def usable_cores() -> float:
+    """Physical cores that this process may use. A quota can make that a fraction."""
     logical = os.cpu_count() or 1
     allowed = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else logical
-    return min(allowed, psutil.cpu_count(logical=False) or logical)
+    return min(allowed, psutil.cpu_count(logical=False) or logical, cgroups.cpu_quota())
 
 
 @cache

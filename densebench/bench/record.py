@@ -2,6 +2,7 @@
 
 import hashlib
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import msgspec
 
@@ -20,25 +21,35 @@ class Run:
     """All that makes one run differ from another."""
 
     problem: Identity
-    method: str  # for a strategy in a file: the file's base name and the class
+    method: str  # for a method in a file: the file's base name and the class
     settings: Row
     timeout: float
     threads: int
     repeat: int = 1
     memory: float | None = None  # the limit in GiB, if one was asked for
-    method_sha256: str = ""  # of that file
+    method_sha256: str = ""  # of that file and the neighbours that it imports
+    shuffle: int = 0  # the seed of the order of rows and columns; 0 is the order given
+    options: dict[str, Any] = field(default_factory=dict)  # for a user's method
+    label: str = ""  # that a config gave the variant; it is no part of the key
 
     @property
     def key(self) -> str:
+        """What a later format added is left out at its default, so that a run keeps its key."""
         settings = self.settings
-        if FORMAT_1_SETTINGS.items() <= settings.items():  # so that such a run keeps its key
+        if FORMAT_1_SETTINGS.items() <= settings.items():
             settings = {name: settings[name] for name in settings.keys() - FORMAT_1_SETTINGS.keys()}
         parts = (
             self.problem.name, self.problem.sha256, self.method, self.method_sha256,
             sorted(settings.items()), float(self.timeout), self.threads, self.repeat,
             self.memory and float(self.memory),
+            *((self.shuffle, self.options) if self.shuffle or self.options else ()),
         )  # fmt: skip
-        return hashlib.sha256(msgspec.json.encode(parts)).hexdigest()[:16]
+        return hashlib.sha256(msgspec.json.encode(parts, order="sorted")).hexdigest()[:16]
+
+    @property
+    def series(self) -> str:
+        """The same for all the runs that can enter one median."""
+        return replace(self, repeat=1, shuffle=0, timeout=0.0).key
 
 
 @dataclass(frozen=True)

@@ -3,34 +3,44 @@
 import faulthandler
 import os
 import sys
+import time
 import traceback
 from collections.abc import Callable
+from copy import deepcopy
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
 import msgspec
 
-from densebench.bench import peers
+from densebench.bench import own_code
 from densebench.bench.isolation import GRACE_SECONDS, UNTIMED_SECONDS
 from densebench.bench.job import Job, Message
 from densebench.bench.lifeline import die_with_parent
 from densebench.bench.provenance import loaded_blas, peak_memory
 from densebench.bench.record import Outcome, Row
 from densebench.bench.solution import write_solution
-from densebench.errors import InputError
+from densebench.errors import BrokenContract, InputError
 from densebench.instances.problem import Identity
 from densebench.ipm.result import Dimensions, Iteration, Result
 from densebench.ipm.solver import solve
 from densebench.linalg.choice import choose_backend
 from densebench.linalg.memory import available_bytes, limit_memory
 from densebench.lp.check import matches
+from densebench.lp.model import LP
 from densebench.lp.mps_reader import read_mps
 from densebench.lp.mps_stamp import problem_sha256
-from densebench.methods import PEERS, load_strategy
+from densebench.lp.shuffle import shuffled
+from densebench.methods import PEERS, is_built_in, place_of, with_options
 from densebench.settings import Settings
+from densebench.solvers.base import Solver
+from densebench.solvers.choice import load_method
+from densebench.solvers.judge import judge
 from densebench.status import SOLVED, Status
+from densebench.strategies.base import Strategy
 from densebench.text import printable
+
+Send = Callable[[Message], None]
 
 
 def main() -> None:
@@ -45,41 +55,68 @@ def main() -> None:
         channel.write(msgspec.json.encode(message) + b"\n")
         channel.flush()
 
+    loaded = None
     try:
-        outcome = _work(job, send)
+        lp = _problem(job)
+        if job.method not in PEERS:
+            choose_backend(str(job.run.settings["backend"]))
+        blas = loaded_blas()  # before a user's file can add its own
+        own_code.require_version(job.method, job.run.method_sha256)
+        own_code.allow_debugging()
+        method = with_options(loaded := load_method(job.method), job.run.options)
+        if issubclass(method, Solver):
+            result = _with_solver(job, lp, method, blas, send)
+        else:
+            result = _with_strategy(job, lp, method, blas, send)
+        outcome = _conclude(job, lp, result)
+    except BrokenContract as error:
+        outcome = Outcome(Status.ERROR, message=str(error))
     except InputError as error:
         return send(Message(refusal=printable(str(error))))
     except MemoryError as error:
         outcome = Outcome(Status.MEMORY, message=str(error) or "out of memory")
     except Exception as error:
-        place = traceback.extract_tb(error.__traceback__)[-1]
-        where = f"{Path(place.filename).name}, line {place.lineno}"
-        outcome = Outcome(Status.ERROR, message=f"{type(error).__name__}: {error} ({where})")
+        place = "" if is_built_in(job.method) else own_code.explain(error, job.method, loaded)
+        last = Path(traceback.extract_tb(error.__traceback__)[-1].filename)
+        message = f"{type(error).__name__}: {error}{place or place_of(error, [last])}"
+        outcome = Outcome(Status.ERROR, message=message)
     send(Message(outcome=replace(outcome, peak_memory_bytes=peak_memory())))
 
 
-def _work(job: Job, send: Callable[[Message], None]) -> Outcome:
-    run, path = job.run, Path(os.fsdecode(job.problem_path))
-    lp = read_mps(path)
-    if problem_sha256(path) != run.problem.sha256:
+def _problem(job: Job) -> LP:
+    lp = read_mps(path := Path(os.fsdecode(job.problem_path)))
+    if problem_sha256(path) != job.run.problem.sha256:
         raise InputError(f"{path.name} changed after the batch began")
-    limit_memory(run.memory * 2**30 if run.memory else available_bytes() / job.sharers)
-    if job.method in PEERS:
-        peer = peers.load(job.method)
-        send(Message(started=loaded_blas()))
-        answer = peer(lp.minimised(), run.threads)
-        send(Message(stopped=True))
-        result = peers.judge(lp, answer)
-    else:
-        given: dict[str, Any] = run.settings
-        strategy, settings = load_strategy(job.method), Settings(**given)
-        choose_backend(settings.backend)
-        send(Message(started=loaded_blas()))
-        result = solve(
-            lp, strategy, settings=settings, timeout=run.timeout, threads=run.threads,
-            observer=lambda event: send(_progress(event)), diagnostics=job.diagnostics,
-        )  # fmt: skip
-        send(Message(stopped=True))
+    limit_memory(job.memory * 2**30 if job.memory else available_bytes() / job.sharers)
+    return shuffled(lp, job.run.shuffle)
+
+
+def _with_solver(job: Job, lp: LP, method: type[Solver], blas: list[str], send: Send) -> Result:
+    solver, own_copy = method(), deepcopy(lp.minimised())
+    solver.threads = job.run.threads
+    send(Message(started=blas))
+    began = time.perf_counter()
+    answer = solver.solve(own_copy)
+    elapsed = time.perf_counter() - began
+    send(Message(stopped=True))
+    return judge(lp, answer, method.__name__, elapsed)
+
+
+def _with_strategy(job: Job, lp: LP, method: type[Strategy], blas: list[str], send: Send) -> Result:
+    run = job.run
+    given: dict[str, Any] = run.settings
+    strategy = method if is_built_in(job.method) else own_code.with_warnings(method)
+    send(Message(started=blas))
+    result = solve(
+        lp, strategy, settings=Settings(**given), timeout=run.timeout, threads=run.threads,
+        observer=lambda event: send(_progress(event)), diagnostics=job.diagnostics,
+    )  # fmt: skip
+    send(Message(stopped=True))
+    return result
+
+
+def _conclude(job: Job, lp: LP, result: Result) -> Outcome:
+    run = job.run
     outcome = hold_to_catalogue(_outcome(result, lp.warnings), run.problem)
     if outcome.total_seconds > run.timeout:
         message = f"stopped at the time limit of {run.timeout:g} s"

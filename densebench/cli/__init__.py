@@ -13,7 +13,7 @@ from typing import Any
 import click
 
 from densebench import __version__
-from densebench.cli import doctor, problems, report, run, solve
+from densebench.cli import doctor, problems, report, run, runs, solve
 from densebench.cli.output import say
 from densebench.errors import InputError
 
@@ -49,6 +49,6 @@ def main() -> None:
 
 for command in (
     problems.fetch, problems.list_all, problems.generate, problems.inspect,
-    solve.solve, run.run, report.report, report.compare, doctor.doctor,
+    solve.solve, run.run, runs.runs, report.report, report.compare, doctor.doctor,
 ):  # fmt: skip
     main.add_command(command)

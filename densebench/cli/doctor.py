@@ -7,7 +7,7 @@ from pathlib import Path
 import click
 
 from densebench.cli import options
-from densebench.cli.output import show
+from densebench.cli.output import show_prose
 from densebench.errors import InputError
 
 GET_CHOLMOD = """`pip install cvxopt pymetis` brings it where those have wheels.
@@ -23,7 +23,6 @@ On Windows, or with conda: conda install -c conda-forge 'scikit-sparse=0.4.16'""
 @options.cache
 def doctor(cache: Path | None) -> None:
     """Show what is installed, and how to mend what is missing."""
-    from densebench.bench import peers
     from densebench.bench.provenance import (
         library_versions,
         loaded_blas,
@@ -34,11 +33,12 @@ def doctor(cache: Path | None) -> None:
     from densebench.instances.cache import Cache
     from densebench.linalg.choice import backend_problem, choose_backend
     from densebench.methods import PEERS
+    from densebench.solvers.choice import peer
 
     def item(name: str, state: str, mend: str = "") -> None:
-        show(f"{name + ':':<15}{state}")
+        show_prose(f"{name + ':':<20}{state}", " " * 20)
         for line in mend.splitlines():
-            show(f"{'':<17}{line}")
+            show_prose(f"  {line}")
 
     machine, trouble = this_machine(), backend_problem("cholmod")
     item("Machine", f"{machine.cpu}, {machine.memory_gib} GiB, {machine.system}")
@@ -63,10 +63,12 @@ def doctor(cache: Path | None) -> None:
         "CHOLMOD seems to use an untuned BLAS: install OpenBLAS (libopenblas-dev)." if slow else ""
     )
     item("BLAS", "; ".join(libraries) or "none that can be inspected", advice)
-    item("Threads", f"{usable_cores()} core(s) to use; a run is pinned to --threads, by default 1")
-    for peer in PEERS:
-        reason = peers.missing(peer)
-        item(peer, f"missing: {reason}" if reason else "ok", peers.HOW_TO_INSTALL if reason else "")
+    item(
+        "Threads", f"{usable_cores():g} core(s) to use; a run is pinned to --threads, by default 1"
+    )
+    for name in PEERS:
+        reason = peer(name).missing()
+        item(name, f"missing: {reason}" if reason else "ok")
     dask = find_spec("distributed")
     item(
         "Dask", "ok" if dask else "missing", "" if dask else 'In a clone: pip install ".[cluster]"'

@@ -1,5 +1,6 @@
 """Options that several commands share."""
 
+import tomllib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -9,10 +10,13 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from densebench.cli import completion
 from densebench.cli.output import download_progress, warn
 from densebench.errors import InputError
+from densebench.settings import BACKENDS, DENSE_RULES, FORMS, LIFTS, PRESOLVES
 
 if TYPE_CHECKING:
+    from densebench.bench.config import Experiment
     from densebench.instances.fetch import Fetcher
     from densebench.instances.problem import Problem
 
@@ -30,6 +34,7 @@ suite = click.option(
     "--suite",
     multiple=True,
     metavar="NAME",
+    shell_complete=completion.suites,
     help="paper, castro, netlib, dense or dense-large. Repeatable.",
 )
 
@@ -48,18 +53,21 @@ def solving(dense: str) -> Callable[[Command], Command]:
     return _together(
         click.option(
             "--dense",
+            shell_complete=completion.words(*DENSE_RULES),
             metavar="RULE",
             help="Which columns are dense: auto, paper, none, "
             f"or those over a share of the rows or a count of nonzeros.  [default: {dense}]",
         ),
         click.option(
             "--form",
+            shell_complete=completion.words(*FORMS),
             metavar="NAME",
             help="Solve the primal, the dual, or the cheaper (auto).  "
             "[default: auto with --dense auto, else primal]",
         ),
         click.option(
             "--presolve",
+            shell_complete=completion.words(*PRESOLVES),
             metavar="LEVEL",
             help="full, paper or none.  [default: full with --dense auto, else paper]",
         ),
@@ -69,7 +77,25 @@ def solving(dense: str) -> Callable[[Command], Command]:
             "--memory", type=float, metavar="GIB", help="Memory a run.  [default: what is free]"
         ),
         click.option(
-            "--backend", metavar="NAME", help="cholmod, cvxopt, scipy or auto.  [default: auto]"
+            "--backend",
+            shell_complete=completion.words(*BACKENDS),
+            metavar="NAME",
+            help="cholmod, cvxopt, scipy or auto.  [default: auto]",
+        ),
+        click.option(
+            "--tolerance",
+            type=float,
+            metavar="X",
+            help="Stop at errors this small.  [default: 1e-8]",
+        ),
+        click.option(
+            "--max-iterations", type=int, metavar="N", help="For each phase.  [default: 200]"
+        ),
+        click.option(
+            "--correctors",
+            type=int,
+            metavar="N",
+            help="Most Gondzio correctors an iteration.  [default: 2]",
         ),
         click.option(
             "--regularization",
@@ -85,15 +111,44 @@ def solving(dense: str) -> Callable[[Command], Command]:
         ),
         click.option(
             "--lift",
+            shell_complete=completion.words(*LIFTS),
             metavar="RULE",
             help="F has d <= k columns (paper), or one for every "
             "small pivot (all).  [default: paper]",
         ),
+        click.option(
+            "--option",
+            "options",
+            multiple=True,
+            callback=lambda context, parameter, pairs: dict(map(_option, pairs)) or None,
+            metavar="NAME=VALUE",
+            help="For a strategy or solver of your own. Repeatable.",
+        ),
     )
+
+
+def _option(pair: str) -> tuple[str, Any]:
+    """The value is read as in a config, and is a text if it cannot be."""
+    name, sign, value = pair.partition("=")
+    if not (name.strip() and sign):
+        raise InputError(f"--option takes NAME=VALUE, not {pair!r}")
+    try:
+        return name.strip(), tomllib.loads(f"value = {value}")["value"]
+    except tomllib.TOMLDecodeError:
+        return name.strip(), value
 
 
 def given(values: dict[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in values.items() if value not in (None, ())}
+
+
+def warn_of_unused(experiment: "Experiment") -> None:
+    from densebench.methods import is_built_in
+
+    if any(one.options for one in experiment.variants) and all(
+        map(is_built_in, experiment.methods)
+    ):
+        warn("options go only to a strategy or solver of your own, and none is being run")
 
 
 @dataclass(frozen=True)

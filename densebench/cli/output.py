@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from densebench.text import printable
+from densebench.text import printable, wrapped
 
 if TYPE_CHECKING:
     from rich.progress import Progress
@@ -16,11 +16,16 @@ if TYPE_CHECKING:
 
 def say(text: str) -> None:
     # sys.stderr is looked up each time: a progress bar replaces it, to keep lines above itself.
-    print(printable(text, keep="\n"), file=sys.stderr, flush=True)
+    text = printable(text, keep="\n")
+    print(wrapped(text) if sys.stderr.isatty() else text, file=sys.stderr, flush=True)
 
 
 def show(text: str = "") -> None:
     click.echo(printable(text, keep="\n"))
+
+
+def show_prose(text: str, hang: str = "") -> None:
+    click.echo(wrapped(printable(text, keep="\n"), hang))
 
 
 @cache

@@ -1,6 +1,5 @@
 """Commands about problems: fetch, list, generate and inspect."""
 
-import textwrap
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
@@ -8,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from densebench.cli import options
-from densebench.cli.output import say, show, warn
+from densebench.cli import completion, options
+from densebench.cli.output import say, show, show_prose, warn
 from densebench.errors import InputError, match_name
 
 if TYPE_CHECKING:
@@ -19,7 +18,7 @@ if TYPE_CHECKING:
 def gather(
     supply: options.Supply, wanted: Iterable[str | Path]
 ) -> tuple[list["Problem"], list[str]]:
-    """The problems that can be had, and the names of the rest, with the reasons told."""
+    """The problems that are available, and the names of the rest, with the reasons told."""
     from densebench.instances.fetch import HOW_TO_SUPPLY, NotAvailable
 
     found, absent = [], []
@@ -36,13 +35,19 @@ def gather(
 
 
 @click.command()
-@click.option("--problem", multiple=True, metavar="NAME", help="Repeatable.")
+@click.option(
+    "--problem",
+    multiple=True,
+    metavar="NAME",
+    shell_complete=completion.problems,
+    help="Repeatable.",
+)
 @options.suite
 @options.supplied
 def fetch(problem: tuple[str, ...], suite: tuple[str, ...], supply: options.Supply) -> None:
     """Put problems in the cache, as plain MPS files.
 
-    By default, the paper's eight. Exits with 1 if any could not be had.
+    By default, the paper's eight. Exits with 1 if any is not available.
     """
     from densebench.instances.catalogue import problem_name, suite_members
 
@@ -58,8 +63,6 @@ def fetch(problem: tuple[str, ...], suite: tuple[str, ...], supply: options.Supp
 @options.cache
 def list_all(cache: Path | None) -> None:
     """Show problems, suites, methods, configs and the cache."""
-    from tabulate import tabulate
-
     from densebench import stored
     from densebench.bench.config import load_config, shipped_configs
     from densebench.instances.cache import Cache
@@ -86,7 +89,12 @@ def list_all(cache: Path | None) -> None:
         "Configs": [(name, load_config(name).description) for name in shipped_configs()],
     }
     for title, rows in parts.items():
-        show(f"{title}\n{textwrap.indent(tabulate(rows, tablefmt='plain'), '  ')}\n")
+        sizes = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        show_prose(title)
+        for row in rows:
+            cells = "  ".join(cell.ljust(size) for cell, size in zip(row, sizes, strict=True))
+            show_prose(f"  {cells.rstrip()}", " " * (sizes[0] + 4))
+        show()
 
 
 @click.command()
@@ -133,7 +141,7 @@ def generate(
 
 
 @click.command()
-@click.argument("problem", metavar="FILE|NAME")
+@click.argument("problem", metavar="FILE|NAME", shell_complete=completion.problems_or_files)
 @click.option(
     "--plot",
     type=options.PATH,
@@ -147,9 +155,9 @@ def generate(
 def inspect(problem: str, plot: Path | None, supply: options.Supply) -> None:
     """Show an LP's dense columns and what splitting would save."""
     from densebench.files import replacing
+    from densebench.inspection.anatomy import examine
     from densebench.linalg.choice import choose_backend
     from densebench.lp.mps_reader import read_mps
-    from densebench.report.anatomy import examine
 
     if plot and plot.suffix.lower() != ".png":
         raise InputError(f"the plot is a PNG, so its name must end in .png, not {plot.name!r}")
@@ -159,11 +167,11 @@ def inspect(problem: str, plot: Path | None, supply: options.Supply) -> None:
     anatomy = examine(lp, choose_backend())
     for table in anatomy.tables:
         show(table.terminal())
-    show(f"Recommendation: {anatomy.advice}")
+    show_prose(f"Recommendation: {anatomy.advice}")
     if plot and not anatomy.A.nnz:
         warn("there is no matrix left to plot")
     elif plot:
-        from densebench.report.sparsity import sparsity_plot
+        from densebench.inspection.sparsity import sparsity_plot
 
         with replacing(plot) as scratch:
             scratch.write_bytes(sparsity_plot(anatomy).png)

@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from densebench.cli import options
-from densebench.cli.output import say, show, warn
+from densebench.cli.output import say, show, show_prose, warn
 from densebench.errors import require_number
 
 
@@ -25,18 +25,17 @@ from densebench.errors import require_number
 def report(
     folders: tuple[Path, ...], results: tuple[Path, ...], output: Path | None, setup: int
 ) -> None:
-    """Write tables, verdicts and plots from stored records."""
-    from densebench.report.write import write_report
+    """Write tables, plots and a page from stored records."""
+    from densebench.paper.report import write_report
 
     sources = [*results, *folders] or [options.DEFAULT_RESULTS]
     output = output or sources[0]
     document = write_report(sources, output, warn, setup)
-    stress = [table for verdict in document.verdicts for table in verdict.figures if table.name]
-    for table in (*document.results[0].tables, *stress, document.overview):
+    for table in document.shown:
         show(table.terminal())
     for notice in document.notices:
-        show(f"Note: {notice}")
-    say(f"Wrote report.html, report.md, the tables and the plots in {output}")
+        show_prose(f"Note: {notice}", "  ")
+    say(f"Wrote the tables, the plots, report.md and {output / 'report.html'}")
 
 
 @click.command()
@@ -55,7 +54,7 @@ def report(
 def compare(old: Path, new: Path, threshold: float, min_seconds: float) -> None:
     """Show what changed between two results folders.
 
-    Exits with 1 on a lost solve, or on a slowdown beyond the threshold and the spread of repeats.
+    Exits with 1 on a lost solve, a changed optimum, or a slowdown beyond noise and the threshold.
     """
     from densebench.report import compare as comparing
     from densebench.report.setups import read_setups
@@ -67,6 +66,6 @@ def compare(old: Path, new: Path, threshold: float, min_seconds: float) -> None:
     for table in comparison.tables:
         show(table.terminal())
     for notice in comparison.notices:
-        show(f"Note: {notice}")
+        show_prose(f"Note: {notice}", "  ")
     show(f"{comparison.regressions} regression(s)")
     raise SystemExit(1 if comparison.regressions else 0)

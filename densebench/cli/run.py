@@ -1,42 +1,57 @@
 """`densebench run`."""
 
-from contextlib import closing
+import io
+import shlex
+from contextlib import closing, redirect_stdout
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from densebench.cli import options
+from densebench.cli import completion, options
 from densebench.cli.output import progress_bar, say, show, warn, warn_of_backend
 from densebench.cli.problems import gather
 from densebench.errors import InputError, require_number
-from densebench.text import printable
 
 if TYPE_CHECKING:
     from densebench.bench.batch import Executor
     from densebench.bench.config import Experiment
     from densebench.bench.job import Job
-    from densebench.bench.record import Record
     from densebench.bench.store import Store
     from densebench.instances.problem import Problem
 
 
 @click.command()
+@click.argument("files", nargs=-1, metavar="[FILE]...", shell_complete=completion.problems_or_files)
 @click.option(
     "--method",
     multiple=True,
     metavar="NAME|file.py:Class",
+    shell_complete=completion.methods,
     help="Repeatable.  [default: the paper's four]",
 )
 @click.option(
     "--problem",
     multiple=True,
-    metavar="NAME|FILE",
-    help="Repeatable.  [default: the paper's eight]",
+    metavar="NAME|PATH",
+    shell_complete=completion.problems_or_files,
+    help="A name, file, folder or glob; the same as an argument. Repeatable.  "
+    "[default: the paper's eight]",
 )
 @options.suite
-@click.option("--config", metavar="NAME|FILE", help="An experiment. Other options override it.")
+@click.option(
+    "--config",
+    shell_complete=completion.configs,
+    metavar="NAME|FILE",
+    help="An experiment. Other options override it.",
+)
 @click.option("--repeat", type=int, metavar="N", help="Runs of each.  [default: 1]")
+@click.option(
+    "--shuffles",
+    type=int,
+    metavar="N",
+    help="Also run on N seeded orders of the rows and columns.  [default: 0]",
+)
 @click.option(
     "--results",
     type=options.PATH,
@@ -44,7 +59,7 @@ if TYPE_CHECKING:
     show_default=True,
     metavar="DIR",
 )
-@click.option("--force", is_flag=True, help="Do stored runs again.")
+@click.option("--force", is_flag=True, help="Do stored runs again, and set the old ones aside.")
 @click.option(
     "--jobs",
     type=int,
@@ -56,6 +71,7 @@ if TYPE_CHECKING:
 @options.solving(dense="paper")
 @options.supplied
 def run(
+    files: tuple[str, ...],
     method: tuple[str, ...],
     problem: tuple[str, ...],
     suite: tuple[str, ...],
@@ -69,47 +85,40 @@ def run(
 ) -> None:
     """Run methods on problems, and store a record of each run.
 
-    Runs that are stored already are skipped. Exits with 1 if a problem named with --problem, or
-    every problem, could not be had.
+    Runs that are stored already are skipped, unless they crashed. Exits with 1 if a problem that
+    is named here, or every problem, is not available.
     """
     from densebench.bench.batch import plan
     from densebench.bench.config import Experiment, amend, load_config
     from densebench.bench.store import Store
-    from densebench.instances.problem import name_or_path
+    from densebench.instances.problem import names_or_paths
+    from densebench.solvers.choice import load_method
 
     require_number("jobs", jobs, 1, 10_000, whole=True)
     if scheduler and jobs > 1:
         raise InputError("--jobs is for one machine; on a cluster the workers decide")
-    chosen |= {"methods": method, "problems": problem, "suites": suite}
+    chosen |= {"methods": method, "problems": problem + files, "suites": suite}
     experiment = amend(load_config(config) if config else Experiment(), options.given(chosen))
-    if not scheduler:
-        _check_methods(experiment)
+    options.warn_of_unused(experiment)
+    for name in () if scheduler else experiment.methods:
+        with redirect_stdout(io.StringIO()):  # each run's log has what a file prints as it loads
+            load_method(name)
     store = Store(results, warn)
     store.prepare()
     problems, absent = _problems(experiment, supply, store)
     if not problems:
         raise SystemExit(1)
 
-    with closing(_executor(jobs, scheduler, experiment.threads)) as executor:
+    threads, first = max(one.threads for one in experiment.variants), experiment.variants[0]
+    with closing(_executor(jobs, scheduler, threads)) as executor:
         planned = plan(experiment, problems, executor)
-        warn_of_backend(experiment.settings[0].backend, str(planned[0].run.settings["backend"]))
-        pending = [job for job in planned if force or not store.has(job.run)]
-        say(
-            f"{len(pending)} of {len(planned)} runs to do; "
-            f"{len(planned) - len(pending)} stored already"
-        )
-        _do(pending, store, executor, force)
-    say(f"The records are in {results}. Next: densebench report --results {results}")
-    if any(name_or_path(name) in absent for name in problem):
+        warn_of_backend(first.settings.backend, str(planned[0].run.settings["backend"]))
+        last_words = _do(planned, store, executor, force)
+    say(f"The records are stored. Next: densebench report {shlex.quote(str(results))}")
+    for text in last_words:
+        say(text)
+    if any(name in absent for name in names_or_paths(problem + files)):
         raise SystemExit(1)
-
-
-def _check_methods(experiment: "Experiment") -> None:
-    from densebench.bench import peers
-    from densebench.methods import PEERS, load_strategy
-
-    for method in experiment.methods:
-        (peers.require if method in PEERS else load_strategy)(method)
 
 
 def _problems(
@@ -124,7 +133,7 @@ def _problems(
     for name in absent:
         store.note_absence(name)
     if not problems and experiment.fallback:
-        say(f"None could be had. Running instead: {', '.join(map(str, experiment.fallback))}")
+        say(f"None is available. Running instead: {', '.join(map(str, experiment.fallback))}")
         problems = gather(supply, experiment.fallback)[0]
     return problems, absent
 
@@ -137,43 +146,38 @@ def _executor(jobs: int, scheduler: str | None, threads: int) -> "Executor":
     if scheduler:
         return ClusterExecutor(scheduler, say)
     cores = usable_cores()
-    slots = max(1, min(jobs, cores // threads))
+    slots = max(1, min(jobs, int(cores // threads)))
     if threads > cores:
-        warn(f"{threads} threads on {cores} core(s) will slow each run down")
+        warn(f"{threads} thread(s) on {cores:g} core(s) will slow each run down")
     if slots < jobs:
         warn(
-            f"{cores} core(s) hold {slots} run(s) of {threads} thread(s), "
+            f"{cores:g} core(s) hold {slots} run(s) of {threads} thread(s), "
             f"so --jobs is cut to {slots}"
         )
     return LocalExecutor(slots)
 
 
-def _do(jobs: list["Job"], store: "Store", executor: "Executor", force: bool) -> None:
+def _do(planned: list["Job"], store: "Store", executor: "Executor", force: bool) -> list[str]:
+    """Gives what is left to say at the end."""
     from densebench.bench.batch import run_batch
+    from densebench.bench.resume import is_done
+    from densebench.cli.progress import Lines
 
+    jobs = [job for job in planned if force or not is_done(job, store)]
+    say(f"{len(jobs)} of {len(planned)} runs to do; {len(planned) - len(jobs)} stored already")
+    lines, done = Lines(planned, len(jobs)), []
     with progress_bar() as bar:
         task = bar.add_task("", total=len(jobs))
 
         def started(job: "Job") -> None:
-            bar.update(task, description=printable(f"{job.run.problem.name} {job.run.method}"))
+            bar.update(task, description=lines.name(job.run))
 
         with closing(run_batch(jobs, store, executor, force=force, on_start=started)) as records:
             for count, record in enumerate(records, 1):
                 bar.advance(task)
-                line = (
-                    f"[{count}/{len(jobs)}] {_line(record) if record else 'done by another batch'}"
-                )
-                (show if bar.disable else say)(line)
-                for warning in record.outcome.warnings if record else ():
-                    warn(f"{record and record.run.problem.name}: {warning}")
-
-
-def _line(record: "Record") -> str:
-    outcome = record.outcome
-    ending = (
-        outcome.message if outcome.status != "OPTIMAL" else f"objective {outcome.objective:.10g}"
-    )
-    return (
-        f"{record.run.problem.name:<18} {record.run.method:<13} {outcome.status:<8}"
-        f"{outcome.solve_seconds:9.3f} s {outcome.iterations:4} iterations  {ending}"
-    )
+                (show if bar.disable else say)(lines.line(count, record))
+                if record:
+                    done.append(record)
+                    for warning in record.outcome.warnings:
+                        warn(f"{record.run.problem.name}: {warning}")
+    return lines.closing(done, store)

@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from densebench.cli import options
-from densebench.cli.output import say, show, warn, warn_of_backend
+from densebench.cli import completion, options
+from densebench.cli.output import say, show, show_prose, warn, warn_of_backend
 from densebench.errors import InputError
+from densebench.text import printable
 
 if TYPE_CHECKING:
     from densebench.bench.job import Message
@@ -16,12 +17,12 @@ if TYPE_CHECKING:
 
 LOG_COLUMNS = (
     ("iter", "iteration", 4, "d"),
-    ("objective", "objective", 17, ".9e"),
+    ("objective", "objective", 16, ".9e"),
     ("primal", "primal_error", 8, ".1e"),
     ("dual", "dual_error", 8, ".1e"),
     ("gap", "gap", 8, ".1e"),
-    ("step p", "primal_step", 7, ".3f"),
-    ("step d", "dual_step", 7, ".3f"),
+    ("step p", "primal_step", 6, ".3f"),
+    ("step d", "dual_step", 6, ".3f"),
     ("d", "d", 3, "d"),
     ("cg", "cg_steps", 4, "d"),
     ("refine", "refinement_steps", 6, "d"),
@@ -29,8 +30,14 @@ LOG_COLUMNS = (
 
 
 @click.command()
-@click.argument("problem", metavar="FILE|NAME")
-@click.option("--method", default="mod", show_default=True, help="A name, or file.py:Class.")
+@click.argument("problem", metavar="FILE|NAME", shell_complete=completion.problems_or_files)
+@click.option(
+    "--method",
+    default="mod",
+    show_default=True,
+    shell_complete=completion.methods,
+    help="A name, or file.py:Class.",
+)
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object and no log.")
 @click.option(
     "--solution",
@@ -54,28 +61,28 @@ def solve(
     """
     import msgspec
 
-    from densebench.bench.config import Experiment, amend
+    from densebench.bench.config import Experiment, Variant, amend
     from densebench.bench.isolation import run_isolated
     from densebench.bench.job import make_job
     from densebench.files import require_writable
     from densebench.settings import Settings
     from densebench.status import Status
 
-    one = amend(Experiment(settings=(Settings(),)), options.given(chosen) | {"methods": method})
+    defaults = Experiment(variants=(Variant(Settings()),))
+    one = amend(defaults, options.given(chosen) | {"methods": method})
     found = supply.one(problem)
     if solution:
         require_writable(solution)
         if solution.exists() and solution.samefile(found.path):
             raise InputError(f"the solution would overwrite the problem, {solution}")
-    job = make_job(
-        found, one.methods[0], one.settings[0], one.timeout, one.threads, memory=one.memory
-    )
+    options.warn_of_unused(one)
+    job = make_job(found, one.methods[0], one.variants[0], one)
     target = bytes(solution.absolute()) if solution else None
     job = replace(job, solution_path=target, diagnostics=False)
-    record = run_isolated(job, observer=None if as_json else _log, strict=True)
+    record = run_isolated(job, observer=None if as_json else _Log(), output=_printed, strict=True)
 
     outcome = record.outcome
-    warn_of_backend(one.settings[0].backend, outcome.backend)
+    warn_of_backend(one.variants[0].settings.backend, outcome.backend)
     for warning in outcome.warnings:
         warn(warning)
     if solution and outcome.status is not Status.OPTIMAL:
@@ -89,24 +96,37 @@ def solve(
     raise SystemExit(0 if outcome.status is Status.OPTIMAL else 1)
 
 
-def _log(message: "Message") -> None:
-    if message.dimensions:
-        show(
-            "After presolve, in the {form} form: {m} rows, {n} columns, {nonzeros} nonzeros; "
-            "{ndense} dense column(s) hold {dense_nonzeros}".format(**message.dimensions)
-        )
-    if row := message.iteration:
-        if row["iteration"] == 1:
-            show(" ".join(f"{title:>{width}}" for title, _, width, _ in LOG_COLUMNS))
-        cells = [
-            ("nan" if row[name] is None else format(row[name], style)).rjust(width)
-            for _, name, width, style in LOG_COLUMNS
-        ]
-        show(" ".join(cells) + ("" if row["phase"] == "main" else f"  {row['phase']}"))
+class _Log:
+    phase = "main"
+
+    def __call__(self, message: "Message") -> None:
+        if message.dimensions:
+            show_prose(
+                "After presolve, in the {form} form: {m} rows, {n} columns, {nonzeros} nonzeros;\n"
+                "{ndense} dense column(s) hold {dense_nonzeros}".format(**message.dimensions)
+            )
+        if row := message.iteration:
+            if row["iteration"] == 1:
+                show(" ".join(f"{title:>{width}}" for title, _, width, _ in LOG_COLUMNS))
+            if row["phase"] != self.phase:
+                self.phase = str(row["phase"])
+                show(f"Phase: {self.phase}")
+            cells = [
+                ("nan" if row[name] is None else format(row[name], style)).rjust(width)
+                for _, name, width, style in LOG_COLUMNS
+            ]
+            show(" ".join(cells))
+
+
+def _printed(line: bytes) -> None:
+    """What the method itself prints or warns goes to standard error, so --json stays whole."""
+    text = printable(line.decode(errors="replace").replace("\r\n", "\n"), keep="\n\t")
+    click.echo(text, nl=False, err=True)
 
 
 def _summary(outcome: "Outcome") -> None:
-    show(f"Status:     {outcome.status}" + (f" ({outcome.message})" if outcome.message else ""))
+    reason = f" ({outcome.message})" if outcome.message else ""
+    show_prose(f"Status:     {outcome.status}{reason}", " " * 12)
     if outcome.objective is not None:
         show(f"Objective:  {outcome.objective:.12g}")
     if errors := [f"{name} {e:.1e}" for name, e in outcome.check.items() if e is not None]:

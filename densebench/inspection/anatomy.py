@@ -67,7 +67,7 @@ def examine(lp: LP, backend: type[Cholesky]) -> Anatomy:
     header = ["rule", "columns split off", "nonzeros", "flops"]
     tables.append(Table("", f"Predicted Cholesky factor, in the {plan.name} form", header, rows))
     advice = (
-        "Splitting would save too little to repay its cost: use --dense none, as auto does here."
+        "As auto does here, use --dense none: splitting would save too little to repay its cost."
     )
     if k := len(rules["auto"]):
         saving = predicted["none"][1] / predicted["auto"][1]

@@ -4,8 +4,8 @@ import numpy as np
 import scipy.sparse as sp
 from matplotlib.colors import ListedColormap
 
+from densebench.inspection.anatomy import Anatomy, without
 from densebench.lp.model import entry_owners
-from densebench.report.anatomy import Anatomy, without
 from densebench.report.style import COLOURS, Plot, finish, panels, styled
 
 PIXELS = 300

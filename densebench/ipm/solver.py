@@ -1,6 +1,7 @@
 """Solve an LP, and say no more than can be checked."""
 
 import os
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -15,10 +16,11 @@ from densebench.linalg.choice import choose_backend
 from densebench.linalg.threads import limited_threads
 from densebench.lp.model import LP
 from densebench.lp.mps_reader import read_mps
-from densebench.methods import load_strategy
+from densebench.methods import with_options
 from densebench.settings import MAX_SECONDS, MAX_THREADS, SETTING_NAMES, Settings
 from densebench.status import Status
 from densebench.strategies.base import Strategy
+from densebench.strategies.choice import load_strategy
 
 # Once a block of this size has been freed, glibc keeps freed vectors for reuse. Until then it gives
 # them back to the system, and the page faults take a tenth of a solve.
@@ -34,13 +36,15 @@ def solve(
     threads: int | None = 1,
     observer: Observer | None = None,
     diagnostics: bool = False,
+    options: Mapping[str, Any] | None = None,
     **changes: Any,
 ) -> Result:
     """Solve an LP, or an MPS file, in this process.
 
     Any field of Settings can be given by name, as in `solve(lp, dense="paper")`. The time limit is
     looked at between iterations. `threads=None` leaves BLAS as it is. `diagnostics` adds the
-    spectrum of W to the trace; like the observer, it runs outside the timer.
+    spectrum of W to the trace; like the observer, it runs outside the timer. `options` go to a
+    strategy of your own.
     """
     changes = {match_name("setting", name, SETTING_NAMES): value for name, value in changes.items()}
     settings = replace(settings or Settings(), **changes).resolved()
@@ -49,9 +53,7 @@ def solve(
     if threads is not None:
         require_number("threads", threads, 1, MAX_THREADS, whole=True)
         threads = int(threads)
-    strategy = load_strategy(method) if isinstance(method, str) else method
-    if not (isinstance(strategy, type) and issubclass(strategy, Strategy)):
-        raise InputError(f"method must be a name or a subclass of Strategy, not {method!r}")
+    strategy = with_options(load_strategy(method), options)
     if not isinstance(lp, LP | str | os.PathLike):
         raise InputError(f"lp must be an LP or the path of an MPS file, not {type(lp).__name__}")
     lp = lp if isinstance(lp, LP) else read_mps(lp)

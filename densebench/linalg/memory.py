@@ -1,11 +1,9 @@
 """Refuse a factor that cannot fit, before the machine starts to swap."""
 
-from pathlib import Path
-
 import psutil
 
-# A container's or a batch job's limit, under cgroup v2 and v1.
-_CGROUP_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+from densebench import cgroups
+
 SURELY_FITS = 2**24  # asking the system takes longer than a factorisation this small
 
 _limit: float | None = None
@@ -18,12 +16,7 @@ def limit_memory(size: float | None) -> None:
 
 
 def available_bytes() -> float:
-    sizes = [float(psutil.virtual_memory().available)]
-    for name in _CGROUP_LIMITS:
-        try:
-            sizes.append(float(Path(name).read_text()))
-        except (OSError, ValueError):
-            continue
+    sizes = [float(psutil.virtual_memory().available), cgroups.memory_limit()]
     return min(sizes if _limit is None else [*sizes, _limit])
 
 

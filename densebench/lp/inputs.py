@@ -7,7 +7,7 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
-from densebench.errors import InputError
+from densebench.errors import BrokenContract, InputError
 
 INFINITY = 1e30  # a bound of this size or more is no bound
 
@@ -94,3 +94,17 @@ def names(name: str, given: Any, size: int) -> tuple[str, ...]:
     if len(listed) not in (0, size):
         raise InputError(f"{name} has {len(listed)} name(s), but A calls for {size}")
     return listed
+
+
+def returned_vector(what: str, given: object, size: int) -> NDArray[np.float64]:
+    """A vector from a user's strategy or solver."""
+    if given is None:
+        raise BrokenContract(f"{what} is None, not a vector of {size} numbers")
+    try:
+        vector = np.asarray(given, dtype=float)
+    except (TypeError, ValueError):
+        kind = type(given).__name__
+        raise BrokenContract(f"{what} is a {kind}, not a vector of {size} numbers") from None
+    if vector.shape != (size,):
+        raise BrokenContract(f"{what} has shape {vector.shape}, not ({size},)")
+    return vector

@@ -1,12 +1,15 @@
 """The paper's claims about sizes, times, iterations and failures, judged from the records."""
 
 from densebench.methods import PAPER_METHODS
-from densebench.report.claims_w import bounded_w, one_cg_step
-from densebench.report.paper import DIMENSIONS, as_number, published
-from densebench.report.setups import Line, Repeats, Setup
-from densebench.report.table import Table, seconds_text
-from densebench.report.tables import PROBLEM, dimensions
-from densebench.report.verdict import Verdict, figures, yes_no
+from densebench.paper.claims_w import bounded_w, one_cg_step
+from densebench.paper.published import DIMENSIONS, as_number, published
+from densebench.paper.tables import dimensions, paper_lines
+from densebench.paper.verdict import Verdict, figures, yes_no
+from densebench.report.differs import ratio_interval
+from densebench.report.repeats import SOLVE_TIME, Repeats
+from densebench.report.setups import Line, Setup
+from densebench.report.table import Badge, Table, seconds_text
+from densebench.report.tables import PROBLEM
 from densebench.status import Status
 
 SIZE_TOLERANCE = 0.01
@@ -20,7 +23,7 @@ SAFEGUARDS = ("regularization", "refinement")
 
 def verdicts(setups: list[Setup]) -> list[Verdict]:
     """On the first setup's runs of the paper's problems. Other setups only add figures."""
-    lines = setups[0].paper_lines if setups and setups[0].facts.get("dense") == "paper" else []
+    lines = paper_lines(setups[0]) if setups and setups[0].facts.get("dense") == "paper" else []
     return [
         _dimensions(lines),
         _full_is_slow(lines, setups[0].timeout if setups else 0.0),
@@ -32,6 +35,15 @@ def verdicts(setups: list[Setup]) -> list[Verdict]:
     ]
 
 
+def overview(judged: list[Verdict]) -> Table:
+    rows = [[f"{i}. {v.claim}", Badge(v.word), v.basis] for i, v in enumerate(judged, 1)]
+    note = (
+        "Judged on the paper's problems that were run with its dense-column rule. "
+        "The rule and the figures of each claim follow the tables."
+    )
+    return Table("verdicts", "Verdicts", ["claim", "verdict", "basis"], rows, note, 3)
+
+
 def _optimal(line: Line, methods: tuple[str, ...]) -> dict[str, Repeats]:
     return {m: line.runs[m] for m in methods if m in line.runs and line.runs[m].optimal}
 
@@ -40,7 +52,7 @@ def _dimensions(lines: list[Line]) -> Verdict:
     tests, rows = [], []
     for line in lines:
         if ours := dimensions(line):
-            theirs = published()[str(line.paper_name)].dimensions
+            theirs = published()[str(line.name)].dimensions
             errors = [ours[name] / theirs[name] - 1 for name in DIMENSIONS[:3]]
             tests.append(
                 max(map(abs, errors)) <= SIZE_TOLERANCE and ours["ndense"] == theirs["ndense"]
@@ -93,27 +105,28 @@ def _mod_keeps_up(lines: list[Line]) -> Verdict:
                 tests.append(False)
                 rows.append([line.label, name, mod.status, "", "", "no"])
                 continue
-            ratio, spread = mod.seconds() / rival.seconds(), max(mod.spread(), rival.spread())
-            tie = abs(mod.seconds() - rival.seconds()) <= spread
+            ratio, interval = (
+                mod.seconds() / rival.seconds(),
+                ratio_interval(mod, rival, SOLVE_TIME),
+            )
+            tie = interval is not None and not interval.differs
             tests.append(tie or ratio <= ABOUT_AS_FAST)
             word = "tie" if tie else "faster" if ratio < 1 else "slower"
-            repeated = min(len(mod.records), len(rival.records)) > 1
-            shown = f"{spread / rival.seconds():.0%}" if repeated else "one run"
+            shown = str(interval or "one run")
             rows.append([line.label, name, word, f"{ratio:.2f}", shown, yes_no(tests[-1])])
     return Verdict(
         "mod is about as fast as orig and andersen, or faster",
         f"mod's median time is at most {ABOUT_AS_FAST:g} times the "
-        "rival's. A difference within the "
-        "spread of repeats (the larger of the two ranges) is a tie.",
+        "rival's, or the two do not differ.",
         tests,
-        figures([PROBLEM, "rival", "mod is", "time ratio", "spread", "holds"], rows, text=3),
+        figures([PROBLEM, "rival", "mod is", "time ratio", "interval", "holds"], rows, text=3),
     )
 
 
 def _iterations(lines: list[Line]) -> Verdict:
     tests, rows = [], []
     for line in lines:
-        row, theirs = [line.label], published()[str(line.paper_name)].iterations
+        row, theirs = [line.label], published()[str(line.name)].iterations
         for method in PAPER_METHODS:
             runs, count = _optimal(line, (method,)).get(method), as_number(theirs[method])
             if runs and count:
@@ -134,7 +147,7 @@ def _mod_solves_more(lines: list[Line], setups: list[Setup]) -> Verdict:
     lines = [line for line in lines if all(method in line.runs for method in SPLITTERS)]
     # It can be tested only where the paper saw a difference, or where we see one.
     telling = any(
-        as_number(published()[str(line.paper_name)].iterations[rival]) is None
+        as_number(published()[str(line.name)].iterations[rival]) is None
         or not line.runs[rival].optimal
         for line in lines
         for rival in RIVALS

@@ -2,10 +2,11 @@
 
 from statistics import median
 
+from densebench.paper.tables import paper_lines
+from densebench.paper.verdict import Verdict, figures, yes_no
 from densebench.report.setups import Line, Setup
 from densebench.report.table import seconds_text
 from densebench.report.tables import PROBLEM
-from densebench.report.verdict import Verdict, figures, yes_no
 
 MAX_GROWTH = 100.0
 EARLY_FALL = 100.0
@@ -93,7 +94,7 @@ def bounded_w(lines: list[Line], setups: list[Setup]) -> Verdict:
     for number, setup in enumerate(setups[1:], 2):
         if setup.facts.get("lift") != setups[0].facts.get("lift"):
             title = f"{titles.get(str(setup.facts.get('lift')))} (setup {number})"
-            tables += figures(header, tested(setup.paper_lines)[1], title)
+            tables += figures(header, tested(paper_lines(setup))[1], title)
     return Verdict(
         "W stays bounded as μ → 0 (Propositions 4.2 and 4.3)",
         f"At the least μ, W's largest eigenvalue is at most {MAX_GROWTH:g} times its largest value "

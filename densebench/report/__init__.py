@@ -1,1 +1,1 @@
-"""Tables, verdicts, plots and pages, made from stored records alone."""
+"""Tables, plots, pages and comparisons, made from stored records alone."""

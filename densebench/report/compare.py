@@ -2,13 +2,24 @@
 
 from dataclasses import dataclass
 
+from densebench.bench.labels import newest_versions, version
 from densebench.errors import InputError
-from densebench.report.setups import Repeats, Setup
+from densebench.lp.check import TOLERANCE
+from densebench.report.differs import ratio_interval
+from densebench.report.repeats import ITERATIONS, TOTAL_TIME, Repeats
+from densebench.report.setups import Setup
 from densebench.report.table import Table, seconds_text
+from densebench.report.tables import PROBLEM
 from densebench.settings import SETTING_NAMES
 
-LOST, SLOWER = "LOST", "SLOWER"
-CHOSEN = (*SETTING_NAMES, "timeout", "threads", "memory")
+LOST, OBJECTIVE, SLOWER = REGRESSIONS = "LOST", "OBJECTIVE", "SLOWER"
+CHOSEN = (*SETTING_NAMES, "threads", "memory")
+ONE_RUN = (
+    "With one run a side, compare cannot tell noise from change. So a time marked with ? is not "
+    "counted as a regression. Use --repeat or --shuffles"
+)
+
+Key = tuple[str, str, str, str]  # a problem's name and hash, a method and its options
 
 
 @dataclass(frozen=True)
@@ -19,23 +30,21 @@ class Comparison:
 
 
 def compare(old: list[Setup], new: list[Setup], threshold: float, floor: float) -> Comparison:
-    """A slowdown must exceed `threshold` (a share), `floor` (seconds) and the spread of repeats."""
+    """A slowdown must be beyond noise, `threshold` (a share) and `floor` (seconds)."""
     tables, notices, regressions = [], [], 0
     pairs = _pair_setups(old, new)
     for before, after in pairs:
-        earlier, later = _cells(before), _cells(after)
-        rows = []
-        for key, (label, was) in earlier.items():
-            if key in later:
-                change = _change(was, later[key][1], threshold, floor)
-                regressions += change in (LOST, SLOWER)
-                rows.append(
-                    [label, was.records[0].run.method, change, *_figures(was, later[key][1])]
-                )
+        earlier, later, rows = _cells(before), _cells(after), []
+        for key in (key for key in earlier if key in later):
+            (problem, method, was), now = earlier[key], later[key][2]
+            change = _change(was, now, threshold, floor)
+            regressions += change in REGRESSIONS
+            rows.append([problem, method, change, *_figures(was, now)])
+            notices += [f"{problem}, {method}: {detail}" for detail in _details(was, now)]
+            if was.solved and now.solved and not ratio_interval(now, was, TOTAL_TIME):
+                notices.append(ONE_RUN)
         for side, own, other in (("OLD", earlier, later), ("NEW", later, earlier)):
-            if only := [
-                f"{label} ({key[2]})" for key, (label, _) in own.items() if key not in other
-            ]:
+            if only := [f"{p} ({m})" for key, (p, m, _) in own.items() if key not in other]:
                 notices.append(f"Only in {side}, or its file has changed: {', '.join(only)}")
         notices += [
             f"The two sides differ in {name}: {before.facts.get(name)} → {after.facts.get(name)}"
@@ -45,11 +54,10 @@ def compare(old: list[Setup], new: list[Setup], threshold: float, floor: float) 
             notices.append("Some timings are shared: other runs could use the same machine")
         apart = {name for other in old for name in before.differences(other)}
         which = "".join(f", {name} = {before.facts.get(name)}" for name in sorted(apart))
-        header = ["LP problem", "method", "change", "status", "iterations", "seconds", "ratio"]
+        header = [PROBLEM, "method", "change", "iterations", "seconds", "ratio"]
         if rows:
-            tables.append(
-                Table("", f"OLD → NEW, presolve included{which}", header, rows, text_columns=4)
-            )
+            title = f"OLD → NEW, presolve included{which}"
+            tables.append(Table("", title, header, rows, text_columns=3))
     if not tables:
         raise InputError("the two folders have no problem and method in common under like settings")
     for side, setups, index in (("OLD", old, 0), ("NEW", new, 1)):
@@ -69,25 +77,60 @@ def _pair_setups(old: list[Setup], new: list[Setup]) -> list[tuple[Setup, Setup]
     return pairs
 
 
-def _cells(setup: Setup) -> dict[tuple[str, str, str], tuple[str, Repeats]]:
-    return {
-        (line.problem.name, line.problem.sha256, method): (line.label, line.runs[method])
-        for line in setup.lines
-        for method in setup.methods
-        if line.problem and method in line.runs
-    }
+def _cells(setup: Setup) -> dict[Key, tuple[str, str, Repeats]]:
+    """Of a method's versions, only the newest."""
+    newest, cells = newest_versions(setup.records), {}
+    for line, method, runs in setup.cells:
+        if version(runs.records[0]) == newest[(run := runs.records[0].run).method]:
+            key = (
+                run.problem.name,
+                run.problem.sha256,
+                run.method,
+                repr(sorted(run.options.items())),
+            )
+            cells[key] = line.label, method, runs
+    return cells
 
 
 def _change(old: Repeats, new: Repeats, threshold: float, floor: float) -> str:
+    if (old.solved and old.status is not new.status) or _lost_orders(old, new):
+        return LOST
+    if _objectives(old, new):
+        return OBJECTIVE
     if old.status is not new.status:
-        return LOST if old.solved else "gained" if new.solved else "status"
+        return "gained" if new.solved else "status"
     if not old.solved:
         return ""
     before, after = old.seconds(presolve=True), new.seconds(presolve=True)
-    noise = max(old.spread(presolve=True), new.spread(presolve=True), floor)
-    if abs(after - before) > max(noise, threshold * min(before, after)):
-        return SLOWER if after > before else "faster"
-    return "iterations" if old.iterations != new.iterations else ""
+    if abs(after - before) > max(floor, threshold * min(before, after)):
+        if (times := ratio_interval(new, old, TOTAL_TIME)) is None:
+            return "slower?" if after > before else "faster?"
+        if times.differs and (times.low > 1) == (after > before):
+            return SLOWER if after > before else "faster"
+    counts = ratio_interval(new, old, ITERATIONS)  # in one order, a count has no noise
+    return "iterations" if (counts.differs if counts else old.iterations != new.iterations) else ""
+
+
+def _lost_orders(old: Repeats, new: Repeats) -> bool:
+    """Whether fewer are solved of the orders that both sides ran."""
+    common = old.orders.keys() & new.orders.keys()
+    return len(common & new.solved_orders.keys()) < len(common & old.solved_orders.keys())
+
+
+def _objectives(old: Repeats, new: Repeats) -> tuple[float, float] | None:
+    """The two that are furthest apart, if the check's tolerance on each cannot explain that."""
+    pairs = [(a, b) for a in set(old.objectives) for b in set(new.objectives)]
+    a, b = max(pairs, key=lambda pair: abs(pair[0] - pair[1]), default=(0.0, 0.0))
+    return (a, b) if abs(a - b) > TOLERANCE * (2.0 + abs(a) + abs(b)) else None
+
+
+def _details(old: Repeats, new: Repeats) -> list[str]:
+    details = [f"{old.status} → {new.status}"] * (old.status is not new.status)
+    if len(old.orders) + len(new.orders) > 2 and old.share != new.share:
+        details.append(f"orders solved: {old.share} → {new.share}")
+    if moved := _objectives(old, new):
+        details.append(f"objective {moved[0]:.10g} → {moved[1]:.10g}")
+    return details
 
 
 def _figures(old: Repeats, new: Repeats) -> list[str]:
@@ -95,9 +138,9 @@ def _figures(old: Repeats, new: Repeats) -> list[str]:
         return str(before) if before == after else f"{before} → {after}"
 
     before, after = old.seconds(presolve=True), new.seconds(presolve=True)
+    times = (seconds_text(r.seconds(presolve=True)) if r.solved else r.status for r in (old, new))
     return [
-        both(old.status, new.status),
         both(old.iterations, new.iterations),
-        both(seconds_text(before), seconds_text(after)),
+        both(*times),
         f"{after / before:.2f}" if old.solved and new.solved and before else "",
     ]

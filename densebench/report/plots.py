@@ -1,27 +1,15 @@
-"""The report's plots."""
+"""Plots of any problems and any methods."""
 
 from statistics import median
 
 import numpy as np
-from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from densebench.methods import PAPER_METHODS
-from densebench.report.claims_w import w_trace
-from densebench.report.paper import as_number, published
+from densebench.report.repeats import ITERATIONS
 from densebench.report.scores import profile
 from densebench.report.setups import Line, Setup
-from densebench.report.style import (
-    COLOURS,
-    GREYS,
-    MARKERS,
-    Plot,
-    finish,
-    panels,
-    pen,
-    plain,
-    styled,
-)
+from densebench.report.style import GREYS, Plot, finish, panels, pens, short_names, styled
+from densebench.report.tables import is_solver
 
 MAX_PANELS = 8
 MAX_BARS = 40
@@ -34,63 +22,32 @@ PHASES = {
 }
 
 
-def all_plots(setup: Setup) -> list[Plot]:
-    makers = (_profile, _against_paper, _convergence, _phases, _w)
-    with styled():
-        return [plot for make in makers if (plot := make(setup))]
-
-
-def _profile(setup: Setup) -> Plot:
+@styled()
+def profile_plot(setup: Setup) -> Plot:
     figure, (axes,) = panels(1, 1, 3.6)
-    curves = profile(setup)
+    curves, pen = profile(setup), pens(setup.methods)
     end = 2 * max(curve[-1][0] for curve in curves.values())
     for method, curve in curves.items():
         ratios, shares = zip(*curve, (end, curve[-1][1]), strict=True)
-        axes.step(ratios, shares, where="post", markevery=slice(0, -1), **pen(method))
+        axes.step(ratios, shares, where="post", markevery=slice(0, -1), **pen[method])
     axes.set(xscale="log", ylim=(-0.03, 1.03), ylabel="share of problems solved")
     axes.set_xlabel("within this ratio of the fastest method's time")
     return finish(figure, "profile", "Performance profile, presolve included. Higher is better.")
 
 
-def _against_paper(setup: Setup) -> Plot | None:
-    figure, (times, counts) = panels(1, 2, 3.9)
-    for method in PAPER_METHODS:
-        points = [
-            (seconds, runs.seconds(), as_number(paper.iterations[method]), runs.iterations)
-            for line in setup.paper_lines
-            if (runs := line.runs.get(method)) and runs.optimal
-            if (seconds := as_number((paper := published()[str(line.paper_name)]).seconds[method]))
-        ]
-        if points:
-            values, marks = np.array(points).T, pen(method)
-            marks.update(linestyle="", markersize=7)
-            times.loglog(*values[:2], fillstyle="none", **marks)
-            counts.plot(*values[2:], fillstyle="none", **marks)
-    if not times.lines:
-        return None
-    for axes, unit in ((times, "seconds"), (counts, "iterations")):
-        ends = min(*axes.get_xlim(), *axes.get_ylim()), max(*axes.get_xlim(), *axes.get_ylim())
-        axes.plot(ends, ends, color=GREYS[2], linewidth=0.8, zorder=0)
-        axes.set(xlim=ends, ylim=ends, xlabel=f"the paper's {unit}", ylabel=f"our {unit}")
-    for axis in (counts.xaxis, counts.yaxis):
-        axis.set_major_locator(MaxNLocator(6, integer=True))
-    caption = (
-        "Ours against the paper's, which come from another machine. On the line they are equal."
-    )
-    return finish(figure, "against_paper", caption)
+def first_lines(lines: list[Line], most: int = MAX_PANELS) -> tuple[list[Line], str]:
+    """With a sentence for the caption, if any are left out."""
+    return lines[:most], f" The first {most} of {len(lines)} problems." * (len(lines) > most)
 
 
-def _first(lines: list[Line]) -> tuple[list[Line], str]:
-    cut = f" The first {MAX_PANELS} of {len(lines)} problems." if len(lines) > MAX_PANELS else ""
-    return lines[:MAX_PANELS], cut
-
-
-def _convergence(setup: Setup) -> Plot | None:
-    lines, cut = _first(
+@styled()
+def convergence(setup: Setup) -> list[Plot]:
+    lines, cut = first_lines(
         [x for x in setup.lines if any(r.outcomes[0].trace for r in x.runs.values())]
     )
     if not lines:
-        return None
+        return []
+    pen, names = pens(setup.methods), short_names(line.label for line in lines)
     columns = min(len(lines), 3)
     rows = -(-len(lines) // columns)
     figure, grid = panels(rows, columns, 0.8 + 2.1 * rows, sharey=True)
@@ -102,27 +59,28 @@ def _convergence(setup: Setup) -> Plot | None:
             ]
             if errors:
                 axes.semilogy(
-                    range(1, len(errors) + 1), np.clip(errors, 1e-16, 1e16), **pen(method)
+                    range(1, len(errors) + 1), np.clip(errors, 1e-16, 1e16), **pen[method]
                 )
-        axes.set(title=plain(line.label), xlabel="iteration")
+        axes.set(title=names[line.label], xlabel="iteration")
         axes.xaxis.set_major_locator(MaxNLocator(5, integer=True))
     for axes in grid[::columns]:
         axes.set_ylabel("relative error")
     for axes in grid[len(lines) :]:
         axes.remove()
     caption = "Convergence: the largest of the primal error, the dual error and the gap."
-    return finish(figure, "convergence", caption + cut)
+    return [finish(figure, "convergence", caption + cut)]
 
 
-def _phases(setup: Setup) -> Plot | None:
+@styled()
+def phases(setup: Setup) -> list[Plot]:
+    problems, methods = short_names(x.label for x in setup.lines), short_names(setup.methods)
     bars = [
-        (f"{plain(line.label)}, {plain(method)}", runs)
-        for line in setup.lines
-        for method in setup.methods
-        if (runs := line.runs.get(method)) and runs.optimal and runs.outcomes[0].trace
+        (f"{problems[line.label]}, {methods[method]}", runs)
+        for line, method, runs in setup.cells
+        if runs.optimal and runs.outcomes[0].trace
     ]
     if not bars:
-        return None
+        return []
     cut = f" The first {MAX_BARS} of {len(bars)} runs." if len(bars) > MAX_BARS else ""
     bars = bars[:MAX_BARS]
     seconds = np.array([
@@ -140,39 +98,36 @@ def _phases(setup: Setup) -> Plot | None:
     axes.set_yticks(places, [label for label, _ in bars])
     axes.set(xlim=(0, 1), ylim=(len(bars) - 0.4, -0.6), xlabel="share of the time")
     axes.grid(False)
-    return finish(figure, "phases", "Where the time goes." + cut)
+    return [finish(figure, "phases", "Where the time goes." + cut)]
 
 
-def _w(setup: Setup) -> Plot | None:
-    lines, cut = _first([line for line in setup.lines if w_trace(line)])
-    if not lines:
-        return None
-    figure, grid = panels(2, 3, 5.2, sharex=True)
-    shown = {
-        "w_max": "largest eigenvalue of W",
-        "w_min": "least eigenvalue of W",
-        "residual": "residual of the normal equations",
-        "plain_cg_steps": "steps of textbook CG",
-        "d": "d, the columns of F",
-        "refinement_steps": "refinement steps",
-    }
-    for i, (axes, (name, title)) in enumerate(zip(grid, shown.items(), strict=True)):
-        for line, marker in zip(lines, MARKERS, strict=False):
-            _against_mu(axes, line, name, marker, logarithmic=i < 3)
-        axes.set(title=title, xscale="log", xlabel="μ / first μ" if i >= 3 else "")
-        if i >= 3:
-            axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
-    grid[0].invert_xaxis()
-    return finish(figure, "w", "W and the work of mod as μ falls, from left to right." + cut)
-
-
-def _against_mu(axes: Axes, line: Line, name: str, marker: str, logarithmic: bool) -> None:
-    trace = w_trace(line)
-    mus, values = np.array([(row["mu"], row.get(name, np.nan)) for row in trace]).T
-    if logarithmic:
-        values = np.maximum(np.abs(values), 1e-20)
-        axes.set_yscale("log")
-    axes.plot(
-        mus / mus[0], values, color=COLOURS["mod"], marker=marker, markerfacecolor="white",
-        linewidth=0.7, label=f"{plain(line.label)} (k = {trace[0]['k']:g})",
-    )  # fmt: skip
+@styled()
+def iterations_by_order(setup: Setup) -> list[Plot]:
+    methods = [m for m in setup.methods if not is_solver(setup, m)]
+    lines, cut = first_lines(
+        [x for x in setup.lines if x.runs.keys() & set(methods)], 2 * MAX_PANELS
+    )
+    if not (setup.shuffled and lines):
+        return []
+    figure, (axes,) = panels(1, 1, 1.3 + (0.15 + 0.11 * len(methods)) * len(lines))
+    for index, (method, pen) in enumerate(pens(methods, linestyle="", markersize=5).items()):
+        axes.plot([], [], **pen)
+        for place, line in enumerate(lines):
+            counts = line.runs[method].sample(ITERATIONS) if method in line.runs else {}
+            y, values = place + 0.75 * ((index + 0.5) / len(methods) - 0.5), list(counts.values())
+            axes.plot(values, [y] * len(values), color=pen["color"], linewidth=0.7)
+            for order, count in sorted(counts.items(), reverse=True):
+                face = "white" if order else pen["color"]
+                axes.plot(count, y, markerfacecolor=face, **pen)
+    axes.set_yticks(range(len(lines)), list(short_names(x.label for x in lines).values()))
+    axes.set_yticks(np.arange(len(lines) - 1) + 0.5, minor=True)
+    axes.tick_params(axis="y", which="both", length=0)
+    axes.grid(False, axis="y")
+    axes.grid(True, axis="y", which="minor")
+    axes.set(ylim=(len(lines) - 0.5, -0.5), xlabel="iterations")
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    caption = (
+        "Iterations in each solved order of the rows and columns. The filled mark is the order "
+        "given, and the open ones are shuffles."
+    )
+    return [finish(figure, "orders", caption + cut)]

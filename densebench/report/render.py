@@ -1,36 +1,38 @@
-"""The report as Markdown and as one self-contained HTML page."""
+"""A report as Markdown and as one self-contained HTML page."""
 
 import base64
 from pathlib import Path
 
 import jinja2
 
-from densebench.report.document import SUBJECT, TITLE, Document, Section
-from densebench.report.table import Best, Table
+from densebench.report.document import Document, Part
+from densebench.report.style import Plot
+from densebench.report.table import Badge, Best, Table
 from densebench.text import markdown_text, printable
+
+TITLE = "densebench report"
 
 
 def as_markdown(document: Document) -> str:
-    parts = [f"# {TITLE}\n", f"{SUBJECT}\n"]
-    parts += [f"> {markdown_text(notice)}\n" for notice in document.notices]
-    parts += ["## Verdicts\n", document.overview.markdown(), *map(_section, document.results)]
-    parts.append("## The claims, one by one\n")
-    for number, verdict in enumerate(document.verdicts, 1):
-        parts += [f"### {number}. {verdict.claim}: {verdict.word}\n", f"Rule: {verdict.rule}\n"]
-        parts += [_table(table, "####") for table in verdict.figures]
-    if document.plots:
-        parts.append("## Plots\n")
-    parts += [f"![{p.caption}](plots/{p.name}.png)\n\n{p.caption}\n" for p in document.plots]
-    return "\n".join([*parts, *map(_section, document.closing)])
+    parts = [f"# {TITLE}\n", *(f"{markdown_text(text)}\n" for text in document.opening)]
+    for number, section in enumerate(document.sections):
+        level, badge = "##" + "#" * section.minor, section.badge and f": {section.badge}"
+        parts.append(f"{level} {section.title}{badge}\n")
+        parts += [_part(part, level + "#", section.title) for part in section.parts]
+        if not number:
+            parts += [f"> {markdown_text(notice)}\n" for notice in document.notices]
+    return "\n".join(
+        parts + [f"{markdown_text(n)}\n" for n in document.notices if not document.sections]
+    )
 
 
-def _section(section: Section) -> str:
-    text = [f"{markdown_text(section.text)}\n"] if section.text else []
-    return "\n".join([f"## {section.title}\n", *text, *(_table(t, "###") for t in section.tables)])
-
-
-def _table(table: Table, level: str) -> str:
-    return (f"{level} {table.title}\n\n" if table.title else "") + table.markdown()
+def _part(part: Part, level: str, above: str) -> str:
+    if isinstance(part, Plot):
+        return f"![{part.caption}](plots/{part.name}.png)\n\n{part.caption}\n"
+    if isinstance(part, Table):
+        titled = part.title not in ("", above)
+        return (f"{level} {markdown_text(part.title)}\n\n" if titled else "") + part.markdown()
+    return f"{markdown_text(part)}\n"
 
 
 def as_html(document: Document) -> str:
@@ -39,6 +41,9 @@ def as_html(document: Document) -> str:
         "base64": lambda data: base64.b64encode(data).decode(),
         "text": printable,
     }
-    environment.tests["best"] = lambda cell: isinstance(cell, Best)
+    environment.tests |= {
+        kind.__name__: lambda value, kind=kind: isinstance(value, kind)
+        for kind in (Badge, Best, Plot, Table)
+    }
     template = Path(__file__).with_name("page.html").read_text(encoding="utf-8")
-    return environment.from_string(template).render(document=document, title=TITLE, subject=SUBJECT)
+    return environment.from_string(template).render(document=document, title=TITLE)

@@ -35,7 +35,16 @@ def summary(setup: Setup) -> Table:
     if any(record.shared for record in setup.records):
         note += " Some timings are shared: other runs could use the same machine."
     header = ["method", "solved", "problems", "not run", "shifted geometric mean (s)"]
-    return Table("summary", "Summary", header, rows, note)
+    runs = [[x.runs[m] for x in lines if m in x.runs] for m in setup.methods]
+    shares = [
+        f"{sum(len(r.solved_orders) for r in own)} of {sum(len(r.orders) for r in own)}"
+        * setup.shuffled
+        for own in runs
+    ]
+    more = "A problem is solved if over half of its orders are."
+    return Table("summary", "Summary", header, rows, note).with_column(
+        "orders solved", shares, more
+    )
 
 
 def profile(setup: Setup) -> dict[str, list[tuple[float, float]]]:

@@ -1,66 +1,19 @@
 """Sort records into setups. Only runs of one setup are ever compared in a table."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Callable, Iterable
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from pathlib import Path
-from statistics import median, median_low
 
-from densebench.bench.record import Outcome, Record, Row
+from densebench.bench.labels import Choices, choices, method_labels, problem_labels
+from densebench.bench.record import Record, Row
 from densebench.bench.store import Store
 from densebench.errors import InputError
 from densebench.instances.origin import Origin
 from densebench.instances.problem import Identity
-from densebench.methods import PAPER_METHODS, PEERS, STRATEGIES
-from densebench.report.paper import published
-from densebench.settings import Settings
-from densebench.status import SOLVED, Status
-
-# A peer's version goes with the peer, so that installing one does not start a new setup.
-SHARED_LIBRARIES = ("densebench", "python", "numpy", "scipy", "scikit-sparse")
-HASH_SHOWN = 8
-
-
-@dataclass(frozen=True)
-class Repeats:
-    """One method's runs on one problem."""
-
-    records: tuple[Record, ...]
-
-    @property
-    def outcomes(self) -> list[Outcome]:
-        return [record.outcome for record in self.records]
-
-    @property
-    def status(self) -> Status:
-        """A problem counts as solved only if every repeat solved it."""
-        statuses = [outcome.status for outcome in self.outcomes]
-        return Counter([s for s in statuses if s not in SOLVED] or statuses).most_common(1)[0][0]
-
-    @property
-    def solved(self) -> bool:
-        return self.status in SOLVED
-
-    @property
-    def optimal(self) -> bool:
-        return self.status is Status.OPTIMAL
-
-    @property
-    def iterations(self) -> int:
-        return median_low(outcome.iterations for outcome in self.outcomes)
-
-    @property
-    def shared(self) -> bool:
-        return any(record.shared for record in self.records)
-
-    def times(self, presolve: bool) -> list[float]:
-        return [o.total_seconds if presolve else o.solve_seconds for o in self.outcomes]
-
-    def seconds(self, presolve: bool = False) -> float:
-        return median(self.times(presolve))
-
-    def spread(self, presolve: bool = False) -> float:
-        return max(self.times(presolve)) - min(self.times(presolve))
+from densebench.methods import PEERS, STRATEGIES
+from densebench.report.mixing import STAND_INS, Group, groups
+from densebench.report.repeats import Repeats
 
 
 @dataclass(frozen=True)
@@ -73,10 +26,11 @@ class Line:
     absent: bool = False
 
     @property
-    def paper_name(self) -> str | None:
-        own = self.problem is None or self.problem.origin is not Origin.FILE
-        name = self.problem.name if self.problem else self.label
-        return name if own and name in published() else None
+    def name(self) -> str | None:
+        """In the catalogue or among the presets; None for a user's file."""
+        if self.problem is None:
+            return self.label
+        return None if self.problem.origin is Origin.FILE else self.problem.name
 
 
 @dataclass(frozen=True)
@@ -87,18 +41,27 @@ class Setup:
     lines: list[Line]
     methods: list[str]
     records: list[Record]
+    outrun: list[Record]  # stopped at a shorter limit, and replaced here by a longer run
 
     @property
     def timeout(self) -> float:
-        return self.records[0].run.timeout
+        return float(self.facts["timeout"] or 0)
 
     @property
     def measured(self) -> list[Line]:
         return [line for line in self.lines if line.runs]
 
     @property
-    def paper_lines(self) -> list[Line]:
-        return [line for line in self.measured if line.paper_name]
+    def cells(self) -> list[tuple[Line, str, Repeats]]:
+        return [(x, m, x.runs[m]) for x in self.lines for m in self.methods if m in x.runs]
+
+    @property
+    def shuffled(self) -> bool:
+        return any(record.run.shuffle for record in self.records)
+
+    @property
+    def chosen(self) -> Choices:
+        return choices(self.records[0].run, options=False)
 
     def differences(self, other: "Setup") -> list[str]:
         return [
@@ -108,49 +71,44 @@ class Setup:
         ]
 
 
-def facts_of(record: Record) -> Row:
-    run = record.run
-    limits = {"timeout": run.timeout, "threads": run.threads, "memory": run.memory}
-    versions = {name: record.versions.get(name) for name in SHARED_LIBRARIES}
-    return {**run.settings, **limits, **asdict(record.machine), **versions}
-
-
 def read_setups(folders: list[Path], warn: Callable[[str], None]) -> tuple[list[Setup], set[str]]:
-    """The setups in these folders, and the problems that could not be had."""
+    """The setups in these folders, and the problems that are not available."""
     contents = [Store(folder, warn).read() for folder in folders]
     records = [record for content in contents for record in content.records]
-    absent = {name for content in contents for name in content.absent}
-    absent -= {record.run.problem.name for record in records if record.run.problem.source}
-    if not records and not absent:
+    noted = {name for content in contents for name in content.absent}
+    if not records and not noted:
         raise InputError(f"no readable records in {', '.join(map(str, folders))}")
-    return group_setups(records, absent), absent
+    return group_setups(records, noted), _still_absent(noted, records)
 
 
-def group_setups(records: Iterable[Record], absent: Iterable[str] = ()) -> list[Setup]:
-    """The setup nearest to the paper's experiment comes first."""
+def group_setups(records: Iterable[Record], noted_absent: Iterable[str] = ()) -> list[Setup]:
+    """The largest comes first, then the nearest to the defaults, then the newest.
+
+    Stand-ins come last.
+    """
     # A record that was copied into a second folder is still one run.
     distinct = {(r.run.key, r.finished, r.outcome.total_seconds, r.machine): r for r in records}
-    groups = defaultdict(list)
-    for record in distinct.values():
-        groups[repr(sorted(facts_of(record).items()))].append(record)
-    setups = [_setup(group, set(absent)) for group in groups.values()]
+    every, noted = list(distinct.values()), set(noted_absent)
+    setups = [_setup(group, _still_absent(noted, every)) for group in groups(every, noted)]
     return sorted(setups, key=_standing, reverse=True)
 
 
-def _standing(setup: Setup) -> tuple[int, int, int, str]:
-    usual = asdict(Settings(dense="paper").resolved())
-    changes = sum(setup.facts.get(name) != usual[name] for name in usual if name != "backend")
-    cells = sum(m in line.runs for line in setup.paper_lines for m in PAPER_METHODS)
-    runs = sum(len(line.runs) for line in setup.lines)
-    return cells, -changes, runs, max(record.finished for record in setup.records)
+def _still_absent(noted: set[str], records: list[Record]) -> set[str]:
+    problems = (record.run.problem for record in records)
+    return noted - {problem.name for problem in problems if problem.origin is not Origin.FILE}
 
 
-def _setup(records: list[Record], absent: set[str]) -> Setup:
-    problems = _labels({_problem_key(record) for record in records}, reserved=published())
-    methods = _labels({_method_key(record) for record in records}, reserved=())
+def _standing(setup: Setup) -> tuple[bool, int, int, str]:
+    newest = max(record.finished for record in setup.records)
+    return STAND_INS not in setup.facts, len(setup.cells), -len(setup.chosen), newest
+
+
+def _setup(group: Group, absent: set[str]) -> Setup:
+    records = sorted(group.records, key=lambda record: (record.run.shuffle, record.run.repeat))
+    methods = method_labels(records)
     runs: dict[str, dict[str, list[Record]]] = defaultdict(lambda: defaultdict(list))
-    for record in sorted(records, key=lambda record: record.run.repeat):
-        runs[problems[_problem_key(record)]][methods[_method_key(record)]].append(record)
+    for record, problem, method in zip(records, problem_labels(records), methods, strict=True):
+        runs[problem][method].append(record)
     lines = [
         Line(
             label,
@@ -159,52 +117,7 @@ def _setup(records: list[Record], absent: set[str]) -> Setup:
         )
         for label, by_method in runs.items()
     ]
-    usual = [*STRATEGIES, *PEERS]
-    order = sorted(
-        methods.values(), key=lambda m: (usual.index(m) if m in usual else len(usual), m)
-    )
-    return Setup(facts_of(records[0]), complete_lines(lines, absent), order, records)
-
-
-def complete_lines(lines: list[Line], absent: set[str]) -> list[Line]:
-    """With a line for each absent problem, and for all the paper's if any of them was asked for."""
-    have = {
-        line.problem.name
-        for line in lines
-        if line.problem and line.problem.origin is not Origin.FILE
-    }
-    wanted = absent | (set(published()) if (have | absent) & set(published()) else set())
-    lines = lines + [Line(name, None, {}, name in absent) for name in wanted - have]
-    rank = {name: i for i, name in enumerate(published())}
-    return sorted(lines, key=lambda line: (rank.get(line.paper_name or "", len(rank)), line.label))
-
-
-Key = tuple[
-    str, str, bool
-]  # a name, what tells two of that name apart, and whether a user chose it
-
-
-def _problem_key(record: Record) -> Key:
-    problem = record.run.problem
-    return problem.name, problem.sha256[: HASH_SHOWN * 2], problem.origin is Origin.FILE
-
-
-def _method_key(record: Record) -> Key:
-    run = record.run
-    if run.method in PEERS:
-        return (
-            run.method,
-            record.versions.get("clarabel" if run.method == "clarabel" else "highspy", ""),
-            False,
-        )
-    return run.method, run.method_sha256[:HASH_SHOWN], False
-
-
-def _labels(keys: set[Key], reserved: Iterable[str]) -> dict[Key, str]:
-    counts = Counter(name for name, _, _ in keys)
-    return {
-        (name, mark, own): name
-        if counts[name] == 1 and not (own and name in reserved)
-        else f"{name} ({'file ' if own else ''}{mark[:HASH_SHOWN]})"
-        for name, mark, own in keys
-    }
+    lines += [Line(name, None, {}, absent=True) for name in absent]
+    rank = {name: place for place, name in enumerate([*STRATEGIES, *PEERS])}
+    order = sorted(set(methods), key=lambda m: (rank.get(m.partition(" ")[0], len(rank)), m))
+    return Setup(group.facts, sorted(lines, key=lambda x: x.label), order, records, group.outrun)

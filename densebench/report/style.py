@@ -1,11 +1,13 @@
 """One look for every plot, with one colour a method."""
 
 import io
+import re
 import warnings
-import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import count
+from os.path import commonprefix
 from typing import Any
 
 import matplotlib
@@ -22,10 +24,11 @@ COLOURS = {
     "highs-ipx-default": "#C4C47A", "highs-hipo-default": "#8C80C4",
     "clarabel": "#777777",
 }  # fmt: skip
-SPARE_COLOURS = ("#AA4499", "#117733", "#DDCC77", "#44AA99", "#CC6677")
+SPARE_COLOURS = ("#AA4499", "#117733", "#DDAA33", "#004488", "#CC6677", "#44AA99", "#555555")
 MARKERS = "os^DvP*X<>h"
 DASHES = ("-", "--", "-.", ":")
 GREYS = ("#222222", "#666666", "#999999", "#c4c4c4", "#e6e6e6")
+LONGEST_NAME = 32
 WIDTH = 8.0  # inches
 _LOOK: Any = {
     "font.size": 9, "axes.titlesize": 9.5, "axes.spines.top": False, "axes.spines.right": False,
@@ -41,21 +44,39 @@ class Plot:
     png: bytes
 
 
-def pen(method: str) -> dict[str, Any]:
+def pens(names: Iterable[str], **changes: Any) -> dict[str, dict[str, Any]]:
     """Marker and dash differ too, so that colour is never the only cue."""
-    index = list(COLOURS).index(method) if method in COLOURS else zlib.crc32(method.encode())
-    return {
-        "color": COLOURS.get(method) or SPARE_COLOURS[index % len(SPARE_COLOURS)],
-        "marker": MARKERS[index % len(MARKERS)],
-        "linestyle": DASHES[index % len(DASHES)],
-        "label": plain(method),
-    }
+    found, spare = {}, count()
+    for name, label in short_names(names).items():
+        own = next(spare) if name not in COLOURS else 0
+        index = list(COLOURS).index(name) if name in COLOURS else own + 4
+        found[name] = {
+            "color": COLOURS.get(name) or SPARE_COLOURS[own % len(SPARE_COLOURS)],
+            "marker": MARKERS[index % len(MARKERS)],
+            "linestyle": DASHES[index % len(DASHES)],
+            "label": label,
+            **changes,
+        }
+    return found
 
 
-def plain(name: str) -> str:
-    """A name that matplotlib will not read as mathematics."""
-    name = printable(name)
-    return (name if len(name) <= 32 else f"{name[:20]}…{name[-11:]}").replace("$", r"\$")
+def short_names(names: Iterable[str]) -> dict[str, str]:
+    """Distinct texts that matplotlib shows as they are. A long one keeps what tells it apart."""
+    short: dict[str, str] = {}
+    for name in (every := list(dict.fromkeys(names))):
+        text = printable(name)
+        if len(text) > LONGEST_NAME:
+            others = [other for other in ("", *every) if other != name]
+            alike = max(len(commonprefix([name, other])) for other in others)  # noqa: RUF071
+            start = min(max(alike - 6, 0), len(text) - 20)
+            text = (
+                f"{text[:20]}…{text[-11:]}"
+                if alike < 18
+                else f"{text[:10]}…{text[start : start + 20]}{'…' * (start + 20 < len(text))}"
+            )
+        text = re.sub(r"^_", " _", text.replace("$", r"\$"))  # a legend hides a leading underscore
+        short[name] = f"{text} ({len(short) + 1})" if text in short.values() else text
+    return short
 
 
 @contextmanager
@@ -75,7 +96,8 @@ def finish(figure: Figure, name: str, caption: str) -> Plot:
     entries: dict[str, Any] = {}
     for axes in figure.axes:
         handles, labels = axes.get_legend_handles_labels()
-        entries.update(zip(labels, handles, strict=True))
+        for label, handle in zip(labels, handles, strict=True):
+            entries.setdefault(label, handle)
     if entries:
         columns = min(len(entries), max(1, 120 // (8 + max(map(len, entries)))))
         figure.legend(entries.values(), list(entries), loc="outside lower center", ncols=columns)

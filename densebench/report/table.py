@@ -3,17 +3,22 @@
 import csv
 import io
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from tabulate import tabulate
 
-from densebench.text import csv_text, latex_text, markdown_text, printable
+from densebench.report.terminal import fitted
+from densebench.text import csv_text, latex_text, markdown_text, printable, terminal_width, wrapped
 
 NOT_RUN, NOT_AVAILABLE = "not run", "not available"
 
 
 class Best(str):
     """A cell that is set in bold."""
+
+
+class Badge(str):
+    """A cell that the page sets as a coloured label."""
 
 
 @dataclass(frozen=True)
@@ -25,6 +30,13 @@ class Table:
     note: str = ""
     text_columns: int = 1  # these come first, and are set flush left
 
+    def with_column(self, title: str, cells: list[str], note: str) -> "Table":
+        """Itself, if the cells are all empty."""
+        if not any(cells):
+            return self
+        rows = [[*row, cell] for row, cell in zip(self.rows, cells, strict=True)]
+        return replace(self, header=[*self.header, title], rows=rows, note=f"{self.note} {note}")
+
     def csv(self) -> str:
         out = io.StringIO()
         cells = [[csv_text(cell) for cell in row] for row in (self.header, *self.rows)]
@@ -32,11 +44,17 @@ class Table:
         return out.getvalue()
 
     def markdown(self) -> str:
-        note = f"\n{markdown_text(self.note)}\n" if self.note else ""
-        return self._laid_out("pipe", markdown_text, "**{}**") + "\n" + note
+        header, *rows = self._cells(markdown_text, "**{}**")
+        align = self._alignment() if rows else None
+        text = tabulate(rows, header, tablefmt="pipe", disable_numparse=True, colalign=align)
+        return f"{text}\n" + (f"\n{markdown_text(self.note)}\n" if self.note else "")
 
     def terminal(self) -> str:
-        return f"{self.title}\n{self._laid_out('simple', printable, '*{}')}\n"
+        left, width = [side == "left" for side in self._alignment()], terminal_width()
+        lines = [wrapped(printable(self.title)), fitted(self._cells(printable, "*{}"), left, width)]
+        if any(isinstance(cell, Best) for row in self.rows for cell in row):
+            lines.append("* the best of its row, or not different from it")
+        return "\n".join(lines) + "\n"
 
     def latex(self) -> str:
         header, *rows = [
@@ -59,11 +77,6 @@ class Table:
             for row in (self.header, *self.rows)
         ]
 
-    def _laid_out(self, style: str, escape: Callable[[str], str], bold: str) -> str:
-        header, *rows = self._cells(escape, bold)
-        align = self._alignment() if rows else None
-        return tabulate(rows, header, tablefmt=style, disable_numparse=True, colalign=align)
-
 
 def seconds_text(seconds: float) -> str:
     return (
@@ -73,11 +86,3 @@ def seconds_text(seconds: float) -> str:
         if seconds >= 0.01
         else f"{seconds:.4f}"
     )
-
-
-def with_best(cells: list[str]) -> list[str]:
-    """The least number in bold. As in the paper, nothing is bold when all the runs are equal."""
-    numbers = [float(cell) for cell in cells if cell[:1].isdigit()]
-    if len(set(cells) - {NOT_RUN}) < 2:
-        return cells
-    return [Best(c) if c[:1].isdigit() and float(c) == min(numbers) else c for c in cells]

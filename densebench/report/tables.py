@@ -1,127 +1,134 @@
-"""The paper's three tables, ours beside the paper's, and the tables of the other methods."""
+"""Tables of any problems and any methods."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from statistics import median
 
-from densebench.methods import PAPER_METHODS, PEERS
-from densebench.report.paper import DIMENSIONS, published
-from densebench.report.setups import Line, Repeats, Setup
-from densebench.report.table import NOT_AVAILABLE, NOT_RUN, Table, seconds_text, with_best
+from densebench.methods import PEERS
+from densebench.report.differs import ratio_interval
+from densebench.report.repeats import ITERATIONS, TOTAL_TIME, Measure, Repeats
+from densebench.report.setups import Line, Setup
+from densebench.report.table import NOT_AVAILABLE, NOT_RUN, Best, Table, seconds_text
 from densebench.status import Status
 
 PROBLEM = "LP problem"
-LEGEND = 'The best value of a row is bold, and "-" is a run stopped at the time limit.'
-PAPER_TIMES = "The paper's times are PCx's on a Core i7-3770K, with a limit of 5 hours."
-DIMENSION_TITLES = ("m", "n", "Nnz A (dense columns)", "ndense")
-
-Measure = Callable[[Repeats], str]
-
-
-def solve_time(runs: Repeats) -> str:
-    return seconds_text(runs.seconds())
+LEGEND = (
+    "Bold marks the best value of a row, and any that repeats or shuffles show not to differ from "
+    'it. "-" is a run stopped at the time limit.'
+)
 
 
-def total_time(runs: Repeats) -> str:
-    return seconds_text(runs.seconds(presolve=True))
+def value_text(value: float, measure: Measure) -> str:
+    return seconds_text(value) if measure.timed else f"{value:.0f}"
 
 
-def iterations(runs: Repeats) -> str:
-    return str(runs.iterations)
-
-
-def cell(line: Line, method: str, measure: Measure) -> str:
-    runs = line.runs.get(method)
+def cell(runs: Repeats | None, measure: Measure, absent: bool = False) -> str:
     if runs is None:
-        return NOT_AVAILABLE if line.absent else NOT_RUN
-    return measure(runs) if runs.optimal else "-" if runs.status is Status.TIMEOUT else runs.status
+        return NOT_AVAILABLE if absent else NOT_RUN
+    if runs.optimal:
+        return value_text(runs.median(measure), measure)
+    return "-" if runs.status is Status.TIMEOUT else runs.status
 
 
-def dimensions(line: Line) -> dict[str, int] | None:
-    for runs in line.runs.values():
-        for outcome in runs.outcomes:
-            if outcome.m is not None:
-                return {name: getattr(outcome, name) for name in (*DIMENSIONS, "nonzeros")}
-    return None
+def compared(row: Sequence[Repeats | None], measure: Measure, absent: bool = False) -> list[str]:
+    """The cells, with the best in bold, and all that do not differ from it."""
+    cells, optimal = (
+        [cell(runs, measure, absent) for runs in row],
+        [r for r in row if r and r.optimal],
+    )
+    if not optimal or sum(runs is not None for runs in row) < 2:
+        return cells
+    best = min(optimal, key=lambda runs: runs.median(measure))
+
+    def is_level(runs: Repeats) -> bool:
+        if cell(runs, measure) == cell(best, measure):
+            return True
+        return (
+            interval := ratio_interval(runs, best, measure)
+        ) is not None and not interval.differs
+
+    return [
+        Best(text) if runs and runs.optimal and is_level(runs) else text
+        for text, runs in zip(cells, row, strict=True)
+    ]
 
 
-def _dimension_cells(line: Line) -> list[str]:
-    if sizes := dimensions(line):
-        return [str(size) for size in sizes.values()]
-    word = NOT_AVAILABLE if line.absent else "not measured" if line.runs else NOT_RUN
-    return [word] * (len(DIMENSIONS) + 1)
+def with_remarks(table: Table, rows: list[dict[str, Repeats]], measure: Measure) -> Table:
+    """With a column for what a median hides, where it hides anything."""
+    partly = [
+        ", ".join(
+            f"{name} {runs.share}"
+            for name, runs in row.items()
+            if 0 < len(runs.solved_orders) < len(runs.orders)
+        )
+        for row in rows
+    ]
+    names = [[name for name in row if row[name].shared and measure.timed] for row in rows]
+    shared = [
+        "all" if len(some) == len(row) > 2 else " ".join(some)
+        for some, row in zip(names, rows, strict=True)
+    ]
+    note = "A shared timing was taken while other runs could use the same machine."
+    table = table.with_column("orders solved", partly, "An order that failed counts as the worst.")
+    return table.with_column("shared timing", shared, note)
 
 
 def by_method(
     name: str, title: str, lines: list[Line], methods: Sequence[str], measure: Measure
 ) -> Table:
-    header, note = [PROBLEM, *methods], LEGEND
-    rows = [[line.label, *with_best([cell(line, m, measure) for m in methods])] for line in lines]
-    shared = [[m for m in methods if m in line.runs and line.runs[m].shared] for line in lines]
-    if measure is not iterations and any(shared):
-        header.append("shared timing")
-        rows = [[*row, " ".join(names)] for row, names in zip(rows, shared, strict=True)]
-        note += " A shared timing was taken while other runs could use the same machine."
-    return Table(name, title, header, rows, note)
-
-
-def paper_tables(lines: list[Line]) -> list[Table]:
-    return [
-        Table(
-            "table1",
-            "Table 1: tested problems, after presolve",
-            [PROBLEM, *DIMENSION_TITLES, "nonzeros of A"],
-            [[line.label, *_dimension_cells(line)] for line in lines],
-            'Slacks are counted. What the paper calls "Nnz A" is the '
-            "nonzeros of the dense columns.",
-        ),
-        by_method("table2", "Table 2: seconds, without presolve", lines, PAPER_METHODS, solve_time),
-        by_method("table3", "Table 3: iterations", lines, PAPER_METHODS, iterations),
+    rows = [
+        [line.label, *compared([line.runs.get(m) for m in methods], measure, line.absent)]
+        for line in lines
     ]
+    runs = [{m: line.runs[m] for m in methods if m in line.runs} for line in lines]
+    return with_remarks(Table(name, title, [PROBLEM, *methods], rows, LEGEND), runs, measure)
 
 
-def other_tables(setup: Setup) -> list[Table]:
-    """Methods that the paper did not run, each beside `mod`."""
-    peers = [m for m in setup.methods if m.partition(" ")[0] in PEERS]
-    others = [m for m in setup.methods if m not in (*PAPER_METHODS, *peers)]
-    ours, lines, tables = [m for m in setup.methods if m == "mod"], setup.measured, []
-    if others:
-        title, methods = "Other strategies", [*ours, *others]
-        tables += [
-            by_method(
-                "other_seconds", f"{title}: seconds, without presolve", lines, methods, solve_time
-            ),
-            by_method("other_iterations", f"{title}: iterations", lines, methods, iterations),
+def is_solver(setup: Setup, method: str) -> bool:
+    """A whole solver, whose presolve cannot be timed apart."""
+    outcomes = [
+        o for line in setup.lines if method in line.runs for o in line.runs[method].outcomes
+    ]
+    return method.partition(" ")[0] in PEERS or any("peer" in o.phase_seconds for o in outcomes)
+
+
+def results(setup: Setup) -> Table:
+    rows = [
+        [
+            line.label, method, runs.status,
+            f"{median(runs.objectives):.8g}" if runs.optimal and runs.objectives else "",
+            seconds_text(runs.seconds(presolve=True)), str(runs.iterations),
         ]
-    if peers:
-        title = "Peers: seconds, presolve included"
-        tables.append(by_method("peers", title, lines, [*ours, *peers], total_time))
-    return tables
+        for line, method, runs in setup.cells
+    ]  # fmt: skip
+    header = [PROBLEM, "method", "status", "objective", "seconds", "iterations"]
+    return Table("results", "Results", header, rows, "Seconds include presolve.", 3)
 
 
-def beside_paper(lines: list[Line]) -> list[Table]:
-    """Each cell is ours, then the paper's."""
-    pairs = [(line, published()[line.paper_name]) for line in lines if line.paper_name]
-    if not pairs:
+def side_by_side(setup: Setup) -> list[Table]:
+    if len(setup.methods) < 2:
         return []
+    title = "Seconds, presolve included"
+    return [by_method("seconds", title, setup.measured, setup.methods, TOTAL_TIME)]
 
-    def table(
-        number: int, columns: Sequence[str], rows: list[tuple[Line, list[str], list[str]]]
-    ) -> Table:
-        cells = [
-            [line.label, *(f"{a} / {b}" for a, b in zip(ours, theirs, strict=False))]
-            for line, ours, theirs in rows
-        ]
-        title = f"Table {number}: ours / the paper's"
-        note = PAPER_TIMES if number == 2 else ""
-        return Table(f"table{number}_beside_paper", title, [PROBLEM, *columns], cells, note)
 
-    def ours(line: Line, measure: Measure) -> list[str]:
-        return [cell(line, method, measure) for method in PAPER_METHODS]
+def ranges(setup: Setup, time: Measure) -> list[Table]:
+    """What the medians are made of."""
 
-    sizes = [(x, _dimension_cells(x), [str(v) for v in p.dimensions.values()]) for x, p in pairs]
-    times = [(x, ours(x, solve_time), list(p.seconds.values())) for x, p in pairs]
-    counts = [(x, ours(x, iterations), list(p.iterations.values())) for x, p in pairs]
-    return [
-        table(1, DIMENSION_TITLES, sizes),
-        table(2, PAPER_METHODS, times),
-        table(3, PAPER_METHODS, counts),
+    def span(runs: Repeats, measure: Measure) -> str:
+        ends = (
+            [value_text(end, measure) for end in runs.span(measure)] if runs.solved_orders else []
+        )
+        return "–".join(dict.fromkeys(ends))
+
+    if all(len(runs.records) == 1 for _, _, runs in setup.cells):
+        return []
+    rows = [
+        [line.label, method, runs.share, span(runs, time), span(runs, ITERATIONS)]
+        for line, method, runs in setup.cells
     ]
+    header = [PROBLEM, "method", "orders solved", "seconds", "iterations"]
+    note = (
+        "The least and the most of the solved runs, over all repeats and all orders of the rows "
+        f"and columns. Seconds {'include' if time is TOTAL_TIME else 'leave out'} presolve."
+    )
+    return [Table("ranges", "Ranges, and the share solved", header, rows, note, 2)]

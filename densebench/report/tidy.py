@@ -1,9 +1,12 @@
 """All records as one table, a run a row."""
 
+import json
+
 import pandas as pd
 
 from densebench.bench.record import Record
-from densebench.report.setups import Setup, facts_of
+from densebench.report.mixing import BACKEND_LIBRARIES, NATIVE, facts_of, native_libraries
+from densebench.report.setups import Setup
 from densebench.text import csv_text
 
 
@@ -11,9 +14,8 @@ def runs_csv(setups: list[Setup]) -> str:
     rows = [
         {"setup": number, "problem": line.label, "method": method, **_columns(record)}
         for number, setup in enumerate(setups, 1)
-        for line in setup.lines
-        for method in setup.methods
-        for record in (line.runs[method].records if method in line.runs else ())
+        for line, method, runs in setup.cells
+        for record in (*runs.records, *_outrun(setup, runs.records[0]))
     ]
     # As objects, so that a column of whole numbers with a gap in it stays whole.
     frame = pd.DataFrame(rows or {"setup": [], "problem": [], "method": []}, dtype=object)
@@ -23,6 +25,10 @@ def runs_csv(setups: list[Setup]) -> str:
     return frame.to_csv(index=False, lineterminator="\n")
 
 
+def _outrun(setup: Setup, record: Record) -> list[Record]:
+    return [one for one in setup.outrun if one.run.series == record.run.series]
+
+
 def _columns(record: Record) -> dict[str, object]:
     run, outcome = record.run, record.outcome
     scalars = {
@@ -30,14 +36,19 @@ def _columns(record: Record) -> dict[str, object]:
     }
     return {
         "repeat": run.repeat,
+        "shuffle": run.shuffle,
         **scalars,
         **{f"check_{name}": value for name, value in outcome.check.items()},
         **{f"phase_{name}": value for name, value in outcome.phase_seconds.items()},
         "shared": record.shared,
         "origin": run.problem.origin,
         "problem_sha256": run.problem.sha256,
+        **{name: record.versions.get(name) for name in BACKEND_LIBRARIES["cholmod"]},
         **{name: value for name, value in facts_of(record).items() if name not in scalars},
         "form_setting": run.settings.get("form"),
+        "variant": run.label,
+        "options": json.dumps(run.options, sort_keys=True) if run.options else "",
+        NATIVE.replace(" ", "_"): "; ".join(sorted(native_libraries(record))),
         "worker": record.worker,
         "finished": record.finished,
         "key": run.key,

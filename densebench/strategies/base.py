@@ -1,7 +1,10 @@
 """The contract between the interior-point method and its linear algebra."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from functools import cached_property
+from types import MappingProxyType
+from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
@@ -28,6 +31,7 @@ class Strategy(ABC):
     solutions. It must be linear in r. It need not be exact: the caller refines.
     """
 
+    options: Mapping[str, Any] = MappingProxyType({})  # a config's are added to the class's own
     splits = True  # False: the strategy is told of no dense columns
     d = 0  # the columns of F, for a strategy that has one
     cg_steps = 0  # so far, for a strategy that iterates

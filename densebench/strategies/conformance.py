@@ -8,9 +8,9 @@ import scipy.linalg
 import scipy.sparse as sp
 
 from densebench.lp.model import Indices, Vector
-from densebench.methods import load_strategy
 from densebench.settings import Settings
 from densebench.strategies.base import Strategy
+from densebench.strategies.choice import load_strategy
 from densebench.strategies.normal import NormalEquations
 
 ROWS = 40
@@ -49,7 +49,7 @@ def check_strategy(
     The easy cases test the strategy alone. The hard ones give it the shared regularisation and
     refinement, as the interior-point method does.
     """
-    strategy = load_strategy(method) if isinstance(method, str) else method
+    strategy = load_strategy(method)
     rng, settings = np.random.default_rng(seed), Settings(backend=backend)
     errors = {
         case.name: float(np.max(list(_errors(strategy, settings, case, rng)))) for case in CASES
@@ -94,7 +94,7 @@ def _errors(
             weighted = np.append(rng.standard_normal(A.shape[1]), np.zeros(ROWS))
             exact = scipy.linalg.lstsq(root, weighted, lapack_driver="gelsy")[0]
             h = weighted[: A.shape[1]] / np.sqrt(theta)
-            dy = solver.solve(A @ (theta * h)) if case.easy else _refined(equations, root, h)
+            dy = equations.once(A @ (theta * h)) if case.easy else _refined(equations, root, h)
             yield float(np.linalg.norm(root @ (dy - exact)) / np.linalg.norm(root @ exact))
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.sparse as sp
 
+from densebench.lp.inputs import returned_vector
 from densebench.lp.model import Vector
 from densebench.strategies.base import Strategy
 
@@ -55,6 +56,11 @@ class NormalEquations:
         delta = shift * (self._squares @ self.theta)
         self.strategy.update(self.theta, delta if self.give is None else delta + self.give)
 
+    def once(self, r: Vector) -> Vector:
+        """The strategy's own solution, with no refinement."""
+        what = f"the result of {type(self.strategy).__name__}.solve"
+        return returned_vector(what, self.strategy.solve(r), len(r))
+
     def _rows(self, dx: Vector, dy: Vector) -> Vector:
         return self.A @ dx if self.give is None else self.A @ dx + self.give * dy
 
@@ -86,7 +92,7 @@ class NormalEquations:
         A, theta = self.A, self.theta
         dx = -theta * h
         rhs = r - A @ dx
-        dy = self.strategy.solve(rhs)
+        dy = self.once(rhs)
         dx += theta * (self.At @ dy)
         residual = r - self._rows(dx, dy)
         best = Solution(dx, dy, residual, rhs, _finite(error(residual)))
@@ -96,7 +102,7 @@ class NormalEquations:
             best.error > 1 and idle < PATIENCE and len(earlier) < self.strategy.settings.refinement
         ):
             self.refinement_steps += 1
-            p = self.strategy.solve(residual)
+            p = self.once(residual)
             for direction, image in earlier:
                 p = p - image.dot(p) * direction
             across = self.At @ p

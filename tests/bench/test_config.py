@@ -30,7 +30,8 @@ def test_the_values(load):
         ("Linf_table3", "gen_tiny"),
         ("mod", "product-form"),
     )
-    assert (experiment.timeout, experiment.threads, experiment.settings[0].dense) == (5, 1, "auto")
+    (variant,) = experiment.variants
+    assert (experiment.timeout, variant.threads, variant.settings.dense) == (5, 1, "auto")
 
 
 @pytest.mark.parametrize(
@@ -62,6 +63,15 @@ def test_another_encoding_line_ending_or_case_is_the_same(load, content):
         ("methods = []", "empty"),
         ("", "empty"),
         ("problems = [3]", "names in quotes"),
+        ("shuffles = -1", "shuffles must be"),
+        ("[[variants]]\nthreads = 0", "threads must be"),
+        ("[[variants]]\nlabel = 3", "label must be"),
+        ("[[variants]]\nlabel = 'a'\n[[variants]]\nlabel = 'a'", "two variants"),
+        ("options.name = 'año'".encode("latin-1"), "save it as UTF-8"),
+        ("options = 3", "options must be"),
+        ("options = { day = 2026-01-01 }", "no date"),
+        ('problems = ["*.mps"]', "no file matches"),
+        ('problems = ["."]', "has no .mps"),
         ("variants = 3", "variants must be"),
         ("\ntimeout = ", "line 2|end of document"),
     ],
@@ -76,15 +86,39 @@ def test_a_path_is_found_from_the_config(load, tmp_path):
     assert load('problems = "own.mps"').problems == (tmp_path / "own.mps",)
 
 
+def test_a_folder_or_a_glob_stands_for_its_files(load, tmp_path):
+    (tmp_path / "lps" / "deep").mkdir(parents=True)
+    for name in ("b.MPS.gz", "a[1].mps", "notes.txt", ".hidden.mps", "deep/c.mps"):
+        (tmp_path / "lps" / name).touch()
+
+    def names(given):
+        return [path.name for path in load(f'problems = "{given}"').problems]
+
+    assert names("lps") == ["a[1].mps", "b.MPS.gz"]
+    assert names("lps/**/*.mps") == ["a[1].mps", "c.mps"]
+    assert names("lps/a[1].mps") == ["a[1].mps"]
+
+
+def test_a_variant_has_threads_options_and_a_label(load):
+    text = "options = { a = 1, B = 2 }\n[[variants]]\nlabel = 'Two'\nthreads = 2\n"
+    experiment = load(text + "options.a = 3\n[[variants]]")
+    assert [(v.label, v.threads, v.options) for v in experiment.variants] == [
+        ("Two", 2, {"a": 3, "B": 2}),
+        ("", 1, {"a": 1, "B": 2}),
+    ]
+    (merged,) = amend(experiment, {"threads": 4, "options": {"a": 5}}).variants
+    assert (merged.label, merged.threads, merged.options) == ("", 4, {"a": 5, "B": 2})
+
+
 def test_options_override_every_variant():
     stress = amend(load_config("STRESS"), {"dense": "auto", "problems": ["afiro"]})
-    assert {settings.dense for settings in stress.settings} == {"auto"}
-    assert (len(stress.settings), stress.problems, stress.fallback) == (5, ("afiro",), ())
+    assert {variant.settings.dense for variant in stress.variants} == {"auto"}
+    assert (len(stress.variants), stress.problems, stress.fallback) == (5, ("afiro",), ())
 
 
 def test_the_shipped_configs():
     assert all(load_config(name).description for name in shipped_configs())
     assert load_config("extended").methods == tuple(STRATEGIES)
-    assert load_config("paper").settings[0].dense == "paper"
+    assert load_config("paper").variants[0].settings.dense == "paper"
     with pytest.raises(InputError, match="did you mean 'paper'"):
         load_config("papre")

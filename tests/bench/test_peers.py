@@ -5,27 +5,28 @@ import numpy as np
 import pytest
 
 from benchmarks.reference import by_highs
-from densebench import LP, Status
-from densebench.bench import peers
+from densebench import LP, Answer, InputError, Status, solve
 from densebench.bench.record import Outcome
 from densebench.bench.worker import hold_to_catalogue
 from densebench.instances.origin import Origin
 from densebench.instances.problem import Identity
 from densebench.methods import PEERS
-from tests.support import INF, densebench, preset
+from densebench.solvers.choice import load_method, peer
+from densebench.solvers.judge import judge
+from tests.support import INF, ROOT, densebench, needs, preset, random_lp
 
 LINE = LP([[1, 1]], [1, 2], [1], [INF], [0, 0], [INF, INF])
 
 
 @pytest.fixture(params=PEERS)
 def method(request):
-    if reason := peers.missing(request.param):
+    if reason := peer(request.param).missing():
         pytest.skip(reason)
     return request.param
 
 
 def verdict(method, lp):
-    return peers.judge(lp, peers.load(method)(lp.minimised(), 1))
+    return judge(lp, peer(method)().solve(lp.minimised()), method, 0.0)
 
 
 def test_a_peer_runs_in_the_same_harness(method):
@@ -40,21 +41,72 @@ def test_duals_come_back_in_the_lps_own_sense(method):
     assert (result.objective, *result.y) == pytest.approx((4, -1), abs=1e-6)
 
 
-@pytest.mark.parametrize("method", ["highs-simplex", "clarabel"], indirect=True)
-def test_a_peers_certificate_is_checked(method):
-    assert verdict(method, replace(LINE, upper=[0.2, 0.2])).status == "INFEASIBLE"
+@pytest.mark.parametrize("status", ["INFEASIBLE", "UNBOUNDED"])
+def test_a_peer_gets_its_certificate_checked(method, status):
+    table = preset("gen_tiny")
+    if status == "INFEASIBLE":
+        lps = [
+            replace(LINE, upper=[0.2, 0.2]),
+            replace(table, upper=np.minimum(table.upper, table.lower + 1e-3)),
+        ]
+    else:
+        lps = [replace(LINE, c=[1, -2]), replace(LINE, maximize=True), replace(table, c=-table.c)]
+    assert [verdict(method, lp).status for lp in lps] == [status] * len(lps)
+
+
+def test_a_peer_agrees_on_random_lps(method):
+    lps = [random_lp(seed) for seed in range(40)]
+    assert [verdict(method, lp).status for lp in lps] == [solve(lp).status for lp in lps]
 
 
 @pytest.mark.parametrize(
     ("claim", "x", "status"),
-    [("OPTIMAL", [1, 0], "OPTIMAL"), ("OPTIMAL", [0, 1], "WRONG"), ("UNKNOWN", [1, 0], "OPTIMAL"),
-     ("UNKNOWN", [0, 1], "UNKNOWN"), ("INFEASIBLE", [1, 0], "UNKNOWN")],
+    [("optimal", [1, 0], "OPTIMAL"), ("OPTIMAL", [0, 1], "WRONG"), ("UNKNOWN", [1, 0], "OPTIMAL"),
+     ("UNKNOWN", [0, 1], "UNKNOWN"), ("INFEASIBLE", [1, 0], "UNKNOWN"),
+     ("UNBOUNDED", [1, 0], "UNKNOWN")],
 )  # fmt: skip
-def test_the_check_decides_not_the_peer(claim, x, status):
-    answer = peers.Answer(
-        "some", Status(claim), claim, 1.0, 1, np.array(x, float), np.ones(1), np.ones(1)
+def test_the_check_decides_not_the_solver(claim, x, status):
+    result = judge(LINE, Answer(claim, x, [1]), "Some", 2.0)
+    assert (result.status, result.solve_seconds) == (status, 2.0)
+
+
+@pytest.mark.parametrize(
+    ("answer", "words"),
+    [
+        (None, "returned nothing"),
+        (("OPTIMAL", [1, 0], [1]), "returned a tuple"),
+        (Answer("optimum", [1, 0], [1]), "did you mean 'OPTIMAL'"),
+        (Answer("OPTIMAL", [1, 0]), "without x and y"),
+        (Answer("OPTIMAL", [1], [1]), r"x has shape \(1,\), not \(2,\)"),
+        (Answer("OPTIMAL", [1, 0], [1], seconds=-1), "seconds must be"),
+    ],
+)
+def test_a_malformed_answer_is_told_so(answer, words):
+    with pytest.raises(InputError, match=words):
+        judge(LINE, answer, "Some", 1.0)
+
+
+def test_duals_of_the_other_sign_get_a_hint():
+    assert "with -y" in judge(LINE, Answer("OPTIMAL", [1, 0], [-1]), "Some", 1.0).message
+
+
+@needs("clp")
+@pytest.mark.parametrize("options", [[], ["--option=algorithm=barrier"]])
+def test_the_example_drives_clp(options):
+    example = f"{ROOT / 'examples' / 'clp.py'}:Clp"
+    answer = json.loads(
+        densebench("solve", "gen_small", "--method", example, "--json", *options).stdout
     )
-    assert peers.judge(LINE, answer).status == status
+    assert answer["objective"] == pytest.approx(by_highs(preset("gen_small"))[1], rel=1e-6)
+    assert answer["backend"] == "clp"
+
+
+@needs("clp")
+def test_the_example_is_right_on_every_kind_of_row_and_bound():
+    clp = load_method(f"{ROOT / 'examples' / 'clp.py'}:Clp")()
+    for lp in map(random_lp, range(40)):
+        theirs = judge(lp, clp.solve(lp.minimised()), "Clp", 0.0).status
+        assert (theirs == "OPTIMAL") == (solve(lp).status == "OPTIMAL")
 
 
 def test_missing_a_known_optimum_is_wrong_unless_that_is_in_doubt():

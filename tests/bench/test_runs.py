@@ -8,9 +8,14 @@ import sys
 
 import pytest
 
+from densebench.bench import family, isolation
+from densebench.bench.config import Experiment
+from densebench.bench.job import make_job
 from densebench.bench.provenance import usable_cores
 from densebench.bench.store import Store
+from densebench.instances.problem import file_problem
 from tests.support import (
+    CASES,
     SMALL_MPS,
     STUCK_WHILE_HELD,
     densebench,
@@ -42,7 +47,7 @@ def test_a_record_is_whole_and_only_what_is_missing_is_run(tmp_path):
     (record,) = records(tmp_path)
     outcome = record.outcome
     assert (record.format, record.run.settings["dense"], record.run.timeout) == (2, "paper", 600)
-    assert (len(record.run.problem.sha256), record.shared) == (64, False)
+    assert len(record.run.problem.sha256) == 64
     assert record.machine.cpu and {"numpy", "scipy", "densebench"} <= set(record.versions)
     assert outcome.backend == record.run.settings["backend"] != "auto"
     assert outcome.solve_seconds + outcome.presolve_seconds == pytest.approx(
@@ -59,8 +64,21 @@ def test_a_record_is_whole_and_only_what_is_missing_is_run(tmp_path):
     assert record in records(tmp_path)
     assert "1 of 1 runs" in densebench(*run(tmp_path, "mod", options=["--force"])).stderr
     assert record not in records(tmp_path)
+    assert len(records(tmp_path)) == 1  # the second repeat would be stale
+    assert len(list((tmp_path / "out" / "replaced").iterdir())) == 2
     assert "1 of 1 runs" in densebench(*run(tmp_path, "mod", options=["--dense=none"])).stderr
-    assert len(records(tmp_path)) == 3
+    assert len(records(tmp_path)) == 2
+
+
+def test_shuffles_give_every_method_the_same_orders(tmp_path):
+    show = "print(self.S.indices[:9])"
+    methods = [strategy_file(tmp_path, show, name) for name in ("One", "Two")]
+    densebench(*run(tmp_path, *methods, options=["--shuffles=2"]))
+    store = Store(tmp_path / "out", print)
+    seen = {(r.run.shuffle, store.log_path(r.run).read_text()) for r in records(tmp_path)}
+    assert len(records(tmp_path)) == 6
+    assert len(seen) == len(dict(seen)) == len(set(dict(seen).values())) == 3
+    assert {round(record.outcome.objective, 6) for record in records(tmp_path)} == {0.260191}
 
 
 def test_a_changed_file_is_another_run(tmp_path):
@@ -85,12 +103,15 @@ def test_a_changed_file_is_another_run(tmp_path):
     ids=["crash", "exception", "exit", "killed", "memory", "stuck"],
 )
 def test_a_bad_end_is_a_record_and_the_batch_goes_on(tmp_path, action, options, status, words):
-    densebench(*run(tmp_path, strategy_file(tmp_path, action), "mod", options=options))
+    command = run(tmp_path, strategy_file(tmp_path, action), "mod", options=options)
+    said, again = densebench(*command).stderr, not options
     assert statuses(tmp_path) == [("mod", "OPTIMAL"), ("odd.py:Odd", status)]
     (failed,) = [record.outcome for record in records(tmp_path) if record.run.method != "mod"]
     assert words in failed.message
     assert failed.m == 48  # what it had said before is kept
     assert is_gone(*started_pids(tmp_path))
+    assert ("tried again" in said) == again
+    assert f"{again:d} of 2 runs to do" in densebench(*command).stderr
 
 
 def test_a_factor_too_large_is_memory_by_prediction():
@@ -125,6 +146,23 @@ def test_two_batches_in_one_folder_do_each_run_once(tmp_path):
     assert len(records(tmp_path)) == len(started_pids(tmp_path)) == 4
 
 
+def test_batches_in_other_folders_mark_each_other_as_shared(tmp_path):
+    meet = "while len((HERE / 'pid').read_text().split()) < 2: time.sleep(0.05)"
+    method = strategy_file(tmp_path, meet)
+    for batch in [start(*run(tmp_path / name, method)) for name in "ab"]:
+        batch.communicate()
+    assert [record.shared for name in "ab" for record in records(tmp_path / name)] == [True, True]
+
+
+def test_a_run_alone_is_not_shared(monkeypatch):
+    # Under a name of its own, so that the workers of other tests do not count.
+    for module in (family, isolation):
+        monkeypatch.setattr(module, "WORKER", f"{module.WORKER}  # alone")
+    problem = file_problem(CASES / "big-constant.mps")
+    job = make_job(problem, "mod", Experiment().variants[0], Experiment())
+    assert not isolation.run_isolated(job).shared
+
+
 def test_parallel_runs_overlap_are_marked_and_keep_to_the_cores(tmp_path):
     if usable_cores() < 2:
         pytest.skip("needs two cores")
@@ -132,7 +170,7 @@ def test_parallel_runs_overlap_are_marked_and_keep_to_the_cores(tmp_path):
     meet = "while len((HERE / 'pid').read_text().split()) < 2: time.sleep(0.05)"
     options = ["--repeat=2", "--jobs=9999", "--timeout=60"]
     done = densebench(*run(tmp_path, strategy_file(tmp_path, meet), options=options))
-    assert f"cut to {usable_cores()}" in done.stderr
+    assert f"cut to {usable_cores():.0f}" in done.stderr
     assert [(record.shared, record.outcome.status) for record in records(tmp_path)] == [
         (True, "OPTIMAL")
     ] * 2

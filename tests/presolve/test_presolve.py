@@ -11,8 +11,8 @@ from densebench.instances.linf import Table, linf_lp
 from densebench.instances.presets import Recipe
 from densebench.linalg.choice import choose_backend
 from densebench.lp.certificates import proves_infeasible, proves_unbounded
+from densebench.paper.published import published
 from densebench.presolve import NoOptimum, presolve
-from densebench.report.paper import published
 from tests.support import INF, preset, real, shuffled
 
 

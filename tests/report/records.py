@@ -1,6 +1,6 @@
 """Made-up records, for testing what the report concludes from them."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
 from densebench import Settings, Status
 from densebench.bench.record import FORMAT, Machine, Outcome, Record, Run
@@ -13,19 +13,35 @@ MACHINE = Machine("Some CPU", 2, 8, "Linux x86_64")
 
 def record(
     problem, method, seconds=1.0, status="OPTIMAL", *, repeat=1, machine=MACHINE, sha256="ab" * 32,
-    origin=Origin.REBUILT, shared=False, settings=None, **outcome,
+    origin=Origin.REBUILT, shared=False, settings=None, shuffle=0, timeout=100.0, blas=(), run=None,
+    finished="2026-01-01T00:00:00", **outcome,
 ):  # fmt: skip
     chosen = asdict(Settings(**{"dense": "paper", "backend": "cholmod"} | (settings or {})))
-    run = Run(Identity(problem, sha256, origin), method, chosen, 100.0, 1, repeat)
+    base = Run(
+        Identity(problem, sha256, origin), method, chosen, timeout, 1, repeat, shuffle=shuffle
+    )
+    base = replace(base, **run or {})
     sizes = {"m": 3477, "n": 6453, "nonzeros": 21431, "ndense": 1, "dense_nonzeros": 1875}
     result = Outcome(Status(status), solve_seconds=seconds, **{"iterations": 27} | sizes | outcome)
-    return Record(
-        FORMAT, run, result, machine, {"densebench": "0.1.0"}, "2026-01-01T00:00:00", shared=shared
-    )
+    return Record(FORMAT, base, result, machine, {"densebench": "0.1.0"}, finished, blas, shared)
 
 
 def repeats(problem, method, *times, **others):
     return [record(problem, method, time, repeat=i, **others) for i, time in enumerate(times, 1)]
+
+
+def orders(problem, method, *times, **others):
+    """A status in place of a time is a failure in that order."""
+    return [
+        record(
+            problem,
+            method,
+            *((1.0, time) if isinstance(time, str) else (time,)),
+            shuffle=i,
+            **others,
+        )
+        for i, time in enumerate(times)
+    ]
 
 
 def stored(folder, records):

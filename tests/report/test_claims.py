@@ -2,7 +2,7 @@
 
 import pytest
 
-from densebench.report.claims import stress, verdicts
+from densebench.paper.claims import stress, verdicts
 from densebench.report.setups import group_setups
 from tests.report.records import record, repeats, trace
 
@@ -22,6 +22,7 @@ CASES = [
     (3, YES, [record(P, "mod", 1.1), *RIVALS]),
     (3, NO, [*repeats(P, "mod", 1.45, 1.5, 1.55), *RIVALS]),
     (3, YES, [*repeats(P, "mod", 1.0, 1.5, 1.6), *RIVALS]),
+    (3, NO, [*repeats(P, "mod", 10, 10, 20), *repeats(P, "orig", 1, 1, 1)]),
     (3, NO, [record(P, "mod", status="UNKNOWN"), *RIVALS]),
     (3, OPEN, [record(P, "mod")]),
     (4, YES, [record(P, "mod", iterations=23)]),

@@ -1,15 +1,19 @@
 import pytest
 
-from tests.report.records import record, repeats, stored
+from tests.report.records import orders, record, repeats, stored
 from tests.support import densebench
 
-OLD = [*repeats("p", "mod", 0.95, 1.0, 1.05), record("p", "full", status="TIMEOUT")]
+OLD = [*repeats("p", "mod", 0.95, 1.0, 1.05, objective=1.0), record("p", "full", status="TIMEOUT")]
 CASES = {
     "same": (OLD, 0, "0 regression"),
     "lost": ([record("p", "mod", status="WRONG")], 1, "OPTIMAL → WRONG"),
     "slower": (repeats("p", "mod", 1.45, 1.5, 1.55), 1, "SLOWER"),
     "under the threshold": (repeats("p", "mod", 1.15, 1.15, 1.15), 0, "1.15"),
-    "within the spread": (repeats("p", "mod", 1.0, 1.5, 1.7), 0, "1.50"),
+    "one repeat slower still": (repeats("p", "mod", 10, 10, 20), 1, "SLOWER"),
+    "another optimum": ([record("p", "mod", objective=1.0001)], 1, "objective 1 → 1.0001"),
+    "the same optimum": ([record("p", "mod", objective=1.000001)], 0, "0 regression"),
+    "an order lost": (orders("p", "mod", "UNKNOWN", 1, 1), 1, "orders solved: 1 of 1 → 2 of 3"),
+    "within the noise": (repeats("p", "mod", 1.0, 1.5, 1.7), 0, "1.50"),
     "faster": ([record("p", "mod", 0.5, iterations=20)], 0, "27 → 20"),
     "gained": ([record("p", "full")], 0, "Only in OLD, or its file has changed: p (mod)"),
     "other settings": ([record("p", "mod", settings={"dense": "auto"})], 0, "dense: paper → auto"),
@@ -23,6 +27,12 @@ def test_compare(tmp_path, case):
         "compare", stored(tmp_path / "old", OLD), stored(tmp_path / "new", new), code=code
     )
     assert words in done.stdout
+
+
+def test_one_run_a_side_cannot_be_told_from_noise(tmp_path):
+    sides = [stored(tmp_path / str(time), [record("p", "mod", time)]) for time in (1, 3)]
+    said = " ".join(densebench("compare", *sides).stdout.split())
+    assert "slower?" in said and "cannot tell noise from change" in said
 
 
 def test_nothing_in_common_is_an_error(tmp_path):

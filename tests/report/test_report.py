@@ -4,7 +4,6 @@ import re
 import shutil
 import subprocess
 import threading
-from dataclasses import replace
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
@@ -13,12 +12,12 @@ import pytest
 from densebench import InputError
 from densebench.bench.store import Store
 from densebench.instances.origin import Origin
-from densebench.report.paper import published
+from densebench.paper.published import published
+from densebench.paper.report import write_report
+from densebench.paper.tables import paper_tables
 from densebench.report.scores import profile, summary
 from densebench.report.setups import group_setups
-from densebench.report.tables import paper_tables
-from densebench.report.write import write_report
-from tests.report.records import MACHINE, record, repeats, stored, trace
+from tests.report.records import record, repeats, stored, trace
 
 HOSTILE = "=a|b<script>x</script>$\\frac$_%&[red]\x1b[2J/../.."
 
@@ -173,38 +172,10 @@ def test_one_failed_repeat_is_a_failure():
     assert paper_tables(setup.lines)[1].rows[0][1] == "ERROR"
 
 
-def test_files_with_one_name_never_share_a_row():
-    own = [record(name, "mod", origin=Origin.FILE, sha256=digit * 64)
-           for name, digit in (("lp.mps", "1"), ("lp.mps", "2"), ("Linf_table3", "3"))]  # fmt: skip
-    (setup,) = group_setups(own)
-    assert [line.label for line in setup.lines] == [
-        "Linf_table3 (file 33333333)", "lp.mps (file 11111111)", "lp.mps (file 22222222)",
-    ]  # fmt: skip
-    assert not setup.paper_lines
-
-
 def test_shared_timings_are_marked():
     (setup,) = group_setups([record("a", "mod", shared=True), record("a", "full")])
     table = paper_tables(setup.lines)[1]
     assert (table.header[-1], table.rows[0][-1]) == ("shared timing", "mod")
-
-
-@pytest.mark.parametrize(
-    ("change", "named"),
-    [
-        ({"machine": replace(MACHINE, cpu="Other")}, "cpu"),
-        ({"settings": {"dense": "auto"}}, "dense"),
-    ],
-)
-def test_machines_and_settings_are_never_mixed(tmp_path, change, named):
-    first = stored(tmp_path / "a", [record("p", "mod", 1.0), record("p", "full", 4.0)])
-    second = stored(tmp_path / "b", [record("p", "mod", 9.0, **change)])
-    document = write_report([first, second], first, print)
-    assert f"2 setups, which differ in {named}" in document.notices[0]
-    assert rows(first / "table2.csv")[1][1] == "1.00"
-    assert rows(first / "setup-2" / "table2.csv")[1][1] == "9.00"
-    write_report([first], first, print)
-    assert not (first / "setup-2").exists()
 
 
 def test_bad_records_are_named_and_skipped(tmp_path):

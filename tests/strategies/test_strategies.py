@@ -2,9 +2,10 @@ import numpy as np
 import pytest
 import scipy.sparse as sp
 
-from densebench import InputError, Settings, check_strategy, methods, solve
+from densebench import InputError, Settings, check_strategy, solve
 from densebench.linalg.choice import choose_backend
-from densebench.methods import STRATEGIES, load_strategy
+from densebench.methods import STRATEGIES
+from densebench.strategies.choice import load_strategy
 from densebench.strategies.conformance import ROWS, Case, sample_matrix
 from densebench.strategies.dense_rules import dense_columns
 from densebench.strategies.mod import Mod
@@ -114,9 +115,7 @@ def test_a_strategy_from_an_entry_point(tmp_path, monkeypatch):
     info = tmp_path / "idea-1.dist-info"
     info.mkdir()
     (info / "METADATA").write_text("Metadata-Version: 2.1\nName: idea\nVersion: 1\n")
-    (info / "entry_points.txt").write_text(
-        f"[{methods.ENTRY_POINT_GROUP}]\nidea = woodbury:Woodbury\n"
-    )
+    (info / "entry_points.txt").write_text("[densebench.strategies]\nidea = woodbury:Woodbury\n")
     monkeypatch.syspath_prepend(tmp_path)
     monkeypatch.syspath_prepend(ROOT / "examples")
     assert load_strategy("IDEA").__name__ == "Woodbury"

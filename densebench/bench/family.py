@@ -1,0 +1,85 @@
+"""A worker with all that it starts: their memory, their end, and other workers beside them."""
+
+import os
+import signal
+import subprocess
+import sys
+from contextlib import suppress
+
+import psutil
+
+# Each run gives this variable a value of its own, and whatever the worker starts inherits it.
+MARK = "DENSEBENCH_RUN"
+WORKER = "import densebench.bench.worker as w; w.main()"
+KILL_ROUNDS = 5  # a process can start another while it is being looked for
+
+
+def launcher(statement: str) -> list[str]:
+    """A command that loads this very package, whatever the current folder holds."""
+    root = __file__.removesuffix(os.path.join("densebench", "bench", "family.py"))  # noqa: PTH118
+    code = f"import sys; sys.path.insert(0, sys.argv[1]); {statement}"
+    return [sys.executable, "-u", "-P", "-c", code, root.rstrip(os.sep) or os.sep]
+
+
+class Family:
+    """A second process waits to kill the family, in case this one is killed outright."""
+
+    def __init__(self, worker: int, mark: str) -> None:
+        self.worker, self.mark = worker, mark
+        self.shared = False  # whether a worker of another run, of any user, was seen
+        self._members, self._new, self._strangers = {worker}, set[int](), set[int]()
+        wait_and_kill = (
+            "sys.stdin.read(); import densebench.bench.family as f; f.kill(*sys.argv[2:])"
+        )
+        self._guard = subprocess.Popen(
+            [*launcher(wait_and_kill), str(worker), mark], stdin=subprocess.PIPE,
+            stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, start_new_session=True,
+        )  # fmt: skip
+
+    def look(self) -> int:
+        """Take note of new processes. Gives the bytes that the family holds."""
+        alive = set(psutil.pids())
+        # Each is looked at twice, since it may not have become its own program at first.
+        fresh = alive - self._members - self._strangers
+        self._strangers, self._new = (self._strangers | self._new) & alive, fresh - self._new
+        for pid in fresh:
+            if _belongs(pid, self.worker, self.mark):
+                self._members.add(pid)
+            elif not self.shared:
+                with suppress(psutil.Error):
+                    self.shared = any(w.endswith(WORKER) for w in psutil.Process(pid).cmdline()[:5])
+        self._members &= alive
+        held = 0
+        for pid in self._members:
+            with suppress(psutil.Error):
+                held += psutil.Process(pid).memory_info().rss
+        return held
+
+    def end(self) -> None:
+        if self._guard.returncode is None:
+            kill(self.worker, self.mark)
+            self._guard.kill()
+            self._guard.communicate()
+
+
+def kill(worker: int | str, mark: str) -> None:
+    worker, killed = int(worker), set[int]()
+    for _ in range(KILL_ROUNDS):
+        found = {pid for pid in psutil.pids() if _belongs(pid, worker, mark)}
+        for pid in found & {worker}:
+            with suppress(psutil.Error):
+                found |= {child.pid for child in psutil.Process(pid).children(recursive=True)}
+        if not found - killed:
+            return
+        for pid in found - killed:
+            with suppress(OSError):
+                os.kill(pid, getattr(signal, "SIGKILL", signal.SIGTERM))
+        killed |= found
+
+
+def _belongs(pid: int, worker: int, mark: str) -> bool:
+    """The worker leads a session. A process can leave that, or drop the mark, but seldom both."""
+    with suppress(OSError, psutil.Error):
+        in_session = hasattr(os, "getsid") and pid and os.getsid(pid) == worker
+        return bool(in_session or psutil.Process(pid).environ().get(MARK) == mark)
+    return False

@@ -1,0 +1,93 @@
+"""Short names that tell the variants, the methods and the problems of some runs apart."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+
+from densebench.bench.record import Record, Run
+from densebench.instances.catalogue import catalogue
+from densebench.instances.origin import Origin
+from densebench.methods import PEERS
+from densebench.settings import Settings
+
+HASH_SHOWN = 8
+
+
+Choices = frozenset[tuple[str, str]]
+
+
+def choices(run: Run, *, options: bool = True) -> Choices:
+    """What a variant can set, where it is not the default. `dense` and `backend` have none."""
+    usual = vars(Settings(dense=str(run.settings["dense"])).resolved()) | {"threads": 1}
+    chosen = [
+        (name, value)
+        for name, value in (run.settings | {"threads": run.threads}).items()
+        if name in ("dense", "backend") or value != usual.get(name)
+    ]
+    chosen += run.options.items() if options else ()
+    return frozenset((name, str(value).removesuffix(".0")) for name, value in chosen)
+
+
+def in_words(chosen: Choices) -> str:
+    return " ".join(f"{name}={value}" for name, value in sorted(chosen))
+
+
+def variant_labels(runs: Iterable[Run]) -> dict[Choices, str]:
+    """By `choices`: the config's label, or else what sets the variant apart. Later runs prevail."""
+    given: dict[Choices, str] = {}
+    for run in runs:
+        given[choices(run)] = run.label or given.get(choices(run), "")
+    if len(given) < 2:
+        return given
+    common, uses = frozenset.intersection(*given), Counter(given.values())
+    return {
+        chosen: label if label and uses[label] == 1 else in_words(chosen - common) or "default"
+        for chosen, label in given.items()
+    }
+
+
+def method_labels(records: list[Record], *, options: bool = True) -> list[str]:
+    """For each record. A method with several options or versions gets those in brackets."""
+    by_age = sorted(records, key=lambda record: record.finished)
+    versions: dict[str, list[str]] = defaultdict(list)
+    runs: dict[str, list[Run]] = defaultdict(list)
+    for record in by_age:
+        versions[record.run.method].append(version(record))
+        runs[record.run.method].append(record.run)
+    variants = {method: variant_labels(own) for method, own in runs.items()}
+    varied = {m for m, own in runs.items() if any(run.options != own[0].options for run in own)}
+    edited = {method for method, seen in versions.items() if len(set(seen)) > 1}
+
+    def label(record: Record) -> str:
+        method, marks = record.run.method, []
+        if options and method in varied:
+            marks.append(variants[method][choices(record.run)])
+        if method in edited:
+            newest = version(record) == versions[method][-1]
+            marks += [version(record), "newest" if newest else "older"]
+        return f"{method} ({', '.join(marks)})" if marks else method
+
+    return [label(record) for record in records]
+
+
+def version(record: Record) -> str:
+    """A peer's release, or the hash of a user's files."""
+    if (method := record.run.method) in PEERS:
+        return record.versions.get("clarabel" if method == "clarabel" else "highspy", "")
+    return record.run.method_sha256[:HASH_SHOWN]
+
+
+def newest_versions(records: Iterable[Record]) -> dict[str, str]:
+    return {r.run.method: version(r) for r in sorted(records, key=lambda record: record.finished)}
+
+
+def problem_labels(records: list[Record]) -> list[str]:
+    """For each record. Files that share a name, with each other or the catalogue, get a hash."""
+    problems = [record.run.problem for record in records]
+    keys = [(p.name, p.sha256[:HASH_SHOWN], p.origin is Origin.FILE) for p in problems]
+    counts = Counter(name for name, _, _ in set(keys))
+    return [
+        name
+        if counts[name] == 1 and not (own and name in catalogue())
+        else f"{name} ({'file ' if own else ''}{mark})"
+        for name, mark, own in keys
+    ]

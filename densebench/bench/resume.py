@@ -1,0 +1,48 @@
+"""Whether a stored record stands for a run, so that a batch can skip it."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import datetime
+
+from densebench.bench.job import Job
+from densebench.bench.record import FORMAT_1_SETTINGS, Record, Run
+from densebench.bench.store import Store
+from densebench.files import sha256_of
+from densebench.methods import method_file
+from densebench.settings import Settings
+from densebench.status import Status
+from densebench.userfile import with_neighbours
+
+KILLED_FROM_OUTSIDE = "killed from outside, most likely for memory"
+
+
+def is_done(job: Job, store: Store) -> bool:
+    record = store.load(job.run) or next(_in_format_1(job, store), None)
+    return record is not None and not deserves_retry(record)
+
+
+def deserves_retry(record: Record) -> bool:
+    """Whether the surroundings may be to blame, so that the record says nothing of the method."""
+    status, message = record.outcome.status, record.outcome.message
+    if record.format == 1 and re.fullmatch(r"(?s)\w+: .* \(.+, line \d+\)", message):
+        return False  # an exception of the method's own, which that format counts as done
+    return status is Status.ERROR or message == KILLED_FROM_OUTSIDE
+
+
+def _in_format_1(job: Job, store: Store) -> Iterator[Record]:
+    """What the same command stored in format 1, where that has another key.
+
+    `auto` had other defaults then, and a file's hash left out its neighbours.
+    """
+    run, edited = job.run, 0.0
+    runs: list[Run] = [run]
+    defaults = Settings(dense=str(run.settings["dense"])).resolved()
+    if all(run.settings[name] == getattr(defaults, name) for name in FORMAT_1_SETTINGS):
+        runs.append(replace(run, settings=run.settings | FORMAT_1_SETTINGS))
+    if source := method_file(job.method):
+        runs += [replace(one, method_sha256=sha256_of(source[0])) for one in runs]
+        edited = max((file.stat().st_mtime for file in with_neighbours(source[0])[1:]), default=0.0)
+    for record in filter(None, map(store.load, runs[1:])):
+        if record.format == 1 and edited < datetime.fromisoformat(record.finished).timestamp() + 1:
+            yield record

@@ -1,0 +1,66 @@
+"""What `run` prints as its runs end, and after the last."""
+
+from collections.abc import Iterable
+
+from densebench.bench.job import Job
+from densebench.bench.labels import choices, variant_labels
+from densebench.bench.record import Record, Run
+from densebench.bench.resume import deserves_retry
+from densebench.bench.store import Store
+from densebench.status import Status
+from densebench.text import printable, terminal_width, wrapped
+
+MAX_LISTED = 10
+OBJECTIVE_WIDTH = 15
+
+
+class Lines:
+    """In columns as wide as these jobs need."""
+
+    def __init__(self, planned: list[Job], total: int) -> None:
+        runs, self.total = [job.run for job in planned], total
+        self.labels = variant_labels(runs)
+        self.sizes = [max(map(len, part)) for part in zip(*map(self._parts, runs), strict=True)]
+
+    def _parts(self, run: Run) -> list[str]:
+        order = f"shuffle {run.shuffle}" if run.shuffle else ""
+        return [*map(printable, (run.problem.name, run.method, self.labels[choices(run)])), order]
+
+    def name(self, run: Run) -> str:
+        return " ".join(filter(None, self._parts(run)))
+
+    def line(self, count: int, record: Record | None) -> str:
+        place, width = (
+            f"[{count}/{self.total}]".rjust(2 * len(str(self.total)) + 3),
+            terminal_width(),
+        )
+        if record is None:
+            return f"{place} done by another batch"
+        outcome, parts = record.outcome, zip(self._parts(record.run), self.sizes, strict=True)
+        head = " ".join([place, *(part.ljust(size) for part, size in parts if size)])
+        result = f"{outcome.status:<7} {outcome.solve_seconds:7.3f} s {outcome.iterations:3} it"
+        if len(line := f"{head} {result}") > width:
+            line = wrapped(f"{place} {self.name(record.run)}", "    ") + f"\n    {result}"
+        optimal = outcome.status is Status.OPTIMAL
+        ending = f"{outcome.objective:.9g}" if optimal else printable(outcome.message)
+        if (
+            len(line.rpartition("\n")[2]) + 2 + (OBJECTIVE_WIDTH if optimal else len(ending))
+            <= width
+        ):
+            return f"{line}  {ending}".rstrip()
+        return line if optimal or not ending else f"{line}\n{wrapped(f'    {ending}')}"
+
+    def closing(self, records: Iterable[Record], store: Store) -> list[str]:
+        records, said = list(records), []
+        if logs := [path for r in records if (path := store.log_path(r.run)).exists()]:
+            where = logs[0] if len(logs) == 1 else logs[0].parent
+            said.append(f"What {len(logs)} run(s) printed, with any traceback, is in:\n  {where}")
+        if failed := [record for record in records if deserves_retry(record)]:
+            said.append(
+                f"{len(failed)} run(s) crashed or could not run, and will be tried again next time:"
+            )
+            said += [
+                wrapped(f"  {self.name(r.run)}: {r.outcome.message}") for r in failed[:MAX_LISTED]
+            ]
+            said += [f"  and {len(failed) - MAX_LISTED} more"] * (len(failed) > MAX_LISTED)
+        return said

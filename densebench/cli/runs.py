@@ -1,0 +1,88 @@
+"""`densebench runs`."""
+
+from fnmatch import fnmatchcase
+from pathlib import Path
+
+import click
+
+from densebench.cli import completion, options
+from densebench.cli.output import say, show, warn
+from densebench.errors import InputError, match_name
+from densebench.status import Status
+
+
+@click.command()
+@click.argument("folder", required=False, type=options.PATH, metavar="[DIR]")
+@click.option(
+    "--results",
+    type=options.PATH,
+    metavar="DIR",
+    help=f"The same as the argument.  [default: {options.DEFAULT_RESULTS}]",
+)
+@click.option("--problem", multiple=True, metavar="NAME", shell_complete=completion.problems)
+@click.option("--method", multiple=True, metavar="NAME", shell_complete=completion.methods)
+@click.option("--status", multiple=True, metavar="NAME", shell_complete=completion.words(*Status))
+@click.option("--variant", multiple=True, metavar="LABEL", help="As this command lists it.")
+@click.option("--shuffle", multiple=True, type=int, metavar="N", help="0 is the order given.")
+@click.option("--older", is_flag=True, help="Only runs of a method's earlier versions.")
+@click.option("--remove", is_flag=True, help="Remove the listed runs, after asking.")
+@click.option("--yes", "-y", is_flag=True, help="Remove without asking.")
+def runs(
+    folder: Path | None,
+    results: Path | None,
+    problem: tuple[str, ...],
+    method: tuple[str, ...],
+    status: tuple[str, ...],
+    variant: tuple[str, ...],
+    shuffle: tuple[int, ...],
+    older: bool,
+    remove: bool,
+    yes: bool,
+) -> None:
+    """List stored runs, or remove them.
+
+    Each filter can be repeated, and a name can be a glob, as in --problem 'Linf_nine*'.
+    """
+    from densebench.bench import labels
+    from densebench.bench.store import Store
+    from densebench.report.listing import listing
+
+    if folder and results:
+        raise InputError("give the folder once, as the argument or with --results")
+    statuses = [match_name("status", name, Status) for name in status]
+    store = Store(folder or results or options.DEFAULT_RESULTS, warn)
+    files = sorted(store.files(), key=lambda file: file[1].finished)
+    records = [record for _, record in files]
+    newest, variants = (
+        labels.newest_versions(records),
+        labels.variant_labels(r.run for r in records),
+    )
+    chosen = [
+        (path, record)
+        for path, record in files
+        if _matches(problem, record.run.problem.name)
+        and _matches(method, record.run.method, *record.run.method.split(":"))
+        and _matches(variant, variants[labels.choices(record.run)], record.run.label)
+        and (not statuses or record.outcome.status in statuses)
+        and (not shuffle or record.run.shuffle in shuffle)
+        and (not older or labels.version(record) != newest[record.run.method])
+    ]
+    if chosen:
+        show(listing([record for _, record in chosen], records).terminal())
+    show(f"{len(chosen)} of {len(files)} stored run(s)")
+    if remove and chosen:
+        if not yes:
+            click.confirm(f"Remove these {len(chosen)} run(s) for good?", abort=True, err=True)
+        store.remove(chosen)
+        say(f"Removed {len(chosen)} run(s).")
+
+
+def _matches(patterns: tuple[str, ...], *names: str) -> bool:
+    """A pattern may have a folder before it, as it had when it was given to `run`."""
+    wanted = [one.lower() for pattern in patterns for one in (pattern, Path(pattern).name)]
+    return not patterns or any(
+        name.lower() == one or fnmatchcase(name.lower(), one)
+        for one in wanted
+        for name in names
+        if name
+    )

@@ -1,0 +1,1 @@
+"""`densebench inspect`: what an LP looks like to the solver, before any run."""

@@ -1,0 +1,1 @@
+"""All that knows of the paper: its tables, its claims, and the report on them."""

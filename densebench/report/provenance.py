@@ -1,0 +1,84 @@
+"""What a reader must know of the records: notices, the machine, origins and failures."""
+
+from densebench.bench.record import Record
+from densebench.report.mixing import STAND_INS
+from densebench.report.setups import Setup
+from densebench.report.table import Table
+from densebench.report.tables import PROBLEM
+from densebench.status import SOLVED
+
+
+def notices(setups: list[Setup], absent: set[str]) -> list[str]:
+    found = []
+    if len(setups) > 1:
+        differing = dict.fromkeys(name for s in setups[1:] for name in s.differences(setups[0]))
+        found.append(
+            f"The records come from {len(setups)} setups, which differ in {', '.join(differing)}. "
+            "They are not mixed: the main tables and the plots show setup 1, and each other setup "
+            "has its own tables, at the end of the report and in a folder setup-N."
+        )
+    if any(STAND_INS in setup.facts for setup in setups):
+        found.append("Generated problems that stood in for unavailable ones are kept apart.")
+    if absent:
+        found.append(f"Not available, and so not run: {', '.join(sorted(absent))}.")
+    for setup in setups:
+        for run in {record.run.series: record.run for record in setup.outrun}.values():
+            found.append(
+                f"{run.method} on {run.problem.name} does not finish in {run.timeout:g} s. "
+                "The tables show its run with a longer limit."
+            )
+    if any(setup.facts.get("backend") == "scipy" for setup in setups):
+        found.append("Some runs used SciPy's factorisation, which is far slower than CHOLMOD.")
+    warnings = (
+        f"{record.run.problem.name}: {warning}"
+        for setup in setups
+        for record in setup.records
+        for warning in (*record.run.problem.warnings, *record.outcome.warnings)
+    )
+    return [*found, *dict.fromkeys(warnings)]
+
+
+def provenance(setups: list[Setup]) -> list[Table]:
+    facts = [setup.facts | _run_facts(setup.records) for setup in setups]
+    names = dict.fromkeys(name for some in facts for name in some)
+    values = {name: [str(some.get(name, "")) for some in facts] for name in names}
+    rows = [[name, _by_setup(each)] for name, each in values.items() if set(each) - {"None", ""}]
+    problems = dict.fromkeys(
+        (line.label, line.problem.origin.in_words, line.problem.sha256[:16])
+        for setup in setups
+        for line in setup.lines
+        if line.problem
+    )
+    failures = dict.fromkeys(
+        (str(number), line.label, method, str(outcome.status), outcome.message)
+        for number, setup in enumerate(setups, 1)
+        for line, method, runs in setup.cells
+        for outcome in runs.outcomes
+        if outcome.status not in SOLVED and outcome.message
+    )
+    tables = {
+        "Machine and settings": (["item", "value"], rows),
+        "Origins": ([PROBLEM, "origin", "SHA-256"], list(map(list, problems))),
+        "Failures": (["setup", PROBLEM, "method", "status", "reason"], list(map(list, failures))),
+    }
+    return [
+        Table("", title, header, body, text_columns=len(header))
+        for title, (header, body) in tables.items()
+        if body
+    ]
+
+
+def _by_setup(values: list[str]) -> str:
+    if len(set(values)) == 1:
+        return values[0]
+    return "; ".join(f"setup {number}: {value}" for number, value in enumerate(values, 1))
+
+
+def _run_facts(records: list[Record]) -> dict[str, str]:
+    days = sorted({record.finished[:10] for record in records})
+    return {
+        "solvers": ", ".join(sorted({record.outcome.backend for record in records})),
+        "repeats": str(max(record.run.repeat for record in records)),
+        "shuffles": str(max(record.run.shuffle for record in records)),
+        "run on": " to ".join(dict.fromkeys([days[0], days[-1]])),
+    }

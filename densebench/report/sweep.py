@@ -1,0 +1,93 @@
+"""The variants of an experiment side by side: one table and one plot."""
+
+from dataclasses import asdict, dataclass
+
+import numpy as np
+
+from densebench.bench.labels import choices, method_labels, problem_labels, variant_labels
+from densebench.bench.record import Record
+from densebench.methods import is_built_in
+from densebench.report.mixing import SHARED_LIBRARIES, STAND_INS
+from densebench.report.repeats import TOTAL_TIME, Repeats
+from densebench.report.setups import Setup
+from densebench.report.style import Plot, finish, panels, pens, short_names, styled
+from densebench.report.table import Table
+from densebench.report.tables import LEGEND, PROBLEM, compared, with_remarks
+
+MAX_PLOTTED = 40
+
+
+@dataclass(frozen=True)
+class Sweep:
+    variants: list[str]
+    rows: dict[tuple[str, str], dict[str, Repeats]]  # by problem and method, then by variant
+
+
+def find_sweep(setups: list[Setup]) -> Sweep | None:
+    """Among the runs on the first setup's machine and libraries."""
+    if not setups:
+        return None
+    fixed = {*asdict(setups[0].records[0].machine), *SHARED_LIBRARIES, STAND_INS, "memory"}
+    near: dict[object, Setup] = {}
+    for setup in setups:  # of two with the same settings, the first
+        if not fixed & set(setup.differences(setups[0])):
+            near.setdefault(setup.chosen, setup)
+    records = sorted((r for s in near.values() for r in s.records), key=lambda r: r.finished)
+    # A built-in method gets no options, so its runs stand in every variant with its settings.
+    with_options = {choices(r.run, options=False) for r in records if r.run.options}
+    names = variant_labels(
+        r.run for r in records if not (is_built_in(r.run.method) and choices(r.run) in with_options)
+    )
+    settings = {choices(r.run): choices(r.run, options=False) for r in records}
+    cells: dict[tuple[str, str], dict[str, list[Record]]] = {}
+    methods = method_labels(records, options=False)
+    for record, problem, method in zip(records, problem_labels(records), methods, strict=True):
+        own, row = choices(record.run), cells.setdefault((problem, method), {})
+        for chosen, name in names.items():
+            if chosen == own or (is_built_in(record.run.method) and settings[chosen] == own):
+                row.setdefault(name, []).append(record)
+    rows = {
+        key: {name: Repeats(tuple(some)) for name, some in cells[key].items()}
+        for key in sorted(cells, key=lambda key: key[0])
+    }
+    return Sweep(list(names.values()), rows) if any(len(row) > 1 for row in rows.values()) else None
+
+
+def sweep_table(sweep: Sweep) -> Table:
+    rows = [
+        [*key, *compared([row.get(name) for name in sweep.variants], TOTAL_TIME)]
+        for key, row in sweep.rows.items()
+    ]
+    header, title = [PROBLEM, "method", *sweep.variants], "Variants: seconds, presolve included"
+    table = Table("sweep", title, header, rows, LEGEND, 2)
+    return with_remarks(table, list(sweep.rows.values()), TOTAL_TIME)
+
+
+def sweep_plot(sweep: Sweep) -> Plot:
+    keys, count = list(sweep.rows)[:MAX_PLOTTED], len(sweep.variants)
+    problems, methods = (short_names(key[part] for key in keys) for part in (0, 1))
+    with styled():
+        figure, (axes,) = panels(1, 1, 1.4 + (0.12 + 0.05 * min(count, 8)) * len(keys))
+        offsets = np.linspace(-0.25, 0.25, count)
+        for (name, pen), offset in zip(
+            pens(sweep.variants, linestyle="").items(), offsets, strict=True
+        ):
+            axes.plot([], [], **pen)
+            for place, key in enumerate(keys):
+                runs, y = sweep.rows[key].get(name), place + offset
+                if runs and runs.solved:
+                    axes.plot(runs.span(TOTAL_TIME), [y, y], color=pen["color"], linewidth=0.8)
+                    axes.plot(runs.seconds(presolve=True), y, **pen)
+                elif runs:
+                    at_edge = axes.get_yaxis_transform()
+                    axes.plot(1.02, y, "x", color=pen["color"], transform=at_edge, clip_on=False)
+        axes.set_yticks(range(len(keys)), [f"{problems[p]}, {methods[m]}" for p, m in keys])
+        axes.set(ylim=(len(keys) - 0.5, -0.5), xlabel="seconds, presolve included")
+        if any(runs.solved for key in keys for runs in sweep.rows[key].values()):
+            axes.set_xscale("log")
+        caption = (
+            "The variants: medians, with the range as a line. A cross at the edge is a failure."
+        )
+        if len(keys) < len(sweep.rows):
+            caption += f" The first {len(keys)} of {len(sweep.rows)} rows."
+        return finish(figure, "sweep", caption)

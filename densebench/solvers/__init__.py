@@ -1,0 +1,1 @@
+"""Whole solvers as methods: the contract, the judgement of an answer, and the built-in peers."""

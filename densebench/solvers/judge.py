@@ -1,0 +1,106 @@
+"""The status of a solver's answer comes from our checks on the original LP, never from its word."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from densebench.errors import BrokenContract, InputError, match_name, require_number
+from densebench.ipm.result import Result
+from densebench.lp.certificates import cleaned, has_empty_range, proves_infeasible, proves_unbounded
+from densebench.lp.check import (
+    TOLERANCE,
+    check_solution,
+    priced_side,
+    primal_error,
+    without_wrong_signs,
+)
+from densebench.lp.inputs import returned_vector
+from densebench.lp.model import LP, Vector
+from densebench.settings import MAX_SECONDS
+from densebench.solvers.base import Answer
+from densebench.status import Status
+
+
+def judge(lp: LP, answer: Answer, name: str, elapsed: float) -> Result:
+    """`answer` is what `name`.solve gave for the minimisation of `lp`, in `elapsed` seconds."""
+    result = _as_claimed(answer, name, elapsed)
+    infeasible = result.status is Status.INFEASIBLE
+
+    def vector(part: str, size: int) -> Vector | None:
+        given = getattr(answer, part)
+        return None if given is None else returned_vector(f"{name}'s {part}", given, size)
+
+    if result.status in (Status.OPTIMAL, Status.UNKNOWN):
+        x, y = vector("x", lp.n), vector("y", lp.m)
+        if x is not None and y is not None:
+            _judge_point(lp, result, x, y)
+        elif result.status is Status.OPTIMAL:
+            raise BrokenContract(f"{name} says OPTIMAL, but that cannot be checked without x and y")
+    elif infeasible:
+        _judge_ray(lp, result, vector("y" if answer.ray is None else "ray", lp.m), None)
+    elif result.status is Status.UNBOUNDED:
+        _judge_ray(lp, result, vector("ray", lp.n), vector("x", lp.n))
+    return result
+
+
+def _as_claimed(answer: Answer, name: str, elapsed: float) -> Result:
+    if not isinstance(answer, Answer):
+        what = "nothing" if answer is None else f"a {type(answer).__name__}"
+        raise BrokenContract(f"{name}.solve returned {what}, not a densebench.Answer")
+    seconds = elapsed if answer.seconds is None else answer.seconds
+    try:
+        status = Status(match_name("status", str(answer.status), Status))
+        require_number("seconds", seconds, 0, MAX_SECONDS)
+        require_number("iterations", answer.iterations or 0, 0, 1e18)
+    except InputError as error:
+        raise BrokenContract(f"in {name}'s answer, {error}") from None
+    result = Result(status, str(answer.solver or name), str(answer.message))
+    return replace(
+        result,
+        iterations=int(answer.iterations or 0),
+        solve_seconds=float(seconds),
+        phase_seconds={"peer": float(seconds)},
+    )
+
+
+def _judge_point(lp: LP, result: Result, x: Vector, y: Vector) -> None:
+    # Our own x is put within its bounds before the check, so a solver's is too.
+    x, y = np.clip(x, lp.lower, lp.upper), -y if lp.maximize else y
+    result.check = check = check_solution(lp, x, y)
+    if check.passed:
+        result.status = Status.OPTIMAL
+    elif result.status is Status.OPTIMAL:
+        result.status = Status.WRONG
+        result.message = (
+            f"it claims an optimum, but the check finds errors of {check.primal:.1e} (primal), "
+            f"{check.dual:.1e} (dual) and {check.gap:.1e} (gap)"
+        )
+        if check_solution(lp, x, -y).passed:
+            result.message += ". It would pass with -y: the reduced costs must be c - A'y"
+    if result.status is not Status.UNKNOWN:
+        result.x, result.y, result.z, result.objective = x, y, lp.c - lp.A.T @ y, lp.objective(x)
+
+
+def _judge_ray(lp: LP, result: Result, ray: Vector | None, x: Vector | None) -> None:
+    """Solvers differ in the sign of a ray, so both are tried."""
+    infeasible = result.status is Status.INFEASIBLE
+    proves, M = (proves_infeasible, lp.A.T) if infeasible else (proves_unbounded, lp.A)
+    signed = () if ray is None else (_allowed(lp, sign * ray, infeasible) for sign in (1.0, -1.0))
+    rays = (one for start in signed for one in cleaned(start, np.ones(M.shape[1]), M))
+    result.certificate = next((one for one in rays if proves(lp, one)), None)
+    proved = result.certificate is not None
+    if infeasible:
+        proved = proved or has_empty_range(lp)
+    else:
+        result.x = None if x is None else np.clip(x, lp.lower, lp.upper)
+        proved = proved and result.x is not None and primal_error(lp, result.x) <= TOLERANCE
+    if not proved:
+        words, result.status = result.message or str(result.status), Status.UNKNOWN
+        result.message = f"it says {words!r}, with no certificate that passes the check"
+
+
+def _allowed(lp: LP, ray: Vector, farkas: bool) -> Vector:
+    """With zero for each entry of a sign that the bounds forbid, as a solver's tolerance leaves."""
+    if farkas:
+        return without_wrong_signs(lp, ray)
+    return np.where(np.isfinite(priced_side(-ray, lp.lower, lp.upper)), 0.0, ray)

@@ -1,0 +1,20 @@
+"""The strategy behind a name."""
+
+from importlib import import_module
+
+from densebench.errors import InputError
+from densebench.methods import PEERS, STRATEGIES, class_name, method_name, own_class
+from densebench.strategies.base import Strategy
+
+
+def load_strategy(method: str | type[Strategy]) -> type[Strategy]:
+    if isinstance(method, type) and issubclass(method, Strategy):
+        return method
+    if not isinstance(method, str):
+        raise InputError(f"method must be a name or a subclass of Strategy, not {method!r}")
+    if (method := method_name(method)) in PEERS:
+        raise InputError(f"{method} is another solver, not a strategy: run it with `densebench`")
+    if method not in STRATEGIES:
+        return own_class(method, Strategy)
+    module = import_module(f"densebench.strategies.{method.replace('-', '_')}")
+    return getattr(module, class_name(method))
