@@ -28,6 +28,7 @@ class Monitor:
         self._sign = -1.0 if lp.maximize else 1.0
         self.on_dual = False  # whose objective has the other sign, and whose errors change places
         self.timeout, self.observer, self.diagnose = timeout, observer, diagnose
+        self.forecast: Callable[[float], None] | None = None
         self.trace: list[Iteration] = []
         self._seconds: dict[str, float] = defaultdict(float)
         self._phase, self._since = "other", time.perf_counter()
@@ -53,6 +54,11 @@ class Monitor:
     def check_time(self) -> None:
         if self.timeout is not None and sum(self.seconds().values()) > self.timeout:
             raise TimeoutError(f"stopped at the time limit of {self.timeout:g} s")
+
+    def foresee(self, flops: float) -> None:
+        if self.forecast and not self.trace:
+            with self.phase(UNTIMED):
+                self.forecast(flops)
 
     def report(self, event: Dimensions | Iteration) -> None:
         if isinstance(event, Iteration):

@@ -64,7 +64,7 @@ class Newton:
         damping: Damping,
     ) -> None:
         self.form, self.equations, self.point, self.now = form, equations, point, now
-        self.products = point.s * point.z
+        self.products, self.rho = point.s * point.z, damping.rho
         curvature = form.on_columns(point.z / point.s, upper_sign=1.0)
         curvature[form.bounded :] = damping.free
         self.theta = 1.0 / (curvature + np.maximum(damping.rho, TINY))

@@ -1,6 +1,7 @@
 """How far an iterate is from optimal, in the units of the final check."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -28,6 +29,14 @@ class Residuals:
     @property
     def gap(self) -> float:
         return self.complementarity / self.unit
+
+    @cached_property
+    def primal_error(self) -> float:
+        return self.row_errors(self.rows)[0]
+
+    @cached_property
+    def dual_error(self) -> float:
+        return self.column_errors(self.columns)[0]
 
     def row_errors(self, residual: Vector) -> tuple[float, float]:
         """The largest relative entry, and the relative effect on the objective."""

@@ -16,7 +16,7 @@ from densebench.linalg.symbolic import FactorSize
 from densebench.lp.model import LP, Vector
 from densebench.presolve import simplified
 from densebench.settings import Settings
-from densebench.strategies.base import Strategy
+from densebench.strategies.base import SparseFactorStrategy, Strategy
 from densebench.strategies.dense_rules import dense_columns
 from densebench.strategies.normal import NormalEquations
 
@@ -56,8 +56,11 @@ class Search:
             plan = choose_plan(reduced, settings, monitor.phase)
             if own_lp:
                 self._announce(plan)
+            if issubclass(self.strategy, SparseFactorStrategy):  # known before a costly ordering
+                monitor.foresee(plan.split.shape.clique.flops)
             with offering(plan.split.factor):
                 strategy = self.strategy(plan.form.A, plan.split.dense, self.settings)
+            monitor.foresee(strategy.size.flops if strategy.size else 0.0)
             equations = NormalEquations(plan.form.A, strategy)
         if own_lp:
             self.size = self.size or strategy.size
@@ -69,7 +72,7 @@ class Search:
                 with monitor.phase("check"):
                     solution = postsolve(*form.unscaled(point))
                 yield Candidate(*solution, reduced.lp.offset, gap)
-        except Breakdown:  # at the starting point
+        except Breakdown:
             return
 
     def _settings(self, phase: str, thorough: bool) -> Settings:

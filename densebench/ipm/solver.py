@@ -1,7 +1,7 @@
 """Solve an LP, and say no more than can be checked."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -37,6 +37,7 @@ def solve(
     observer: Observer | None = None,
     diagnostics: bool = False,
     options: Mapping[str, Any] | None = None,
+    forecast: Callable[[float], None] | None = None,
     **changes: Any,
 ) -> Result:
     """Solve an LP, or an MPS file, in this process.
@@ -44,7 +45,8 @@ def solve(
     Any field of Settings can be given by name, as in `solve(lp, dense="paper")`. The time limit is
     looked at between iterations. `threads=None` leaves BLAS as it is. `diagnostics` adds the
     spectrum of W to the trace; like the observer, it runs outside the timer. `options` go to a
-    strategy of your own.
+    strategy of your own. `forecast` is told the least flops of a factorisation before the first
+    one, and can raise TimeoutError.
     """
     changes = {match_name("setting", name, SETTING_NAMES): value for name, value in changes.items()}
     settings = replace(settings or Settings(), **changes).resolved()
@@ -63,6 +65,7 @@ def solve(
     # An iterate that overflows ends its search and fails the check, so a warning adds nothing.
     with limited_threads(threads), np.errstate(all="ignore"):
         monitor = Monitor(timeout, observer, diagnostics, lp)
+        monitor.forecast = forecast
         search = Search(strategy, settings, monitor)
         try:
             Decision(lp, search, result).decide()

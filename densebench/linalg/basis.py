@@ -49,6 +49,11 @@ class Implicit:
         return u + self._M.times(weights)
 
 
-def orthonormal_basis(M: Tall) -> Explicit | Implicit:
+def is_small(M: Tall) -> bool:
+    """Whether extra care over rounding costs little. Every strategy takes it in the same cases."""
     rows, width = M.split + len(M.tail), M.tail.shape[1]
-    return Explicit(M.toarray()) if width <= NARROW or rows * width**2 <= SMALL else Implicit(M)
+    return width <= NARROW or rows * width**2 <= SMALL
+
+
+def orthonormal_basis(M: Tall) -> Explicit | Implicit:
+    return Explicit(M.toarray()) if is_small(M) else Implicit(M)

@@ -3,6 +3,8 @@
 import numpy as np
 from scipy.linalg.lapack import dsytrf, dsytrs
 
+from densebench.linalg.basis import is_small
+from densebench.linalg.tall import Tall
 from densebench.lp.model import Vector
 
 
@@ -18,3 +20,20 @@ class SymmetricSolver:
 
     def solve(self, b: Vector) -> Vector:
         return dsytrs(self._factor, self._pivots, b * self._scale)[0] * self._scale
+
+
+class SchurComplement:
+    """Solves v + M q = u and Mᵀv = signs·q for v, through (diag(signs) + MᵀM) q = Mᵀu."""
+
+    def __init__(self, M: Tall, signs: Vector) -> None:
+        self._M, self._signs, self._twice = M, signs, is_small(M)
+        self._small = SymmetricSolver(np.diag(signs) + M.gram())
+
+    def solve(self, u: Vector) -> Vector:
+        q = self._small.solve(self._M.transposed_times(u))
+        v = u - self._M.times(q)
+        if self._twice:
+            # The subtraction leaves rounding along M, which a large M magnifies. `mod` takes that
+            # out by projecting twice, and this is the same second pass.
+            v -= self._M.times(self._small.solve(self._M.transposed_times(v) - self._signs * q))
+        return v

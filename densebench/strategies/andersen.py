@@ -7,7 +7,7 @@ Eliminating Δy from K ω = r of equations (9) and (10) leaves an indefinite sys
 
 import numpy as np
 
-from densebench.linalg.small import SymmetricSolver
+from densebench.linalg.small import SchurComplement
 from densebench.lp.model import Vector
 from densebench.strategies.lifted import LiftedStrategy
 
@@ -16,11 +16,8 @@ class Andersen(LiftedStrategy):
     def update(self, theta: Vector, delta: Vector) -> None:
         self.lift(theta, delta)
         if self.k:
-            signs = np.repeat([1.0, -1.0], [self.k, self.d])
-            self.schur = SymmetricSolver(np.diag(signs) + self.GJ.gram())
+            self.schur = SchurComplement(self.GJ, np.repeat([1.0, -1.0], [self.k, self.d]))
 
     def solve(self, r: Vector) -> Vector:
         u = self.factor.forward(r)
-        if self.k:
-            u -= self.GJ.times(self.schur.solve(self.GJ.transposed_times(u)))
-        return self.factor.backward(u)
+        return self.factor.backward(self.schur.solve(u) if self.k else u)

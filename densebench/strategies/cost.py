@@ -11,7 +11,7 @@ import numpy as np
 from densebench.linalg.assembly import MAX_PAIRS
 from densebench.linalg.border import SPARSE_COST
 from densebench.linalg.gram import GramFactor
-from densebench.linalg.symbolic import dense_size
+from densebench.linalg.symbolic import FactorSize, dense_size
 from densebench.lp.model import Indices
 
 # Nanoseconds for each unit of work.
@@ -46,10 +46,15 @@ class Shape:
     lengths: Indices
     cut: float  # the columns that are longer than this are dense
 
+    @property
+    def clique(self) -> FactorSize:
+        """The factor of the longest sparse column alone."""
+        return dense_size(int(self.lengths[self.lengths <= self.cut].max(initial=0)))
+
     def work(self, factor: GramFactor | None = None) -> dict[str, float]:
         """With no factor, about the least that it can be."""
         m, dense, pairs = self.m, self.lengths[self.lengths > self.cut], self._pairs()
-        clique = dense_size(int(self.lengths[self.lengths <= self.cut].max(initial=0)))
+        clique = self.clique
         head, front, tail_rows, tail = m, 0.0, 0, clique
         if factor:
             head, front = (

@@ -7,7 +7,7 @@ A pivot that breaks down is made huge, which sets that row's Δy to zero.
 
 import numpy as np
 
-from densebench.linalg.small import SymmetricSolver
+from densebench.linalg.small import SchurComplement
 from densebench.lp.model import Vector
 from densebench.strategies.base import SparseFactorStrategy
 
@@ -16,11 +16,9 @@ class Orig(SparseFactorStrategy):
     def update(self, theta: Vector, delta: Vector) -> None:
         self.factorize(theta, delta)
         if self.k:
-            self.G = self.border.solve(np.sqrt(theta[self.dense]))
-            self.capacitance = SymmetricSolver(np.eye(self.k) + self.G.gram())
+            G = self.border.solve(np.sqrt(theta[self.dense]))
+            self.capacitance = SchurComplement(G, np.ones(self.k))
 
     def solve(self, r: Vector) -> Vector:
         u = self.factor.forward(r)
-        if self.k:
-            u -= self.G.times(self.capacitance.solve(self.G.transposed_times(u)))
-        return self.factor.backward(u)
+        return self.factor.backward(self.capacitance.solve(u) if self.k else u)

@@ -137,3 +137,16 @@ def test_a_bad_strategy_file_is_explained(tmp_path, source, message):
     (tmp_path / "mine.py").write_text(source)
     with pytest.raises(InputError, match=message):
         load_strategy(f"{tmp_path / 'mine.py'}:Mine")
+
+
+@pytest.mark.parametrize("method", ["mod", "orig", "andersen"])
+def test_a_huge_dense_column_costs_no_splitter_its_accuracy(method):
+    # With Θ = 1e12 on the dense column, one subtraction would leave a residual of 1e-3.
+    rng = np.random.default_rng(0)
+    A = sp.csc_array(np.column_stack([rng.uniform(1, 2, 50), np.eye(50)]))
+    theta, r = np.append(1e12, np.ones(50)), rng.standard_normal(50)
+    strategy = load_strategy(method)(A, np.array([0]), Settings(regularization=0))
+    strategy.update(theta, np.zeros(50))
+    a = A[:, [0]].toarray().ravel()
+    along = a @ strategy.solve(1e12 * a + r)
+    assert along == pytest.approx((1e12 * a @ a + a @ r) / (1 + 1e12 * a @ a), rel=1e-9)
