@@ -39,8 +39,4 @@ bench: install
 	$(BIN)/python -m benchmarks.targets "$(BENCH)"
 
 reference: install
-	for config in paper extended stress lift large; do \
-	  folder=results/reference/$$config; [ $$config != paper ] || folder=results/reference; \
-	  $(MAKE) reproduce CONFIG=$$config RESULTS=$$folder ARGS=--force || exit; \
-	done
-	$(MAKE) bench RESULTS=results/reference ARGS=--force
+	sh scripts/make_reference.sh

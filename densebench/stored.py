@@ -23,9 +23,10 @@ class _Header(msgspec.Struct):
     format: int
 
 
-def load(path: Path, kind: type[T], newest: int) -> T:
+def load(path: Path, kind: type[T], newest: int, data: bytes | None = None) -> T:
+    """`data` is the file's content, where that has been read already."""
     try:
-        data = path.read_bytes()
+        data = path.read_bytes() if data is None else data
         version = msgspec.json.decode(data, type=_Header).format
         if version > newest:
             raise NewerFormat(

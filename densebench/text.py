@@ -7,7 +7,8 @@ import textwrap
 _LATEX = {
     "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}",
     "<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "]": "{]}",
-    "*": "{*}", "†": r"\dag{}", "×": r"$\times$", **{c: "\\" + c for c in "&%$#_{}"},
+    "*": "{*}", "†": r"\dag{}", "×": r"$\times$", "–": "--", "μ": r"$\mu$", "≤": r"$\le$",
+    "→": r"$\to$", '"': "''", **{c: "\\" + c for c in "&%$#_{}"},
 }  # fmt: skip
 
 
@@ -42,6 +43,14 @@ def markdown_text(text: str) -> str:
     # An underscore between two letters or digits marks nothing.
     escaped = re.sub(r"[\\`*\[\]|~$]|(?<![^\W_])_|_(?![^\W_])", r"\\\g<0>", printable(text))
     return escaped.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
+
+
+def without_foreign(text: str) -> str:
+    """What pdflatex cannot set with its own fonts is spelt out."""
+    known = "àáâãäçèéêëìíîïñòóôõöùúûü"
+    return "".join(
+        c if c in _LATEX or c.lower() in known else ascii(c)[1:-1] if c > "~" else c for c in text
+    )
 
 
 def latex_text(text: str) -> str:

@@ -33,7 +33,7 @@ def test_the_record_opens_whole_and_keeps_its_key():
     migrated = json.loads(store.path(record.run).read_text())
     migrated["run"]["settings"] |= {"form": "primal", "presolve": "paper"}
     migrated["run"] |= {"shuffle": 0, "options": {}, "label": ""}
-    migrated["outcome"]["form"] = "primal"
+    migrated["outcome"] |= {"form": "primal", "predicted_seconds": None}
     assert json.loads(msgspec.json.encode(record)) == migrated
     assert contents.absent == ["Linf_bts4"]
 

@@ -10,7 +10,7 @@ from densebench.bench.config import Experiment
 from densebench.bench.isolation import Cancelled, Log, run_isolated
 from densebench.bench.job import Job, make_job
 from densebench.bench.record import Record
-from densebench.bench.resume import is_done
+from densebench.bench.resume import is_done, is_too_slow_to_repeat
 from densebench.bench.store import Store
 from densebench.instances.problem import Problem
 from densebench.linalg.choice import choose_backend
@@ -54,6 +54,7 @@ def plan(experiment: Experiment, problems: list[Problem], executor: Executor) ->
         for problem in problems
         for variant in variants
         for method in experiment.methods
+        if variant.covers(problem.identity.name, method)
     ]
     jobs = (
         replace(job, run=replace(job.run, repeat=repeat, shuffle=shuffle))
@@ -71,8 +72,8 @@ def run_batch(
     *,
     force: bool = False,
     on_start: Callable[[Job], None] = lambda job: None,
-) -> Generator[Record | None, None, None]:
-    """Yields each record once it is stored, and None for a run that another batch has done.
+) -> Generator[Record | tuple[Job, str], None, None]:
+    """Yields each record once it is stored, or the job and why it was not run.
 
     With `force`, the first new record of a series sets all its earlier ones aside. Closing the
     iterator, or an error, ends every run that is under way.
@@ -80,13 +81,15 @@ def run_batch(
     stop, storing = threading.Event(), threading.Lock()
     earlier = store.by_series() if force else {}
 
-    def attempt(job: Job, wait: bool) -> Record | Job | None:
+    def attempt(job: Job, wait: bool) -> Record | Job | tuple[Job, str]:
         """Gives the job back if another batch holds it."""
         while not stop.is_set():
             with store.claim(job.run) as claimed:
                 if claimed:
+                    if is_too_slow_to_repeat(job, store):
+                        return job, "too long to repeat"
                     if not force and is_done(job, store):
-                        return None
+                        return job, "done by another batch"
                     on_start(job)
                     try:
                         record = executor.execute(job, stop.is_set, log := Log())
@@ -103,14 +106,21 @@ def run_batch(
         raise Cancelled
 
     pool = ThreadPoolExecutor(executor.slots)
+    first, later, held = list[Job](), list[Job](), list[Job]()
+    for job in jobs:  # whether a run is repeated depends on its first
+        (later if job.repeat_under and (job.run.shuffle or job.run.repeat > 1) else first).append(
+            job
+        )
     try:
-        for wait in (False, True):
-            futures, jobs = [pool.submit(attempt, job, wait) for job in jobs], []
+        # After each stage come its jobs that another batch held, and now they are waited for.
+        for stage in (first, [], later, []):
+            futures = [pool.submit(attempt, job, not stage) for job in stage or held]
+            held = []
             for future in as_completed(futures):
                 if isinstance(future.exception(), Cancelled):
                     continue  # the error that caused it is among the others
                 if isinstance(result := future.result(), Job):
-                    jobs.append(result)
+                    held.append(result)
                 else:
                     yield result
     finally:

@@ -8,14 +8,15 @@ from typing import Any
 
 from densebench.errors import InputError, match_name, require_number
 from densebench.files import data_folder, marked_encoding
-from densebench.instances.catalogue import suite_members
+from densebench.instances.catalogue import catalogue, suite_members
+from densebench.instances.presets import PRESETS
 from densebench.instances.problem import names_or_paths
-from densebench.methods import PAPER_METHODS, method_name
+from densebench.methods import PAPER_METHODS, PEERS, STRATEGIES, is_built_in, method_name
 from densebench.settings import MAX_SECONDS, MAX_THREADS, SETTING_NAMES, Settings
 
 MAX_CONFIG_BYTES = 2**20
 MAX_LABEL = 24
-LIMIT_KEYS = ("timeout", "repeat", "shuffles", "memory")
+LIMIT_KEYS = ("timeout", "repeat", "shuffles", "memory", "repeat_under", "predict")
 VARIANT_KEYS = (*SETTING_NAMES, "threads", "options")
 KEYS = ("description", "problems", "suites", "methods", "fallback", "variants")
 
@@ -28,11 +29,17 @@ class Variant:
     threads: int = 1
     options: dict[str, Any] = field(default_factory=dict)  # for a user's strategy or solver
     label: str = field(default="", compare=False)
+    only: tuple[str, ...] = ()  # the problems and the methods that it keeps to, if it names any
 
     def __post_init__(self) -> None:
         require_number("threads", self.threads, 1, MAX_THREADS, whole=True)
         if not isinstance(self.label, str) or len(self.label) > MAX_LABEL:
             raise InputError(f"label must be a text of at most {MAX_LABEL} characters")
+
+    def covers(self, problem: str, method: str) -> bool:
+        methods = {name for name in self.only if is_built_in(name)}
+        problems = set(self.only) - methods
+        return method in (methods or {method}) and problem in (problems or {problem})
 
     def amended(self, values: dict[str, Any]) -> "Variant":
         if not isinstance(options := values.get("options", {}), dict):
@@ -41,11 +48,13 @@ class Variant:
             json.dumps(options, allow_nan=False)
         except (TypeError, ValueError):
             raise InputError("options are stored as JSON, so hold no date, inf or nan") from None
+        known = [*catalogue(), *PRESETS, *STRATEGIES, *PEERS]
         return Variant(
             replace(self.settings, **{key: values[key] for key in SETTING_NAMES if key in values}),
             values.get("threads", self.threads),
             self.options | options,
             values.get("label", self.label),
+            self.only + tuple(match_name("name", name, known) for name in _texts(values, "only")),
         )
 
 
@@ -62,11 +71,17 @@ class Experiment:
     shuffles: int = 0  # seeded orders, beside the one given
     memory: float | None = None  # GiB
     description: str = ""
+    repeat_under: float | None = None  # seconds; a longer run gets no repeat and no shuffle
+    predict: bool = False  # whether a run that cannot finish in time is left unstarted
 
     def __post_init__(self) -> None:
         require_number("timeout", self.timeout, 1e-6, MAX_SECONDS)
         require_number("repeat", self.repeat, 1, 1000, whole=True)
         require_number("shuffles", self.shuffles, 0, 1000, whole=True)
+        if not isinstance(self.predict, bool):
+            raise InputError(f"predict must be true or false, not {self.predict!r}")
+        if self.repeat_under is not None:
+            require_number("repeat_under", self.repeat_under, 1e-6, MAX_SECONDS)
         if self.memory is not None:
             require_number("memory", self.memory, 0.01, 1e6)
 
@@ -117,7 +132,7 @@ def _variants(earlier: tuple[Variant, ...], values: dict[str, Any]) -> tuple[Var
     if not isinstance(tables, list) or not all(isinstance(item, dict) for item in tables):
         raise InputError("variants must be tables of settings, each headed [[variants]]")
     every = [
-        before.amended(values).amended(_spelt_right(table, (*VARIANT_KEYS, "label")))
+        before.amended(values).amended(_spelt_right(table, (*VARIANT_KEYS, "label", "only")))
         for before in earlier
         for table in tables
     ]

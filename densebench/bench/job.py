@@ -18,6 +18,8 @@ class Job:
     diagnostics: bool = True
     sharers: int = 1  # runs that divide the machine's memory between them
     room: float | None = None  # GiB: its share of a cluster worker's memory limit
+    predict: bool = False  # these two are as in Experiment
+    repeat_under: float | None = None
 
     @property
     def memory(self) -> float | None:
@@ -54,4 +56,10 @@ def make_job(problem: Problem, method: str, variant: Variant, experiment: Experi
         options=options,
         label=variant.label if options == variant.options else "",
     )
-    return Job(run, bytes(problem.path), method)
+    return Job(
+        run,
+        bytes(problem.path),
+        method,
+        predict=experiment.predict,
+        repeat_under=experiment.repeat_under,
+    )

@@ -85,6 +85,7 @@ class Outcome:
     factor_flops: float | None = None
     trace: tuple[Row, ...] = ()
     form: str | None = None  # primal or dual; None for a peer
+    predicted_seconds: float | None = None  # of a run that was not started: the least it would take
 
     @property
     def total_seconds(self) -> float:

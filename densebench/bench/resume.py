@@ -18,8 +18,25 @@ KILLED_FROM_OUTSIDE = "killed from outside, most likely for memory"
 
 
 def is_done(job: Job, store: Store) -> bool:
+    return _standing_record(job, store) is not None or is_too_slow_to_repeat(job, store)
+
+
+def is_too_slow_to_repeat(job: Job, store: Store) -> bool:
+    """By its first run, in the order given."""
+    if job.repeat_under is None or (run := replace(job.run, repeat=1, shuffle=0)) == job.run:
+        return False
+    first = _standing_record(replace(job, run=run), store)
+    return bool(
+        first
+        and (first.outcome.predicted_seconds or first.outcome.total_seconds > job.repeat_under)
+    )
+
+
+def _standing_record(job: Job, store: Store) -> Record | None:
     record = store.load(job.run) or next(_in_format_1(job, store), None)
-    return record is not None and not deserves_retry(record)
+    if record is None or deserves_retry(record):
+        return None
+    return None if record.outcome.predicted_seconds and not job.predict else record
 
 
 def deserves_retry(record: Record) -> bool:

@@ -1,4 +1,7 @@
-"""A results folder: one JSON file a run, each written whole or not at all."""
+"""A results folder: one JSON file a run, each written whole or not at all.
+
+An archive of a folder can be read in its place.
+"""
 
 import tempfile
 from collections import defaultdict
@@ -11,6 +14,7 @@ from typing import TypeVar
 from filelock import FileLock, Timeout
 
 from densebench import stored
+from densebench.bench.archive import read_archive
 from densebench.bench.record import FORMAT, Absence, Record, Run
 from densebench.errors import InputError
 from densebench.files import require_writable, safe_stem, write_text
@@ -82,7 +86,7 @@ class Store:
             self.log_path(record.run).unlink()
 
     def files(self) -> list[tuple[Path, Record]]:
-        if not self.folder.is_dir():
+        if not self.folder.exists():
             raise InputError(
                 f"there is no results folder {self.folder}: `densebench run` makes one"
             )
@@ -116,9 +120,10 @@ class Store:
         return Contents([record for _, record in self.files()], absent)
 
     def _read_all(self, part: str, kind: type[T]) -> Iterator[tuple[Path, T]]:
-        for path in sorted((self.folder / part).glob("*.json")):
+        loose = [(path, None) for path in sorted((self.folder / part).glob("*.json"))]
+        for path, data in read_archive(self.folder, part) if self.folder.is_file() else loose:
             try:
-                yield path, stored.load(path, kind, FORMAT)
+                yield path, stored.load(path, kind, FORMAT, data)
             except stored.Damaged as damage:
                 self.warn(f"skipped {path}, which is damaged ({damage})")
             except stored.NewerFormat as newer:

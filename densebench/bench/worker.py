@@ -14,6 +14,7 @@ from typing import Any
 import msgspec
 
 from densebench.bench import own_code
+from densebench.bench.forecast import Forecast
 from densebench.bench.isolation import GRACE_SECONDS, UNTIMED_SECONDS
 from densebench.bench.job import Job, Message
 from densebench.bench.lifeline import die_with_parent
@@ -55,7 +56,7 @@ def main() -> None:
         channel.write(msgspec.json.encode(message) + b"\n")
         channel.flush()
 
-    loaded = None
+    loaded, forecast = None, Forecast(job.run.timeout)
     try:
         lp = _problem(job)
         if job.method not in PEERS:
@@ -67,8 +68,8 @@ def main() -> None:
         if issubclass(method, Solver):
             result = _with_solver(job, lp, method, blas, send)
         else:
-            result = _with_strategy(job, lp, method, blas, send)
-        outcome = _conclude(job, lp, result)
+            result = _with_strategy(job, lp, method, blas, send, forecast)
+        outcome = replace(_conclude(job, lp, result), predicted_seconds=forecast.seconds)
     except BrokenContract as error:
         outcome = Outcome(Status.ERROR, message=str(error))
     except InputError as error:
@@ -102,7 +103,9 @@ def _with_solver(job: Job, lp: LP, method: type[Solver], blas: list[str], send: 
     return judge(lp, answer, method.__name__, elapsed)
 
 
-def _with_strategy(job: Job, lp: LP, method: type[Strategy], blas: list[str], send: Send) -> Result:
+def _with_strategy(
+    job: Job, lp: LP, method: type[Strategy], blas: list[str], send: Send, forecast: Forecast
+) -> Result:
     run = job.run
     given: dict[str, Any] = run.settings
     strategy = method if is_built_in(job.method) else own_code.with_warnings(method)
@@ -110,6 +113,7 @@ def _with_strategy(job: Job, lp: LP, method: type[Strategy], blas: list[str], se
     result = solve(
         lp, strategy, settings=Settings(**given), timeout=run.timeout, threads=run.threads,
         observer=lambda event: send(_progress(event)), diagnostics=job.diagnostics,
+        forecast=forecast if job.predict else None,
     )  # fmt: skip
     send(Message(stopped=True))
     return result

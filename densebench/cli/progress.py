@@ -1,5 +1,6 @@
 """What `run` prints as its runs end, and after the last."""
 
+from collections import Counter
 from collections.abc import Iterable
 
 from densebench.bench.job import Job
@@ -19,7 +20,11 @@ class Lines:
 
     def __init__(self, planned: list[Job], total: int) -> None:
         runs, self.total = [job.run for job in planned], total
+        # The variant that most runs have goes unnamed, if no config has named it.
+        usual = Counter(map(choices, runs)).most_common(1)[0]
         self.labels = variant_labels(runs)
+        if self.labels[usual[0]] == "default" and 2 * usual[1] > len(runs):
+            self.labels[usual[0]] = ""
         self.sizes = [max(map(len, part)) for part in zip(*map(self._parts, runs), strict=True)]
 
     def _parts(self, run: Run) -> list[str]:
@@ -29,13 +34,13 @@ class Lines:
     def name(self, run: Run) -> str:
         return " ".join(filter(None, self._parts(run)))
 
-    def line(self, count: int, record: Record | None) -> str:
+    def line(self, count: int, record: Record | tuple[Job, str]) -> str:
         place, width = (
             f"[{count}/{self.total}]".rjust(2 * len(str(self.total)) + 3),
             terminal_width(),
         )
-        if record is None:
-            return f"{place} done by another batch"
+        if not isinstance(record, Record):
+            return wrapped(f"{place} {self.name(record[0].run)}: {record[1]}", "    ")
         outcome, parts = record.outcome, zip(self._parts(record.run), self.sizes, strict=True)
         head = " ".join([place, *(part.ljust(size) for part, size in parts if size)])
         result = f"{outcome.status:<7} {outcome.solve_seconds:7.3f} s {outcome.iterations:3} it"

@@ -10,7 +10,7 @@ from densebench.errors import require_number
 
 
 @click.command()
-@click.argument("folders", nargs=-1, type=options.PATH, metavar="[DIR]...")
+@click.argument("folders", nargs=-1, type=options.PATH, metavar="[DIR|ARCHIVE]...")
 @click.option(
     "--results",
     multiple=True,
@@ -18,7 +18,12 @@ from densebench.errors import require_number
     metavar="DIR",
     help=f"The same as an argument. Repeatable.  [default: {options.DEFAULT_RESULTS}]",
 )
-@click.option("--output", type=options.PATH, metavar="DIR", help="[default: the first folder]")
+@click.option(
+    "--output",
+    type=options.PATH,
+    metavar="DIR",
+    help="[default: the first folder, or results/NAME for an archive]",
+)
 @click.option(
     "--setup", type=int, default=1, metavar="N", help="Put this setup first, and plot it."
 )
@@ -29,7 +34,8 @@ def report(
     from densebench.paper.report import write_report
 
     sources = [*results, *folders] or [options.DEFAULT_RESULTS]
-    output = output or sources[0]
+    named = options.DEFAULT_RESULTS / sources[0].name.partition(".")[0]
+    output = output or (named if sources[0].is_file() else sources[0])
     document = write_report(sources, output, warn, setup)
     for table in document.shown:
         show(table.terminal())
@@ -52,7 +58,7 @@ def report(
     "--min-seconds", default=0.01, show_default=True, metavar="S", help="And this many seconds."
 )
 def compare(old: Path, new: Path, threshold: float, min_seconds: float) -> None:
-    """Show what changed between two results folders.
+    """Show what changed between two results folders or archives.
 
     Exits with 1 on a lost solve, a changed optimum, or a slowdown beyond noise and the threshold.
     """

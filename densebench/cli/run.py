@@ -111,7 +111,8 @@ def run(
 
     threads, first = max(one.threads for one in experiment.variants), experiment.variants[0]
     with closing(_executor(jobs, scheduler, threads)) as executor:
-        planned = plan(experiment, problems, executor)
+        if not (planned := plan(experiment, problems, executor)):
+            raise InputError("no variant covers any of these problems and methods")
         warn_of_backend(first.settings.backend, str(planned[0].run.settings["backend"]))
         last_words = _do(planned, store, executor, force)
     say(f"The records are stored. Next: densebench report {shlex.quote(str(results))}")
@@ -176,7 +177,7 @@ def _do(planned: list["Job"], store: "Store", executor: "Executor", force: bool)
             for count, record in enumerate(records, 1):
                 bar.advance(task)
                 (show if bar.disable else say)(lines.line(count, record))
-                if record:
+                if not isinstance(record, tuple):
                     done.append(record)
                     for warning in record.outcome.warnings:
                         warn(f"{record.run.problem.name}: {warning}")

@@ -25,6 +25,12 @@ from densebench.status import Status
 @click.option("--variant", multiple=True, metavar="LABEL", help="As this command lists it.")
 @click.option("--shuffle", multiple=True, type=int, metavar="N", help="0 is the order given.")
 @click.option("--older", is_flag=True, help="Only runs of a method's earlier versions.")
+@click.option(
+    "--archive",
+    type=options.PATH,
+    metavar="FILE.tar.xz",
+    help="Copy the listed runs into one file, which report and compare can read.",
+)
 @click.option("--remove", is_flag=True, help="Remove the listed runs, after asking.")
 @click.option("--yes", "-y", is_flag=True, help="Remove without asking.")
 def runs(
@@ -36,14 +42,16 @@ def runs(
     variant: tuple[str, ...],
     shuffle: tuple[int, ...],
     older: bool,
+    archive: Path | None,
     remove: bool,
     yes: bool,
 ) -> None:
-    """List stored runs, or remove them.
+    """List stored runs, and archive or remove them.
 
     Each filter can be repeated, and a name can be a glob, as in --problem 'Linf_nine*'.
     """
     from densebench.bench import labels
+    from densebench.bench.archive import write_archive
     from densebench.bench.store import Store
     from densebench.report.listing import listing
 
@@ -51,6 +59,10 @@ def runs(
         raise InputError("give the folder once, as the argument or with --results")
     statuses = [match_name("status", name, Status) for name in status]
     store = Store(folder or results or options.DEFAULT_RESULTS, warn)
+    if (remove or archive) and store.folder.is_file():
+        raise InputError(
+            f"{store.folder} is an archive: unpack it with tar to change or copy its runs"
+        )
     files = sorted(store.files(), key=lambda file: file[1].finished)
     records = [record for _, record in files]
     newest, variants = (
@@ -70,6 +82,11 @@ def runs(
     if chosen:
         show(listing([record for _, record in chosen], records).terminal())
     show(f"{len(chosen)} of {len(files)} stored run(s)")
+    if archive:
+        if not chosen:
+            raise InputError("no run is listed, so there is nothing to archive")
+        write_archive(archive, [*(path for path, _ in chosen), *store.folder.glob("absent/*.json")])
+        say(f"Wrote {archive}")
     if remove and chosen:
         if not yes:
             click.confirm(f"Remove these {len(chosen)} run(s) for good?", abort=True, err=True)

@@ -7,8 +7,10 @@ from pathlib import Path
 from densebench.errors import InputError
 from densebench.methods import PAPER_METHODS
 from densebench.paper.claims import overview, verdicts
+from densebench.paper.opening import KEY, opening
 from densebench.paper.plots import against_paper, w_plot
 from densebench.paper.published import published
+from densebench.paper.reliability import SAFEGUARDS, is_bare
 from densebench.paper.tables import (
     beside_paper,
     in_paper_order,
@@ -31,10 +33,6 @@ TABLES = (
     "table1", "table2", "table3", "other_seconds", "other_iterations", "peers", "stress", "verdicts"
 )  # fmt: skip
 PLOTS = ("against_paper", "w")
-SUBJECT = (
-    'Measured against "Handling dense columns in Interior-Point Methods" (Villalba and Oliveira). '
-    "The Linf tables are Jordi Castro's. Times are medians."
-)
 
 
 def write_report(
@@ -64,7 +62,9 @@ def arranged(setups: list[Setup]) -> list[Setup]:
         cells = sum(m in line.runs for line in paper_lines(setup) for m in PAPER_METHODS)
         return -cells, len(setup.chosen - {("dense", "paper")}) if cells else 0
 
-    return [replace(s, lines=in_paper_order(s.lines)) for s in sorted(setups, key=standing)]
+    setups = sorted(setups, key=standing)
+    setups[1:] = sorted(setups[1:], key=lambda setup: _serves_claim_5(setup, setups[0]))
+    return [replace(setup, lines=in_paper_order(setup.lines)) for setup in setups]
 
 
 def is_papers(setup: Setup) -> bool:
@@ -92,13 +92,23 @@ def _setup_tables(setup: Setup) -> list[Table]:
 
 
 def compose(setups: list[Setup], absent: set[str]) -> Document:
-    first = setups[:1]
+    first, judged = setups[:1], verdicts(setups)
+    # Runs without safeguards on a few of the tables are there for claim 5, which shows them.
+    setups = first + [s for s in setups[1:] if not _serves_claim_5(s, setups[0])]
     lines = first[0].lines if first else in_paper_order([Line(n, None, {}, True) for n in absent])
-    judged, tables = verdicts(setups), _setup_tables(first[0]) if first else paper_tables(lines)
-    makers = (against_paper, iterations_by_order, w_plot, convergence, phases)
-    plots = [p for s in first for p in (profile_plot(s), *(p for make in makers for p in make(s)))]
+    tables = _setup_tables(first[0]) if first else paper_tables(lines)
+    makers = (
+        against_paper,
+        iterations_by_order,
+        lambda s: [profile_plot(s)],
+        w_plot,
+        convergence,
+        phases,
+    )
+    plots = [plot for setup in first for make in makers for plot in make(setup)]
+    variants = plain.sweep_sections(setups)
     sections = [
-        Section("Verdicts", [overview(judged)]),
+        Section("Verdicts", [overview(judged), KEY]),
         Section("Tables", [*tables, *(table for s in first for table in ranges(s, SOLVE_TIME))]),
         Section("Beside the paper", beside_paper(lines)),
         Section("Claims", []),
@@ -106,12 +116,15 @@ def compose(setups: list[Setup], absent: set[str]) -> Document:
             Section(f"{i}. {one.claim}", [f"Rule: {one.rule}", *one.figures], True, one.word)
             for i, one in enumerate(judged, 1)
         ),
-        *plain.sweep_sections(setups),
+        *variants,
         *([Section("Plots", plots)] if plots else []),
         *plain.closing_sections(setups, _setup_tables),
     ]
-    parts = [part for one in sections for part in one.parts if isinstance(part, Table)]
-    extra = [table for table in parts if table.name in ("stress", "sweep")]
-    return Document(
-        [SUBJECT], notices(setups, absent), sections, [*tables, *extra, overview(judged)]
-    )
+    sweep = [part for one in variants for part in one.parts if isinstance(part, Table)]
+    text = opening(first[0] if first else None, judged)
+    return Document([text], notices(setups, absent), sections, [*tables, *sweep, overview(judged)])
+
+
+def _serves_claim_5(setup: Setup, first: Setup) -> bool:
+    only_bare = is_bare(setup) and set(setup.differences(first)) <= set(SAFEGUARDS)
+    return only_bare and is_papers(setup) and len(setup.cells) < len(first.cells)

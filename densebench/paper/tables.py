@@ -82,7 +82,10 @@ def beside_paper(lines: list[Line]) -> list[Table]:
         number: int, columns: Sequence[str], rows: list[tuple[Line, list[str], list[str]]]
     ) -> Table:
         cells = [
-            [line.label, *(f"{a} / {b}" for a, b in zip(ours, theirs, strict=False))]
+            [
+                line.label,
+                *(f"{a} / {b}" if line.runs else a for a, b in zip(ours, theirs, strict=False)),
+            ]
             for line, ours, theirs in rows
         ]
         title = f"Table {number}: ours / the paper's"

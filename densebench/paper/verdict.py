@@ -1,30 +1,53 @@
 """A verdict on one of the paper's claims."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
+from densebench.report.differs import Interval
 from densebench.report.table import Table
 
 REPRODUCED, NOT_REPRODUCED, NOT_TESTABLE = "reproduced", "not reproduced", "not testable"
+INCONCLUSIVE, PARTLY = "inconclusive", "partly reproduced"
+
+Finding = bool | None  # whether a claim holds in one case; None if noise leaves that open
 
 
 @dataclass(frozen=True)
 class Verdict:
     claim: str
     rule: str
-    tests: list[bool]  # one for each case that the records let us test
+    word: str
+    basis: str
     figures: list[Table]
 
-    @property
-    def word(self) -> str:
-        if not self.tests:
-            return NOT_TESTABLE
-        return REPRODUCED if all(self.tests) else NOT_REPRODUCED
+    @classmethod
+    def of(
+        cls,
+        claim: str,
+        rule: str,
+        found: list[Finding],
+        figures: list[Table],
+        cases: str = "problems",
+    ) -> "Verdict":
+        """From a finding for each case that the records let us test."""
+        if not found:
+            return cls(
+                claim, rule, NOT_TESTABLE, "the records lack the runs that it needs", figures
+            )
+        word = {True: REPRODUCED, False: NOT_REPRODUCED, None: INCONCLUSIVE}[all_of(found)]
+        basis = f"holds for {found.count(True)} of {len(found)} {cases}"
+        return cls(
+            claim, rule, word, basis + f", open for {found.count(None)}" * (None in found), figures
+        )
 
-    @property
-    def basis(self) -> str:
-        if not self.tests:
-            return "the records lack the runs that the rule needs"
-        return f"holds in {sum(self.tests)} of {len(self.tests)} cases"
+
+def all_of(found: Iterable[Finding]) -> Finding:
+    found = list(found)
+    return False if False in found else None if None in found else True
+
+
+def at_most(interval: Interval, limit: float) -> Finding:
+    return True if interval.high <= limit else False if interval.low > limit else None
 
 
 def figures(
@@ -33,5 +56,5 @@ def figures(
     return [Table("", title, header, rows, text_columns=text)] if rows else []
 
 
-def yes_no(holds: bool) -> str:
-    return "yes" if holds else "no"
+def yes_no(holds: Finding) -> str:
+    return "open" if holds is None else "yes" if holds else "no"

@@ -1,4 +1,7 @@
-"""The one rule for whether two sets of runs differ: Student's t interval on their logarithms."""
+"""The one rule for whether two sets of runs differ: Student's t interval on their logarithms.
+
+Solved or not is a count and no measurement, so it gets the exact binomial test at the same level.
+"""
 
 import math
 import warnings
@@ -31,12 +34,18 @@ class Interval:
 
 def ratio_interval(a: Repeats, b: Repeats, measure: Measure) -> Interval | None:
     """For a over b, from the solved runs. None if they are too few to tell noise from change."""
+    return pooled_interval([(a, b)], measure)
+
+
+def pooled_interval(pairs: list[tuple[Repeats, Repeats]], measure: Measure) -> Interval | None:
+    """The same over several problems, with a pair for each."""
     logs = [
         {
-            order: np.log(np.maximum(some, RESOLUTION))
-            for order, some in runs.sample(measure).items()
+            (problem, order): np.log(np.maximum(some, RESOLUTION))
+            for problem, pair in enumerate(pairs)
+            for order, some in pair[side].sample(measure).items()
         }
-        for runs in (a, b)
+        for side in (0, 1)
     ]
     if paired := len(common := sorted(logs[0].keys() & logs[1].keys())) >= MIN_PAIRS:
         x, y = ([np.median(side[order]) for order in common] for side in logs)
@@ -50,3 +59,12 @@ def ratio_interval(a: Repeats, b: Repeats, measure: Measure) -> Interval | None:
         )
     gap = round(float(np.mean(x) - np.mean(y)), 12)
     return Interval(*(math.exp(min(round(e, 12), 700) if math.isfinite(e) else gap) for e in ends))
+
+
+def share_interval(count: int, total: int) -> tuple[float, float]:
+    return stats.binomtest(count, total).proportion_ci(CONFIDENCE)
+
+
+def wins_differ(won: int, lost: int) -> bool:
+    """McNemar's test, on the pairs of runs of which only one was solved."""
+    return bool(won + lost and stats.binomtest(won, won + lost).pvalue < 1.0 - CONFIDENCE)

@@ -1,4 +1,4 @@
-"""A table as text that fits a terminal: long cells wrap, and further columns go below."""
+"""Fit a table into a width: long cells wrap, and the columns that are left over go below."""
 
 import textwrap
 from itertools import zip_longest
@@ -7,39 +7,53 @@ GAP = 2
 NARROWEST = 14  # a column is not wrapped below this
 
 
-def fitted(rows: list[list[str]], left: list[bool], width: int) -> str:
-    """The first row is the header, and `left` tells which columns are set flush left."""
+def layout(rows: list[list[str]], width: int) -> tuple[list[int], list[list[int]]]:
+    """The size of each column, and the columns of each block. The first row is the header."""
     natural = [max(map(len, column)) for column in zip(*rows, strict=True)]
     least = [
-        max(1, *map(len, (*column[0].split(), *column[1:]))) for column in zip(*rows, strict=True)
+        max(1, *map(len, ("", *column[0].split(), *column[1:])))
+        for column in zip(*rows, strict=True)
     ]
     capped = ([min(size, cap) for size in least] for cap in range(width, NARROWEST - 1, -1))
-    fitting = (
-        sizes for sizes in (natural, *capped) if sum(sizes) + GAP * (len(sizes) - 1) <= width
+    longest = [
+        max(len(w) for cell in ("-", *c) for w in cell.split()) for c in zip(*rows, strict=True)
+    ]
+    whole = (
+        [max(size, min(word, width // 3)) for size, word in zip(some, longest, strict=True)]
+        for some in capped
     )
+    fitting = (s for s in (natural, *whole) if sum(s) + GAP * (len(s) - 1) <= width)
     sizes = next(fitting, [min(size, (width - GAP) // 2) for size in least])
     blocks = [[0]]
     for column in range(1, len(sizes)):
         if len(blocks[-1]) > 1 and sum(sizes[i] + GAP for i in blocks[-1]) + sizes[column] > width:
             blocks.append([0])
         blocks[-1].append(column)
+    return sizes, blocks
+
+
+def wrap(text: str, size: int) -> list[str]:
+    return textwrap.wrap(text, max(size, 1), break_on_hyphens=False) or [""]
+
+
+def fitted(rows: list[list[str]], left: list[bool], width: int) -> str:
+    """As plain text. `left` tells which columns are set flush left."""
+    sizes, blocks = layout(rows, width)
+
+    def lines(row: list[str], block: list[int]) -> list[str]:
+        padded = [
+            [
+                part.ljust(sizes[i]) if left[i] else part.rjust(sizes[i])
+                for part in wrap(row[i], sizes[i])
+            ]
+            for i in block
+        ]
+        return [
+            (" " * GAP)
+            .join(part or " " * sizes[i] for part, i in zip(parts, block, strict=True))
+            .rstrip()
+            for parts in zip_longest(*padded)
+        ]
+
     ruled = [rows[0], ["-" * size for size in sizes], *rows[1:]]
-    return "\n\n".join(
-        "\n".join(
-            line for row in ruled for line in _lines([(row[i], sizes[i], left[i]) for i in block])
-        )
-        for block in blocks
-    )
-
-
-def _lines(cells: list[tuple[str, int, bool]]) -> list[str]:
-    wrapped = [textwrap.wrap(text, max(size, 1), break_on_hyphens=False) for text, size, _ in cells]
-    return [
-        (" " * GAP)
-        .join(
-            part.ljust(size) if left else part.rjust(size)
-            for part, (_, size, left) in zip(parts, cells, strict=True)
-        )
-        .rstrip()
-        for parts in zip_longest(*wrapped, fillvalue="")
-    ]
+    return "\n\n".join("\n".join(x for row in ruled for x in lines(row, b)) for b in blocks)

@@ -8,11 +8,22 @@ from matplotlib.ticker import MaxNLocator
 from densebench.report.repeats import ITERATIONS
 from densebench.report.scores import profile
 from densebench.report.setups import Line, Setup
-from densebench.report.style import GREYS, Plot, finish, panels, pens, short_names, styled
+from densebench.report.style import (
+    GREYS,
+    Plot,
+    finish,
+    label_rows,
+    panels,
+    pens,
+    plain_numbers,
+    short_names,
+    styled,
+)
 from densebench.report.tables import is_solver
 
 MAX_PANELS = 8
 MAX_BARS = 40
+CLOSE = 3.0  # methods within this ratio of the fastest get a panel of their own
 PHASES = {
     "presolve": ("presolve",),
     "ordering and start": ("setup", "start"),
@@ -24,15 +35,26 @@ PHASES = {
 
 @styled()
 def profile_plot(setup: Setup) -> Plot:
-    figure, (axes,) = panels(1, 1, 3.6)
     curves, pen = profile(setup), pens(setup.methods)
-    end = 2 * max(curve[-1][0] for curve in curves.values())
-    for method, curve in curves.items():
-        ratios, shares = zip(*curve, (end, curve[-1][1]), strict=True)
-        axes.step(ratios, shares, where="post", markevery=slice(0, -1), **pen[method])
-    axes.set(xscale="log", ylim=(-0.03, 1.03), ylabel="share of problems solved")
-    axes.set_xlabel("within this ratio of the fastest method's time")
-    return finish(figure, "profile", "Performance profile, presolve included. Higher is better.")
+    worst = sorted(curve[-1][0] for curve in curves.values())
+    near = max([ratio for ratio in worst if ratio < CLOSE], default=CLOSE)
+    ends = [max(1.1 * near, 1.2)] * (sum(ratio < CLOSE for ratio in worst) > 1 or worst[-1] < CLOSE)
+    ends += [2 * worst[-1]] * (worst[-1] >= CLOSE)
+    figure, grid = panels(1, len(ends), 3.4, sharey=True)
+    for axes, end in zip(grid, ends, strict=True):
+        for method, curve in curves.items():
+            ratios, shares = zip(*curve, (2 * worst[-1], curve[-1][1]), strict=True)
+            axes.step(ratios, shares, where="post", markevery=slice(0, -1), **pen[method])
+        if end >= 2 * CLOSE:
+            axes.set_xscale("log")
+            axes.xaxis.set_minor_formatter("")
+            plain_numbers(axes.xaxis)
+        axes.set(xlim=(end**-0.02, end), xlabel="within this ratio of the fastest method's time")
+    grid[0].set(ylim=(-0.03, 1.03), ylabel="share of problems solved")
+    caption = "Performance profile, presolve included. Higher is better."
+    return finish(
+        figure, "profile", caption + " The left panel enlarges the start." * (len(ends) > 1)
+    )
 
 
 def first_lines(lines: list[Line], most: int = MAX_PANELS) -> tuple[list[Line], str]:
@@ -119,12 +141,8 @@ def iterations_by_order(setup: Setup) -> list[Plot]:
             for order, count in sorted(counts.items(), reverse=True):
                 face = "white" if order else pen["color"]
                 axes.plot(count, y, markerfacecolor=face, **pen)
-    axes.set_yticks(range(len(lines)), list(short_names(x.label for x in lines).values()))
-    axes.set_yticks(np.arange(len(lines) - 1) + 0.5, minor=True)
-    axes.tick_params(axis="y", which="both", length=0)
-    axes.grid(False, axis="y")
-    axes.grid(True, axis="y", which="minor")
-    axes.set(ylim=(len(lines) - 0.5, -0.5), xlabel="iterations")
+    label_rows(axes, [line.label for line in lines])
+    axes.set_xlabel("iterations")
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     caption = (
         "Iterations in each solved order of the rows and columns. The filled mark is the order "

@@ -70,6 +70,11 @@ class Repeats:
         return any(record.shared for record in self.records)
 
     @property
+    def predicted(self) -> float | None:
+        """The least seconds that it would take, if it was not started."""
+        return self.outcomes[0].predicted_seconds
+
+    @property
     def share(self) -> str:
         return f"{len(self.solved_orders)} of {len(self.orders)}"
 

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
+from densebench.bench.archive import ENDING
 from densebench.bench.labels import Choices, choices, method_labels, problem_labels
 from densebench.bench.record import Record, Row
 from densebench.bench.store import Store
@@ -77,7 +78,9 @@ def read_setups(folders: list[Path], warn: Callable[[str], None]) -> tuple[list[
     records = [record for content in contents for record in content.records]
     noted = {name for content in contents for name in content.absent}
     if not records and not noted:
-        raise InputError(f"no readable records in {', '.join(map(str, folders))}")
+        archives = [str(path) for folder in folders for path in sorted(folder.glob(f"*{ENDING}"))]
+        hint = f". To read an archive, name it: {', '.join(archives)}" if archives else ""
+        raise InputError(f"no readable records in {', '.join(map(str, folders))}{hint}")
     return group_setups(records, noted), _still_absent(noted, records)
 
 

@@ -12,6 +12,7 @@ from typing import Any
 
 import matplotlib
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 
 from densebench.text import printable
@@ -77,6 +78,21 @@ def short_names(names: Iterable[str]) -> dict[str, str]:
         text = re.sub(r"^_", " _", text.replace("$", r"\$"))  # a legend hides a leading underscore
         short[name] = f"{text} ({len(short) + 1})" if text in short.values() else text
     return short
+
+
+def label_rows(axes: Axes, names: list[str]) -> None:
+    """Row i is at y = i, from the top down, with a line between rows."""
+    axes.set_yticks(range(len(names)), list(short_names(names).values()))
+    axes.set_yticks([place - 0.5 for place in range(1, len(names))], minor=True)
+    axes.tick_params(axis="y", which="both", length=0)
+    axes.grid(False, axis="y")
+    axes.grid(True, axis="y", which="minor", color=GREYS[3])
+    axes.set_ylim(len(names) - 0.5, -0.5)
+
+
+def plain_numbers(axis: Axis) -> None:
+    """0.1 and 100 on a logarithmic axis, and not powers of ten."""
+    axis.set_major_formatter("{x:g}")
 
 
 @contextmanager

@@ -1,4 +1,4 @@
-"""A table, and its forms as CSV, Markdown, LaTeX and terminal text."""
+"""A table, and its forms as CSV, Markdown and terminal text."""
 
 import csv
 import io
@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 
 from tabulate import tabulate
 
-from densebench.report.terminal import fitted
-from densebench.text import csv_text, latex_text, markdown_text, printable, terminal_width, wrapped
+from densebench.report.layout import fitted
+from densebench.text import csv_text, markdown_text, printable, terminal_width, wrapped
 
 NOT_RUN, NOT_AVAILABLE = "not run", "not available"
 
@@ -37,6 +37,16 @@ class Table:
         rows = [[*row, cell] for row, cell in zip(self.rows, cells, strict=True)]
         return replace(self, header=[*self.header, title], rows=rows, note=f"{self.note} {note}")
 
+    @property
+    def quiet_rows(self) -> list[list[str]]:
+        """For a reader: a row with nothing to show says so once."""
+        return [
+            [*row[:2], *[""] * len(row[2:])]
+            if set(row[1:]) - {""} in ({NOT_AVAILABLE}, {NOT_RUN})
+            else row
+            for row in self.rows
+        ]
+
     def csv(self) -> str:
         out = io.StringIO()
         cells = [[csv_text(cell) for cell in row] for row in (self.header, *self.rows)]
@@ -56,25 +66,13 @@ class Table:
             lines.append("* the best of its row, or not different from it")
         return "\n".join(lines) + "\n"
 
-    def latex(self) -> str:
-        header, *rows = [
-            " & ".join(row) + r" \\" for row in self._cells(latex_text, r"\textbf{{{}}}")
-        ]
-        columns = "".join(side[0] for side in self._alignment())
-        lines = [
-            rf"% {printable(self.title)}. Needs \usepackage{{booktabs}}.",
-            rf"\begin{{tabular}}{{{columns}}}",
-            *(r"\toprule", header, r"\midrule", *rows, r"\bottomrule", r"\end{tabular}"),
-        ]
-        return "\n".join(lines) + "\n"
-
     def _alignment(self) -> list[str]:
         return ["left" if i < self.text_columns else "right" for i in range(len(self.header))]
 
     def _cells(self, escape: Callable[[str], str], bold: str) -> list[list[str]]:
         return [
             [bold.format(escape(cell)) if isinstance(cell, Best) else escape(cell) for cell in row]
-            for row in (self.header, *self.rows)
+            for row in (self.header, *self.quiet_rows)
         ]
 
 

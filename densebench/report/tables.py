@@ -12,13 +12,18 @@ from densebench.status import Status
 
 PROBLEM = "LP problem"
 LEGEND = (
-    "Bold marks the best value of a row, and any that repeats or shuffles show not to differ from "
-    'it. "-" is a run stopped at the time limit.'
+    "Bold marks the best value of a row and all that do not differ from it, by a 95% interval over "
+    'the repeats and shuffles. "-" is a run that does not finish within the time limit.'
 )
 
 
 def value_text(value: float, measure: Measure) -> str:
     return seconds_text(value) if measure.timed else f"{value:.0f}"
+
+
+def span_text(runs: Repeats, measure: Measure) -> str:
+    ends = runs.span(measure) if runs.solved_orders else ()
+    return "–".join(dict.fromkeys(value_text(end, measure) for end in ends))
 
 
 def cell(runs: Repeats | None, measure: Measure, absent: bool = False) -> str:
@@ -67,6 +72,16 @@ def with_remarks(table: Table, rows: list[dict[str, Repeats]], measure: Measure)
         "all" if len(some) == len(row) > 2 else " ".join(some)
         for some, row in zip(names, rows, strict=True)
     ]
+    foreseen = [
+        ", ".join(
+            f"{name}: over {runs.predicted:.0f} s" for name, runs in row.items() if runs.predicted
+        )
+        for row in rows
+    ]
+    why = (
+        "A predicted run was not started, since its first ten factorisations would take that long."
+    )
+    table = table.with_column("predicted", foreseen, why)
     note = "A shared timing was taken while other runs could use the same machine."
     table = table.with_column("orders solved", partly, "An order that failed counts as the worst.")
     return table.with_column("shared timing", shared, note)
@@ -96,7 +111,8 @@ def results(setup: Setup) -> Table:
         [
             line.label, method, runs.status,
             f"{median(runs.objectives):.8g}" if runs.optimal and runs.objectives else "",
-            seconds_text(runs.seconds(presolve=True)), str(runs.iterations),
+            "" if runs.predicted else seconds_text(runs.seconds(presolve=True)),
+            str(runs.iterations),
         ]
         for line, method, runs in setup.cells
     ]  # fmt: skip
@@ -114,16 +130,10 @@ def side_by_side(setup: Setup) -> list[Table]:
 def ranges(setup: Setup, time: Measure) -> list[Table]:
     """What the medians are made of."""
 
-    def span(runs: Repeats, measure: Measure) -> str:
-        ends = (
-            [value_text(end, measure) for end in runs.span(measure)] if runs.solved_orders else []
-        )
-        return "–".join(dict.fromkeys(ends))
-
     if all(len(runs.records) == 1 for _, _, runs in setup.cells):
         return []
     rows = [
-        [line.label, method, runs.share, span(runs, time), span(runs, ITERATIONS)]
+        [line.label, method, runs.share, span_text(runs, time), span_text(runs, ITERATIONS)]
         for line, method, runs in setup.cells
     ]
     header = [PROBLEM, "method", "orders solved", "seconds", "iterations"]

@@ -6,13 +6,14 @@ from pathlib import Path
 
 from densebench.files import replacing, write_text
 from densebench.report.document import Document
+from densebench.report.latex import latex
 from densebench.report.render import as_html, as_markdown
 from densebench.report.scores import profile_table
 from densebench.report.setups import Setup
 from densebench.report.table import Table
 from densebench.report.tidy import runs_csv
 
-FORMS = {"csv": Table.csv, "md": Table.markdown, "tex": Table.latex}
+FORMS = {"csv": Table.csv, "md": Table.markdown, "tex": latex}
 TABLES = ("summary", "results", "seconds", "ranges", "sweep")
 PLOTS = ("profile", "convergence", "phases", "orders", "sweep")
 

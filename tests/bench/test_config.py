@@ -68,6 +68,8 @@ def test_another_encoding_line_ending_or_case_is_the_same(load, content):
         ("[[variants]]\nlabel = 3", "label must be"),
         ("[[variants]]\nlabel = 'a'\n[[variants]]\nlabel = 'a'", "two variants"),
         ("options.name = 'año'".encode("latin-1"), "save it as UTF-8"),
+        ("predict = 1", "true or false"),
+        ("[[variants]]\nonly = ['md']", "did you mean 'mod'"),
         ("options = 3", "options must be"),
         ("options = { day = 2026-01-01 }", "no date"),
         ('problems = ["*.mps"]', "no file matches"),
@@ -113,7 +115,7 @@ def test_a_variant_has_threads_options_and_a_label(load):
 def test_options_override_every_variant():
     stress = amend(load_config("STRESS"), {"dense": "auto", "problems": ["afiro"]})
     assert {variant.settings.dense for variant in stress.variants} == {"auto"}
-    assert (len(stress.variants), stress.problems, stress.fallback) == (5, ("afiro",), ())
+    assert (len(stress.variants), stress.problems, stress.fallback) == (2, ("afiro",), ())
 
 
 def test_the_shipped_configs():

@@ -3,6 +3,7 @@
 import ctypes
 import json
 import os
+import re
 import signal
 import sys
 
@@ -79,6 +80,28 @@ def test_shuffles_give_every_method_the_same_orders(tmp_path):
     assert len(records(tmp_path)) == 6
     assert len(seen) == len(dict(seen)) == len(set(dict(seen).values())) == 3
     assert {round(record.outcome.objective, 6) for record in records(tmp_path)} == {0.260191}
+
+
+def test_a_long_run_is_not_repeated(tmp_path):
+    (tmp_path / "c.toml").write_text("shuffles = 2\nrepeat_under = 1")
+    methods = strategy_file(tmp_path, "time.sleep(1.1)"), "mod"
+    command = run(tmp_path, *methods, options=["--config", tmp_path / "c.toml", "--jobs=2"])
+    assert densebench(*command).stdout.count("too long to repeat") == 2
+    assert [method for method, _ in statuses(tmp_path)] == ["mod"] * 3 + ["odd.py:Odd"]
+    assert "0 of 6 runs" in densebench(*command).stderr
+
+
+def test_a_hopeless_run_is_not_started_where_the_config_says_so(tmp_path):
+    command = ["run", "gen_2way", "--method=full", "--timeout=1", "--results", tmp_path / "out"]
+    densebench(*command, "--config=ci")
+    (record,) = records(tmp_path)
+    assert (record.outcome.status, record.outcome.iterations) == ("TIMEOUT", 0)
+    assert record.outcome.predicted_seconds > 1 and record.outcome.m
+    densebench("report", tmp_path / "out")
+    assert re.search(r",-,full: over \d+ s", (tmp_path / "out" / "table2.csv").read_text())
+    assert "0 of 1 runs" in densebench(*command, "--config=ci").stderr
+    assert "1 of 1 runs" in densebench(*command).stderr
+    assert records(tmp_path)[0].outcome.predicted_seconds is None
 
 
 def test_a_changed_file_is_another_run(tmp_path):

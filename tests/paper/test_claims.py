@@ -1,70 +1,82 @@
-"""Each verdict can go either way."""
+"""Each verdict can go either way, and says no more than the records show."""
 
 import pytest
 
-from densebench.paper.claims import stress, verdicts
+from densebench.paper.claims import verdicts
+from densebench.paper.report import arranged
 from densebench.report.setups import group_setups
-from tests.report.records import record, repeats, trace
+from tests.report.records import orders, record, repeats, trace
 
 P = "Linf_table3"
-YES, NO, OPEN = "reproduced", "not reproduced", "not testable"
-RIVALS = [record(P, "orig"), record(P, "andersen")]
+YES, NO, OPEN, NONE = "reproduced", "not reproduced", "inconclusive", "not testable"
+BARE = {"regularization": 0, "refinement": 0}
+STEADY = (1.0, 1.02, 0.98, 1.01, 0.99, 1.0)
+MOD = orders(P, "mod", *STEADY)
+
+
+def rivals(*times, **others):
+    return [one for method in ("orig", "andersen") for one in orders(P, method, *times, **others)]
+
+
+RIVALS = rivals(*STEADY)
 CASES = [
     (1, YES, [record(P, "mod", m=3500)]),
     (1, NO, [record(P, "mod", m=3530)]),
     (1, NO, [record(P, "mod", ndense=2)]),
-    (1, OPEN, [record(P, "mod", settings={"dense": "auto"})]),
-    (1, OPEN, [record("gen_small", "mod")]),
-    (2, YES, [record(P, "mod"), record(P, "full", 6.0)]),
-    (2, NO, [record(P, "mod"), record(P, "orig", 2.0), record(P, "full", 6.0)]),
-    (2, YES, [record(P, "mod"), record(P, "full", status="TIMEOUT")]),
+    (1, NONE, [record(P, "mod", settings={"dense": "auto"})]),
+    (1, NONE, [record("gen_small", "mod")]),
+    (2, YES, [*MOD, record(P, "full", 6.0)]),
+    (2, OPEN, [record(P, "mod"), record(P, "full", 6.0)]),
+    (2, NO, [*MOD, *orders(P, "orig", 2.0, 2.1, 2.0), record(P, "full", 6.0)]),
+    (2, YES, [*MOD, record(P, "full", status="TIMEOUT")]),
     (2, OPEN, [record(P, "mod", 50.0), record(P, "full", status="TIMEOUT")]),
-    (3, YES, [record(P, "mod", 1.1), *RIVALS]),
-    (3, NO, [*repeats(P, "mod", 1.45, 1.5, 1.55), *RIVALS]),
-    (3, YES, [*repeats(P, "mod", 1.0, 1.5, 1.6), *RIVALS]),
+    (2, NONE, [*MOD, record(P, "full", status="MEMORY")]),
+    (2, NONE, [*MOD, record(P, "full", status="TIMEOUT", predicted_seconds=900.0)]),
+    (3, YES, [*orders(P, "mod", *[1.1] * 6), *RIVALS]),
+    (3, NO, [*orders(P, "mod", 1.45, 1.5, 1.55), *RIVALS]),
+    (3, OPEN, [*orders(P, "mod", 0.8, 1.5, 1.6), *RIVALS]),
     (3, NO, [*repeats(P, "mod", 10, 10, 20), *repeats(P, "orig", 1, 1, 1)]),
+    (3, NO, [*repeats(P, "mod", 10, 10, 100), *repeats(P, "orig", 1, 1, 1)]),
+    (3, OPEN, [record(P, "mod"), record(P, "orig")]),
+    (3, NO, [record(P, "mod", 10.0), record(P, "orig")]),
     (3, NO, [record(P, "mod", status="UNKNOWN"), *RIVALS]),
-    (3, OPEN, [record(P, "mod")]),
+    (3, NONE, [record(P, "mod", status="ERROR"), *RIVALS]),
     (4, YES, [record(P, "mod", iterations=23)]),
     (4, NO, [record(P, "mod", iterations=14)]),
-    (4, OPEN, [record(P, "orig")]),
-    (
-        5,
-        YES,
-        [
-            record(P, "mod"),
-            record(P, "orig", status="UNKNOWN"),
-            record(P, "andersen", status="UNKNOWN"),
-        ],
-    ),
-    (5, NO, [record(P, "mod"), *RIVALS]),
-    (5, OPEN, [record("Linf_nine5d", method) for method in ("mod", "orig", "andersen")]),
+    (4, NONE, [record(P, "orig")]),
+    (5, YES, [*MOD, *rivals(*["UNKNOWN"] * 6)]),
+    (5, OPEN, [*MOD, *rivals("UNKNOWN", *STEADY[1:])]),
+    (5, NO, [*MOD, *RIVALS]),
+    (5, NO, [*MOD, *orders(P, "orig", *["UNKNOWN"] * 6), *orders(P, "andersen", *STEADY)]),
+    *[(5, NONE, [*MOD, *rivals(*[end] * 6)]) for end in ("TIMEOUT", "ERROR", "MEMORY")],
+    (5, NONE, [record("Linf_nine5d", method) for method in ("mod", "orig", "andersen")]),
     (6, YES, [record(P, "mod", trace=trace([1.0] * 9))]),
     (6, NO, [record(P, "mod", trace=trace([1.0] * 9, steps=2))]),
-    (6, OPEN, [record(P, "mod")]),
+    (6, NONE, [record(P, "mod")]),
+    (6, NONE, [record(P, "mod", status="UNKNOWN", trace=trace([1.0] * 9))]),
     (7, YES, [record(P, "mod", trace=trace([1.0, 1e3, *[1e4] * 7]))]),
     (7, NO, [record(P, "mod", trace=trace([10.0**i for i in range(9)]))]),
     (7, NO, [record(P, "mod", trace=trace([1.0, 1.0, 1.0, *[1e9] * 9]))]),
-    (7, OPEN, [record(P, "mod", trace=trace([1.0, 1.0]))]),
+    (7, NONE, [record(P, "mod", trace=trace([1.0, 1.0]))]),
+    (7, NONE, [record(P, "mod", status="TIMEOUT", trace=trace([1.0] * 9))]),
 ]
+
+
+def verdict(claim, records):
+    return verdicts(arranged(group_setups(records)))[claim - 1]
 
 
 @pytest.mark.parametrize(("claim", "word", "records"), CASES)
 def test_verdict(claim, word, records):
-    assert verdicts(group_setups(records))[claim - 1].word == word
+    assert verdict(claim, records).word == word
 
 
-def test_the_stress_table_names_who_fails():
-    weak = {"regularization": 0, "refinement": 0}
-    records = [
-        record(
-            P,
-            method,
-            status="UNKNOWN" if settings and method == "orig" else "OPTIMAL",
-            settings=settings,
-        )
-        for settings in (weak, {})
-        for method in ("mod", "orig", "andersen")
-    ]
-    (table,) = stress(group_setups(records))
-    assert [row for row in table.rows if row[-1]] == [["2", "0", "0", "orig", "0 of 1", P]]
+def test_claim_5_shows_both_shares_with_their_intervals():
+    bare = [*orders(P, "mod", *STEADY, settings=BARE), *rivals(*["WRONG"] * 6, settings=BARE)]
+    found = verdict(5, [*MOD, *RIVALS, *bare])
+    assert found.word == "partly reproduced"
+    assert found.basis == (
+        "with the safeguards: each solves 6 of 6 (54–100%); without the safeguards: "
+        "mod 6 of 6 (54–100%), orig 0 of 6 (0–46%), andersen 0 of 6 (0–46%)"
+    )
+    assert found.figures[0].rows[-1] == ["0", "0", "andersen", "0 of 6 (0–46%)", P, "6 : 0", "yes"]

@@ -17,7 +17,10 @@ from densebench.paper.report import write_report
 from densebench.paper.tables import paper_tables
 from densebench.report.scores import profile, summary
 from densebench.report.setups import group_setups
+from densebench.text import latex_text
+from scripts.check_latex import faults
 from tests.report.records import record, repeats, stored, trace
+from tests.support import densebench, needs
 
 HOSTILE = "=a|b<script>x</script>$\\frac$_%&[red]\x1b[2J/../.."
 
@@ -84,7 +87,7 @@ def test_a_name_stays_text_everywhere(folder):
         assert any(cell.startswith("'=a|b") for row in rows(folder / name) for cell in row)
     line = next(line for line in (folder / "table2.md").read_text().splitlines() if "=a" in line)
     assert len(re.findall(r"(?<!\\)\|", line)) == 6
-    assert r"\$\textbackslash{}frac\$\_\%\&{[}red{]}" in (folder / "table2.tex").read_text()
+    assert r"\$\textbackslash{}frac\$\_\%\&{[}red{]}" in latex_text(HOSTILE)
     for path in folder.glob("*.*"):
         text = path.read_text(encoding="utf-8")
         assert "\x1b" not in text
@@ -151,6 +154,44 @@ def test_a_browser_asks_for_nothing_but_the_page(folder, tmp_path):
     assert "Linf_table3" in done.stdout
     assert "Content Security Policy" not in done.stderr
     assert (asked, blocked) == (["/report.html"], [])
+
+
+@needs("pdflatex")
+def test_every_table_compiles_and_fits_the_page(folder, tmp_path):
+    long = [
+        record(
+            f"MODEL_WITH_A_LONG_NAME_{i}_año_模型.mps",
+            f"my_own_method_{j}.py:Class",
+            1234.5 + j,
+            origin=Origin.FILE,
+        )
+        for i in range(9)
+        for j in range(6)
+    ]
+    write_report([stored(tmp_path, long)], tmp_path, print)
+    files = [*folder.glob("*.tex"), *tmp_path.glob("*.tex")]
+    assert [fault for file in files for fault in faults(file)] == []
+    (tmp_path / "wide.tex").write_text(r"\mbox{" + "wide " * 30 + "}")
+    assert "Overfull" in faults(tmp_path / "wide.tex")[0]
+
+
+def test_the_report_opens_with_what_was_run_and_an_absent_problem_is_one_cell(folder):
+    text = (folder / "report.md").read_text()
+    assert re.search(r"on 2 of its 8 LPs.*not PCx.*rebuilt.*reproduced: 1", text.split("\n\n")[1])
+    assert (folder / "table2.md").read_text().count("not available") == 1
+    assert 'colspan="4" class="gap">not available' in (folder / "report.html").read_text()
+
+
+def test_an_archive_stands_for_its_folder(folder, tmp_path):
+    archive = tmp_path / "all.tar.xz"
+    densebench("runs", folder, "--archive", archive)
+    assert Store(archive, print).read() == Store(folder, print).read()
+    densebench("report", archive, cwd=tmp_path)
+    assert rows(tmp_path / "results" / "all" / "table2.csv") == rows(folder / "table2.csv")
+    assert "0 regression" in densebench("compare", archive, folder).stdout
+    archive.write_bytes(archive.read_bytes()[:-20])
+    with pytest.raises(InputError, match="nor a whole archive"):
+        Store(archive, print).read()
 
 
 def test_scores_charge_failures_and_keep_unsolved_problems():
