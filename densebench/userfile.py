@@ -5,6 +5,7 @@ import hashlib
 import sys
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import dataclass
 from importlib import invalidate_caches
 from pathlib import Path
 from types import ModuleType
@@ -12,8 +13,28 @@ from types import ModuleType
 from densebench.files import sha256_of
 
 PACKAGE = "_densebench_user"  # the file is loaded as a module of this, for its relative imports
-_last: tuple[str, list[Path], ModuleType] | None = None  # the hash, the files and the module
-_folders: list[str] = []  # what was added to the path
+
+
+@dataclass
+class _Loaded:
+    files: list[Path]
+    module: ModuleType
+    earlier: set[str]  # the modules that were there before it
+    version: str = ""  # once it has loaded
+
+    def unload(self) -> None:
+        """Another folder, or an edited one, can have other modules under the same names."""
+        files = set(map(str, self.files))
+        for name in sys.modules.keys() - self.earlier:
+            own = getattr(sys.modules[name], "__dict__", {}).get("__file__") in files
+            if own or name.partition(".")[0] == PACKAGE:
+                del sys.modules[name]
+        if (folder := str(self.files[0].parent)) in sys.path:
+            del sys.path[-1 - sys.path[::-1].index(folder)]
+        invalidate_caches()
+
+
+_last: _Loaded | None = None
 
 
 def with_neighbours(file: Path) -> list[Path]:
@@ -58,32 +79,20 @@ def load_file(file: Path) -> ModuleType:
     """Its folder goes last on the path, so that no neighbour can hide an installed package."""
     global _last
     version, files = version_of(file), with_neighbours(file)
-    if _last and _last[:2] == (version, files):
-        return _last[2]
-    _forget({str(one) for one in (*files, *(_last[1] if _last else ()))})
-    package = sys.modules[PACKAGE] = ModuleType(PACKAGE)
-    package.__path__ = _folders[:] = [str(file.parent)]
-    sys.path += _folders
-    module = sys.modules[f"{PACKAGE}._main"] = ModuleType(f"{PACKAGE}._main")
-    module.__file__, module.__package__ = str(file), PACKAGE
+    if _last and (_last.version, _last.files) == (version, files):
+        return _last.module
+    if _last:
+        _last.unload()
+    package, module = ModuleType(PACKAGE), ModuleType(f"{PACKAGE}._main")
+    package.__path__, module.__file__, module.__package__ = [str(file.parent)], str(file), PACKAGE
+    _last = _Loaded(files, module, set(sys.modules))
+    sys.modules.update({PACKAGE: package, module.__name__: module})
+    sys.path.append(str(file.parent))
     # Cached bytecode can miss an edit made within the same second, so none is left behind.
-    writing, sys.dont_write_bytecode, _last = sys.dont_write_bytecode, True, ("", files, module)
+    writing, sys.dont_write_bytecode = sys.dont_write_bytecode, True
     try:
         exec(compile(file.read_bytes(), str(file), "exec"), vars(module))
     finally:
         sys.dont_write_bytecode = writing
-    _last = version, files, module
+    _last.version = version
     return module
-
-
-def _forget(files: set[str]) -> None:
-    """Another folder, or an edited one, can have other modules under the same names."""
-    for name, module in list(sys.modules.items()):
-        ours = name.partition(".")[0] == PACKAGE
-        if ours or (
-            name != "__main__" and getattr(module, "__dict__", {}).get("__file__") in files
-        ):
-            del sys.modules[name]
-    if _folders and _folders[0] in sys.path:
-        del sys.path[len(sys.path) - 1 - sys.path[::-1].index(_folders[0])]
-    invalidate_caches()

@@ -18,7 +18,10 @@ FAR_SLOWER = 5.0
 ABOUT_AS_FAST = 1.15
 ITERATION_TOLERANCE = 0.2
 NOISE = 2.0  # a ratio of two single runs is trusted to this factor
-INTERVALS = f"Intervals are 95%; a ratio of two single runs is trusted to a factor of {NOISE:g}."
+INTERVALS = (
+    "A ratio is of geometric means, with a 95% interval. "
+    f"That of two single runs is trusted to a factor of {NOISE:g}."
+)
 
 
 def verdicts(setups: list[Setup]) -> list[Verdict]:
@@ -45,9 +48,9 @@ def _optimal(line: Line, methods: tuple[str, ...]) -> dict[str, Repeats]:
     return {m: line.runs[m] for m in methods if m in line.runs and line.runs[m].optimal}
 
 
-def _time_ratio(a: Repeats, b: Repeats) -> tuple[float, Interval]:
+def _time_ratio(a: Repeats, b: Repeats) -> Interval:
     ratio = a.seconds() / max(b.seconds(), 1e-6)
-    return ratio, ratio_interval(a, b, SOLVE_TIME) or Interval(ratio / NOISE, ratio * NOISE)
+    return ratio_interval(a, b, SOLVE_TIME) or Interval(ratio / NOISE, ratio * NOISE)
 
 
 def _dimensions(lines: list[Line]) -> Verdict:
@@ -79,10 +82,10 @@ def _full_is_slow(lines: list[Line]) -> Verdict:
         slowest = max(split.values(), key=Repeats.seconds)
         row = [line.label, seconds_text(slowest.seconds())]
         if full.optimal:
-            ratio, interval = _time_ratio(full, slowest)
+            interval = _time_ratio(full, slowest)
             small = at_most(interval, FAR_SLOWER)
             found.append(None if small is None else not small)
-            rows.append([*row, f"{ratio:.1f}", str(interval), yes_no(found[-1])])
+            rows.append([*row, f"{interval.centre:.1f}", str(interval), yes_no(found[-1])])
         elif full.status is Status.TIMEOUT and not full.predicted:
             # Some of the limit went on presolve, and a time limit gives only a lower bound.
             spent = min(r.run.timeout - r.outcome.presolve_seconds for r in full.records)
@@ -108,7 +111,7 @@ def _mod_keeps_up(lines: list[Line]) -> Verdict:
         for line in lines:
             mod, rival = line.runs.get("mod"), _optimal(line, RIVALS).get(name)
             if mod and rival and mod.optimal:
-                ratio, interval = _time_ratio(mod, rival)
+                ratio = (interval := _time_ratio(mod, rival)).centre
                 pairs.append((mod, rival))
                 vetoes.append(False if interval.low > ABOUT_AS_FAST else ratio <= NOISE or None)
                 rows.append([line.label, name, f"{ratio:.2f}", str(interval), ""])
@@ -118,7 +121,7 @@ def _mod_keeps_up(lines: list[Line]) -> Verdict:
         if vetoes:
             pooled = pooled_interval(pairs, SOLVE_TIME)
             found.append(all_of([*vetoes, at_most(pooled, ABOUT_AS_FAST) if pooled else None]))
-            mean = f"{(pooled.low * pooled.high) ** 0.5:.2f}" if pooled else ""
+            mean = f"{pooled.centre:.2f}" if pooled else ""
             rows.append(["all together", name, mean, str(pooled or ""), yes_no(found[-1])])
     return Verdict.of(
         "mod is about as fast as orig and andersen, or faster",

@@ -8,6 +8,15 @@ from densebench.report.setups import Setup
 from densebench.report.table import Table
 
 PAPER = '"Handling dense columns in Interior-Point Methods" (Villalba and Oliveira)'
+IN_SHORT = (
+    "the LPs' dimensions",
+    "that full is far slower",
+    "that mod is about as fast as its rivals",
+    "the iteration counts",
+    "that mod solves more",
+    "that one CG step is enough",
+    "that W stays bounded",
+)
 KEY = Table(
     "",
     "Key",
@@ -40,15 +49,16 @@ def opening(setup: Setup | None, judged: list[Verdict]) -> str:
         if rebuilt
         else "The LPs are Jordi Castro's"
     )
+    claims = list(zip(IN_SHORT, (one.word for one in judged), strict=True))
     outcomes = [
-        f"{word}: {_listed([str(i) for i, one in enumerate(judged, 1) if one.word == word])}"
-        for word in dict.fromkeys(one.word for one in judged)
+        f"{word.capitalize()}: {'; '.join(claim for claim, own in claims if own == word)}."
+        for word in dict.fromkeys(word for _, word in claims)
     ]
     return (
         f"This repeats the experiment of {PAPER}: {_listed(methods)} on {len(lines)} of its "
         f"{len(published())} LPs, in {f'up to {orders} orders' if orders > 1 else 'one order'} of "
         "their rows and columns. The solver is densebench's own and not PCx, which the paper used. "
-        f"{source}. The outcome for the claims below is {'; '.join(outcomes)}."
+        f"{source}. {' '.join(outcomes)}"
     )
 
 

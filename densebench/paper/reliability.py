@@ -118,18 +118,25 @@ def _table(tallies: list[tuple[Setup, Tally]]) -> Table:
             failed = dict.fromkeys(name for name, solvers in tally.runs if method not in solvers)
             versus = f"{tally.alone('mod', method)} : {tally.alone(method, 'mod')}"
             against = [versus, yes_no(tally.beats(method))] if method in RIVALS else ["", ""]
-            rows.append([*levels, method, tally.share(method), ", ".join(failed), *against])
+            rows.append(
+                [
+                    method,
+                    *levels,
+                    str(len(dict(tally.runs))),
+                    tally.share(method),
+                    ", ".join(failed),
+                    *against,
+                ]
+            )
     header = [
-        *SAFEGUARDS,
         "method",
+        *SAFEGUARDS,
+        "tables",
         "solved",
-        "not always solved",
+        "not solved",
         "mod alone : this alone",
         "holds",
     ]
-    note = f"{sum(tally.left_out for _, tally in tallies)} run(s) are left out. " + " ".join(
-        f"With regularization {setup.facts.get(SAFEGUARDS[0]):g} and refinement "
-        f"{setup.facts.get(SAFEGUARDS[1])}: {len(dict(tally.runs))} table(s)."
-        for setup, tally in tallies
-    )
-    return Table("stress", "The share of runs solved", header, rows, note, 5)
+    left_out = sum(tally.left_out for _, tally in tallies)
+    note = f"{left_out} run(s) are left out." if left_out else ""
+    return Table("stress", "The share of runs solved", header, rows, note, 6)

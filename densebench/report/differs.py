@@ -25,11 +25,19 @@ class Interval:
     high: float
 
     @property
+    def centre(self) -> float:
+        return math.sqrt(self.low) * math.sqrt(self.high)
+
+    @property
     def differs(self) -> bool:
         return not self.low <= 1.0 <= self.high
 
     def __str__(self) -> str:
-        return f"{self.low:.3g} to {self.high:.3g}"
+        return (
+            f"{self.low:,.2f} to {self.high:,.2f}"
+            if self.low < 10
+            else f"{self.low:,.0f} to {self.high:,.0f}"
+        )
 
 
 def ratio_interval(a: Repeats, b: Repeats, measure: Measure) -> Interval | None:

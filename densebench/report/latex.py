@@ -1,6 +1,6 @@
 """A table for LaTeX that fits an `article` page, and needs only booktabs."""
 
-from densebench.report.layout import layout, wrap
+from densebench.report.layout import MAX_KEYS, layout, wrap
 from densebench.report.table import Best, Table
 from densebench.text import latex_text, printable, without_foreign
 
@@ -16,7 +16,7 @@ def latex(table: Table) -> str:
     texts = [[without_foreign(printable(cell)) for cell in row] for row in cells]
     across = DIGITS_ACROSS
     while True:  # a layout counts characters, so it is tightened until their true widths fit
-        sizes, blocks = layout(texts, across)
+        sizes, blocks = layout(texts, across, min(table.text_columns, MAX_KEYS))
         wrapped = [
             [wrap(text, size) for text, size in zip(row, sizes, strict=True)] for row in texts
         ]

@@ -4,11 +4,15 @@ import textwrap
 from itertools import zip_longest
 
 GAP = 2
+MAX_KEYS = 2
 NARROWEST = 14  # a column is not wrapped below this
 
 
-def layout(rows: list[list[str]], width: int) -> tuple[list[int], list[list[int]]]:
-    """The size of each column, and the columns of each block. The first row is the header."""
+def layout(rows: list[list[str]], width: int, keys: int) -> tuple[list[int], list[list[int]]]:
+    """The size of each column, and the columns of each block. The first row is the header.
+
+    The first `keys` columns name a row, and stand in every block.
+    """
     natural = [max(map(len, column)) for column in zip(*rows, strict=True)]
     least = [
         max(1, *map(len, ("", *column[0].split(), *column[1:])))
@@ -23,11 +27,14 @@ def layout(rows: list[list[str]], width: int) -> tuple[list[int], list[list[int]
         for some in capped
     )
     fitting = (s for s in (natural, *whole) if sum(s) + GAP * (len(s) - 1) <= width)
-    sizes = next(fitting, [min(size, (width - GAP) // 2) for size in least])
-    blocks = [[0]]
-    for column in range(1, len(sizes)):
-        if len(blocks[-1]) > 1 and sum(sizes[i] + GAP for i in blocks[-1]) + sizes[column] > width:
-            blocks.append([0])
+    sizes = next(fitting, [min(size, (width + GAP) // (keys + 1) - GAP) for size in least])
+    blocks = [list(range(keys))]
+    for column in range(keys, len(sizes)):
+        if (
+            len(blocks[-1]) > keys
+            and sum(sizes[i] + GAP for i in blocks[-1]) + sizes[column] > width
+        ):
+            blocks.append(list(range(keys)))
         blocks[-1].append(column)
     return sizes, blocks
 
@@ -38,7 +45,7 @@ def wrap(text: str, size: int) -> list[str]:
 
 def fitted(rows: list[list[str]], left: list[bool], width: int) -> str:
     """As plain text. `left` tells which columns are set flush left."""
-    sizes, blocks = layout(rows, width)
+    sizes, blocks = layout(rows, width, min(sum(left), MAX_KEYS))
 
     def lines(row: list[str], block: list[int]) -> list[str]:
         padded = [

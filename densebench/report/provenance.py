@@ -1,5 +1,7 @@
 """What a reader must know of the records: notices, the machine, origins and failures."""
 
+import re
+
 from densebench.bench.record import Record
 from densebench.report.mixing import STAND_INS
 from densebench.report.setups import Setup
@@ -35,7 +37,8 @@ def notices(setups: list[Setup], absent: set[str]) -> list[str]:
         for record in setup.records
         for warning in (*record.run.problem.warnings, *record.outcome.warnings)
     )
-    return [*found, *dict.fromkeys(warnings)]
+    # Of warnings that differ only in a measured error, one is enough.
+    return [*found, *{re.sub(r"\d\.\de[-+]\d+", "", text): text for text in warnings}.values()]
 
 
 def provenance(setups: list[Setup]) -> list[Table]:

@@ -79,4 +79,13 @@ def test_claim_5_shows_both_shares_with_their_intervals():
         "with the safeguards: each solves 6 of 6 (54–100%); without the safeguards: "
         "mod 6 of 6 (54–100%), orig 0 of 6 (0–46%), andersen 0 of 6 (0–46%)"
     )
-    assert found.figures[0].rows[-1] == ["0", "0", "andersen", "0 of 6 (0–46%)", P, "6 : 0", "yes"]
+    assert found.figures[0].rows[-1] == [
+        "andersen",
+        "0",
+        "0",
+        "1",
+        "0 of 6 (0–46%)",
+        P,
+        "6 : 0",
+        "yes",
+    ]
