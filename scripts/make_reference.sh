@@ -27,3 +27,4 @@ for folder in "$work"/*/records "$work"/targets-runs/five20b/records; do
 done
 densebench report "$reference/paper.tar.xz" --output "$reference"
 densebench inspect Linf_table3 --plot "$reference/plots/sparsity.png"
+rm -r "$reference"/setup-2 "$reference"/results.* "$reference"/seconds.*  # the report has their figures

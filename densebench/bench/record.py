@@ -115,7 +115,7 @@ class Record:
 
 @dataclass(frozen=True)
 class Absence:
-    """A problem that was asked for and could not be had."""
+    """A problem that was asked for and was not available."""
 
     format: int
     problem: str
