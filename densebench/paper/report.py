@@ -126,5 +126,5 @@ def compose(setups: list[Setup], absent: set[str]) -> Document:
 
 
 def _serves_claim_5(setup: Setup, first: Setup) -> bool:
-    only_bare = is_bare(setup) and set(setup.differences(first)) <= set(SAFEGUARDS)
+    only_bare = is_bare(setup) and set(setup.differences(first)) <= {*SAFEGUARDS, "timeout"}
     return only_bare and is_papers(setup) and len(setup.cells) < len(first.cells)

@@ -24,9 +24,11 @@ def notices(setups: list[Setup], absent: set[str]) -> list[str]:
     if absent:
         found.append(f"Not available, and so not run: {', '.join(sorted(absent))}.")
     for setup in setups:
-        for run in {record.run.series: record.run for record in setup.outrun}.values():
+        for record in {record.run.series: record for record in setup.outrun}.values():
+            run = record.run
+            how = "is predicted not to" if record.outcome.predicted_seconds else "does not"
             found.append(
-                f"{run.method} on {run.problem.name} does not finish in {run.timeout:g} s. "
+                f"{run.method} on {run.problem.name} {how} finish in {run.timeout:g} s. "
                 "The tables show its run with a longer limit."
             )
     if any(setup.facts.get("backend") == "scipy" for setup in setups):
