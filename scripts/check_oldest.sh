@@ -11,6 +11,7 @@ with open("pyproject.toml", "rb") as stream:
 END
 .venv/bin/python -m venv "$scratch/env"
 "$scratch/env/bin/pip" install --quiet --no-compile -r "$scratch/oldest.txt" pytest pytest-xdist hypothesis
+export PYTHONPATH="$PWD"
 "$scratch/env/bin/pytest" -q -n 2 -p no:cacheprovider -k 'not real and not known_optimum and not table_1' \
     tests/strategies tests/linalg tests/presolve tests/lp/test_model.py tests/ipm/test_linprog.py \
     tests/report/test_report.py
