@@ -106,23 +106,21 @@ def run_batch(
         raise Cancelled
 
     pool = ThreadPoolExecutor(executor.slots)
-    first, later, held = list[Job](), list[Job](), list[Job]()
-    for job in jobs:  # whether a run is repeated depends on its first
-        (later if job.repeat_under and (job.run.shuffle or job.run.repeat > 1) else first).append(
-            job
-        )
+    stages: tuple[list[Job], list[Job]] = [], []
+    for job in jobs:  # whether a run is repeated depends on its first, so it comes after that
+        is_repeat = job.run.shuffle > 0 or job.run.repeat > 1
+        stages[is_repeat and job.repeat_under is not None].append(job)
     try:
-        # After each stage come its jobs that another batch held, and now they are waited for.
-        for stage in (first, [], later, []):
-            futures = [pool.submit(attempt, job, not stage) for job in stage or held]
-            held = []
-            for future in as_completed(futures):
-                if isinstance(future.exception(), Cancelled):
-                    continue  # the error that caused it is among the others
-                if isinstance(result := future.result(), Job):
-                    held.append(result)
-                else:
-                    yield result
+        for stage in stages:
+            for wait in (False, True):  # the second time, for the jobs that another batch held
+                futures, stage = [pool.submit(attempt, job, wait) for job in stage], []
+                for future in as_completed(futures):
+                    if isinstance(future.exception(), Cancelled):
+                        continue  # the error that caused it is among the others
+                    if isinstance(result := future.result(), Job):
+                        stage.append(result)
+                    else:
+                        yield result
     finally:
         stop.set()
         pool.shutdown(cancel_futures=True)

@@ -47,23 +47,20 @@ def variant_labels(runs: Iterable[Run]) -> dict[Choices, str]:
 
 def method_labels(records: list[Record], *, options: bool = True) -> list[str]:
     """For each record. A method with several options or versions gets those in brackets."""
-    by_age = sorted(records, key=lambda record: record.finished)
-    versions: dict[str, list[str]] = defaultdict(list)
     runs: dict[str, list[Run]] = defaultdict(list)
-    for record in by_age:
-        versions[record.run.method].append(version(record))
+    for record in sorted(records, key=lambda record: record.finished):
         runs[record.run.method].append(record.run)
     variants = {method: variant_labels(own) for method, own in runs.items()}
     varied = {m for m, own in runs.items() if any(run.options != own[0].options for run in own)}
-    edited = {method for method, seen in versions.items() if len(set(seen)) > 1}
+    newest = newest_versions(records)
+    edited = {r.run.method for r in records if version(r) != newest[r.run.method]}
 
     def label(record: Record) -> str:
         method, marks = record.run.method, []
         if options and method in varied:
             marks.append(variants[method][choices(record.run)])
         if method in edited:
-            newest = version(record) == versions[method][-1]
-            marks += [version(record), "newest" if newest else "older"]
+            marks += [version(record), "newest" if version(record) == newest[method] else "older"]
         return f"{method} ({', '.join(marks)})" if marks else method
 
     return [label(record) for record in records]

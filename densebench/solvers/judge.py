@@ -1,7 +1,5 @@
 """The status of a solver's answer comes from our checks on the original LP, never from its word."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from densebench.errors import BrokenContract, InputError, match_name, require_number
@@ -54,9 +52,10 @@ def _as_claimed(answer: Answer, name: str, elapsed: float) -> Result:
         require_number("iterations", answer.iterations or 0, 0, 1e18)
     except InputError as error:
         raise BrokenContract(f"in {name}'s answer, {error}") from None
-    result = Result(status, str(answer.solver or name), str(answer.message))
-    return replace(
-        result,
+    return Result(
+        status,
+        str(answer.solver or name),
+        str(answer.message),
         iterations=int(answer.iterations or 0),
         solve_seconds=float(seconds),
         phase_seconds={"peer": float(seconds)},
