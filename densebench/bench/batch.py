@@ -77,7 +77,10 @@ def plan(experiment: Experiment, problems: list[Problem], executor: Executor) ->
         for job in draw.sample(methods, len(methods))
         if shuffle <= shuffles
     )
-    return list({job.run.key: job for job in jobs}.values())
+    distinct: dict[str, Job] = {}
+    for job in jobs:  # a run that several variants ask for is made as the first asks
+        distinct.setdefault(job.run.key, job)
+    return list(distinct.values())
 
 
 def run_batch(

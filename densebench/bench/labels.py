@@ -19,7 +19,9 @@ Choices = frozenset[tuple[str, str]]
 
 def choices(run: Run, *, options: bool = True) -> Choices:
     """What a variant can set, where it is not the default. `dense` and `backend` have none."""
-    usual = vars(Settings(dense=str(run.settings["dense"])).resolved()) | {"threads": 1}
+    dense, iteration = str(run.settings["dense"]), "plain" if run.plain else "guarded"
+    usual = vars(Settings(dense=dense, iteration=iteration).resolved())
+    usual = usual | {"threads": 1, "iteration": "guarded"}
     chosen = [
         (name, value)
         for name, value in (run.settings | {"threads": run.threads}).items()

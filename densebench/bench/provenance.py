@@ -25,6 +25,12 @@ LIBRARIES = (
     "clarabel",
     "piqp",
 )
+# The name, the family and the model, as Linux gives them on x86 and on ARM, and as Windows does.
+CPU_FACTS = (
+    r"^model name\s*: (.+)",
+    r"(?:^cpu family\s*:|^CPU implementer\s*:| Family) (\w+)",
+    r"(?:^model\s*:|^CPU part\s*:|\d Model) (\w+)",
+)
 
 
 def usable_cores() -> float:
@@ -36,12 +42,15 @@ def usable_cores() -> float:
 
 @cache
 def this_machine() -> Machine:
-    cpu = platform.processor() or platform.machine()
+    cpu = text = platform.processor() or platform.machine()
     with suppress(OSError):
-        if found := re.search(r"model name\s*: (.+)", Path("/proc/cpuinfo").read_text()):
-            cpu = found[1].strip()
-    memory = round(psutil.virtual_memory().total / 2**30)
-    return Machine(cpu, os.cpu_count() or 1, memory, f"{platform.system()} {platform.machine()}")
+        text = Path("/proc/cpuinfo").read_text()
+    name, family, model = (
+        found[1].strip() if (found := re.search(pattern, text, re.MULTILINE)) else None
+        for pattern in CPU_FACTS
+    )
+    memory, system = psutil.virtual_memory().total, f"{platform.system()} {platform.machine()}"
+    return Machine(name or cpu, os.cpu_count() or 1, round(memory / 2**30), system, family, model)
 
 
 @cache

@@ -9,10 +9,11 @@ import msgspec
 from densebench.instances.problem import Identity
 from densebench.status import Status
 
-FORMAT = 3
+FORMAT = 4
 # What every run of format 1 did, before these were settings.
 FORMAT_1_SETTINGS = {"form": "primal", "presolve": "paper"}
 FORMAT_2_SETTINGS = {"crossover": "off", "phases": "all"}  # and every run of formats 1 and 2
+FORMAT_3_SETTINGS = {"iteration": "guarded"}  # and every run of formats 1 to 3
 
 Row = dict[str, int | float | str | None]
 
@@ -37,7 +38,7 @@ class Run:
     def key(self) -> str:
         """What a later format added is left out at its default, so that a run keeps its key."""
         settings = self.settings
-        for added in (FORMAT_1_SETTINGS, FORMAT_2_SETTINGS):
+        for added in (FORMAT_1_SETTINGS, FORMAT_2_SETTINGS, FORMAT_3_SETTINGS):
             if added.items() <= settings.items():
                 settings = {name: settings[name] for name in settings.keys() - added.keys()}
         parts = (
@@ -47,6 +48,10 @@ class Run:
             *((self.shuffle, self.options) if self.shuffle or self.options else ()),
         )  # fmt: skip
         return hashlib.sha256(msgspec.json.encode(parts, order="sorted")).hexdigest()[:16]
+
+    @property
+    def plain(self) -> bool:
+        return self.settings.get("iteration") == "plain"
 
     @property
     def series(self) -> str:
@@ -60,6 +65,9 @@ class Machine:
     cores: int
     memory_gib: int
     system: str
+    # Processors of very different speed can share a name. None where it is not known.
+    cpu_family: str | None = None
+    cpu_model: str | None = None
 
 
 @dataclass(frozen=True)
@@ -89,6 +97,7 @@ class Outcome:
     form: str | None = None  # primal or dual; None for a peer
     predicted_seconds: float | None = None  # of a run that was not started: the least it would take
     crossover: bool = False  # whether it ran
+    stop: Status | None = None  # the iteration's own last word
 
     @property
     def total_seconds(self) -> float:
@@ -120,6 +129,8 @@ class Record:
             outcome = replace(outcome, form=None if outcome.m is None else "primal")
         if self.format < 3:
             settings, outcome = settings | FORMAT_2_SETTINGS, replace(outcome, crossover=False)
+        if self.format < 4:
+            settings = settings | FORMAT_3_SETTINGS
         return replace(self, run=replace(self.run, settings=settings), outcome=outcome)
 
 

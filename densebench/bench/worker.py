@@ -28,7 +28,7 @@ from densebench.ipm.result import Dimensions, Interrupted, Iteration, Result
 from densebench.ipm.solver import solve
 from densebench.linalg.choice import choose_backend
 from densebench.linalg.memory import available_bytes, limit_memory
-from densebench.lp.check import matches
+from densebench.lp.check import PLAIN_TOLERANCE, matches
 from densebench.lp.model import LP
 from densebench.lp.mps_reader import read_mps
 from densebench.lp.mps_stamp import problem_sha256
@@ -132,8 +132,8 @@ def _with_strategy(
 
 
 def _conclude(job: Job, lp: LP, result: Result) -> Outcome:
-    run = job.run
-    outcome = hold_to_catalogue(_outcome(result, lp.warnings), run.problem)
+    run, plain = job.run, job.run.plain and result.stop is not None
+    outcome = hold_to_catalogue(_outcome(result, lp.warnings), run.problem, plain)
     if outcome.total_seconds > run.timeout and outcome.message != INTERRUPTED:
         message = f"stopped at the time limit of {run.timeout:g} s"
         outcome = replace(outcome, status=Status.TIMEOUT, objective=None, message=message)
@@ -145,15 +145,19 @@ def _conclude(job: Job, lp: LP, result: Result) -> Outcome:
     return outcome
 
 
-def hold_to_catalogue(outcome: Outcome, problem: Identity) -> Outcome:
-    """A verdict that contradicts a known optimum is WRONG, or a warning if that is in doubt."""
+def hold_to_catalogue(outcome: Outcome, problem: Identity, plain: bool = False) -> Outcome:
+    """A verdict that contradicts a known optimum is WRONG, or a warning if that is in doubt.
+
+    The plain iteration also gets only a warning while it is within its own, wider limit.
+    """
     optimum, objective = problem.optimum, outcome.objective
     decided = outcome.status in SOLVED
     if optimum is None or not decided or (objective is not None and matches(objective, optimum)):
         return outcome
     found = outcome.status if objective is None else f"the objective {objective:.10g}"
     message = f"{found} differs from the catalogue's optimum {optimum:.10g}"
-    if problem.binding:
+    near = plain and objective is not None and matches(objective, optimum, PLAIN_TOLERANCE)
+    if problem.binding and not near:
         return replace(outcome, status=Status.WRONG, message=message)
     return replace(outcome, warnings=(*outcome.warnings, message))
 
@@ -174,6 +178,7 @@ def _outcome(result: Result, warnings: tuple[str, ...]) -> Outcome:
         factor_nonzeros=result.factor_nonzeros,
         factor_flops=result.factor_flops,
         crossover=result.crossover,
+        stop=result.stop,
     )
 
 

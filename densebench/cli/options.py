@@ -13,7 +13,16 @@ import click
 from densebench.cli import completion
 from densebench.cli.output import download_progress, warn
 from densebench.errors import InputError
-from densebench.settings import BACKENDS, CROSSOVERS, DENSE_RULES, FORMS, LIFTS, PHASES, PRESOLVES
+from densebench.settings import (
+    BACKENDS,
+    CROSSOVERS,
+    DENSE_RULES,
+    FORMS,
+    ITERATIONS,
+    LIFTS,
+    PHASES,
+    PRESOLVES,
+)
 
 if TYPE_CHECKING:
     from densebench.bench.config import Experiment
@@ -59,6 +68,13 @@ def solving(dense: str) -> Callable[[Command], Command]:
             f"or those over a share of the rows or a count of nonzeros.  [default: {dense}]",
         ),
         click.option(
+            "--iteration",
+            shell_complete=completion.words(*ITERATIONS),
+            metavar="NAME",
+            help="guarded, or plain: the paper's, with PCx's rules and no safeguard unless you ask "
+            "for one.  [default: guarded]",
+        ),
+        click.option(
             "--form",
             shell_complete=completion.words(*FORMS),
             metavar="NAME",
@@ -96,31 +112,35 @@ def solving(dense: str) -> Callable[[Command], Command]:
             help="Stop at errors this small.  [default: 1e-8]",
         ),
         click.option(
-            "--max-iterations", type=int, metavar="N", help="For each phase.  [default: 200]"
+            "--max-iterations",
+            type=int,
+            metavar="N",
+            help="For each phase.  [default: 200; plain: 100]",
         ),
         click.option(
             "--correctors",
             type=int,
             metavar="N",
-            help="Most Gondzio correctors an iteration.  [default: 2]",
+            help="Most Gondzio correctors an iteration.  [default: 2; plain: by the factor]",
         ),
         click.option(
             "--regularization",
             type=float,
             metavar="X",
-            help="Scales all regularisation; 0 turns it off.  [default: 1]",
+            help="Scales all regularisation; 0 turns it off.  [default: 1; plain: 0]",
         ),
         click.option(
             "--refinement",
             type=int,
             metavar="N",
-            help="Limit on refinement steps in a solve.  [default: 8]",
+            help="Limit on refinement steps in a solve.  [default: 8; plain: 0]",
         ),
         click.option(
             "--phases",
             shell_complete=completion.words(*PHASES),
             metavar="WHICH",
-            help="all, or main: no restart and no search for a certificate.  [default: all]",
+            help="all, or main: no restart and no search for a certificate.  "
+            "[default: all; plain: main]",
         ),
         click.option(
             "--lift",
@@ -155,9 +175,16 @@ def given(values: dict[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in values.items() if value not in (None, ())}
 
 
-def warn_of_unused(experiment: "Experiment") -> None:
-    from densebench.methods import is_built_in
+def check_unused(experiment: "Experiment") -> None:
+    from densebench.methods import PEERS, is_built_in
 
+    for one in experiment.variants:
+        methods = experiment.for_variant(one).methods
+        if one.settings.iteration == "plain" and set(methods) <= PEERS.keys():
+            raise InputError(
+                f"iteration = plain is a setting of densebench's own solver, and has no meaning "
+                f"for {', '.join(methods)}. Add a strategy, such as --method mod"
+            )
     if any(one.options for one in experiment.variants) and all(
         map(is_built_in, experiment.methods)
     ):

@@ -96,7 +96,7 @@ def run(
         raise InputError("--jobs is for one machine; on a cluster the workers decide")
     chosen |= {"methods": method, "problems": problem + files, "suites": suite}
     experiment = amend(load_config(config) if config else Experiment(), options.given(chosen))
-    options.warn_of_unused(experiment)
+    options.check_unused(experiment)
     for name in () if scheduler else experiment.methods:
         with redirect_stdout(io.StringIO()):  # each run's log has what a file prints as it loads
             load_method(name)

@@ -65,7 +65,7 @@ def solve(
         require_writable(solution)
         if solution.exists() and solution.samefile(found.path):
             raise InputError(f"the solution would overwrite the problem, {solution}")
-    options.warn_of_unused(one)
+    options.check_unused(one)
     (method,), (variant,) = one.methods, one.variants
     settings = variant.settings.for_one_solve(method in STRATEGIES)
     job = make_job(found, method, replace(variant, settings=settings), one)
@@ -114,6 +114,8 @@ def _printed(line: bytes) -> None:
 def _summary(outcome: "Outcome") -> None:
     reason = f" ({outcome.message})" if outcome.message else ""
     show_prose(f"Status:     {outcome.status}{reason}", " " * 12)
+    if outcome.stop and outcome.stop is not outcome.status:
+        show(f"Stop:       {outcome.stop}, by the iteration's own rules")
     if outcome.objective is not None:
         show(f"Objective:  {outcome.objective:.12g}")
     if errors := [f"{name} {e:.1e}" for name, e in outcome.check.items() if e is not None]:

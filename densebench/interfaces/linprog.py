@@ -16,7 +16,7 @@ from densebench.lp import inputs
 from densebench.lp.check import ROUNDING, priced_side
 from densebench.lp.model import LP, Vector
 from densebench.methods import is_built_in
-from densebench.settings import MAX_ITERATIONS, MAX_SECONDS, SETTING_NAMES
+from densebench.settings import MAX_ITERATIONS, MAX_SECONDS, SETTING_NAMES, Settings
 from densebench.status import Status
 from densebench.strategies.base import Strategy
 
@@ -70,7 +70,8 @@ def linprog(
     lp = LP(sp.vstack([A_ub, A_eq]), c, low, high, *_bounds(bounds, len(c)))
     chosen = _options(options)
     method = "mod" if str(method).lower() in SCIPY_METHODS else method
-    if isinstance(method, str) and is_built_in(method):
+    plain = Settings(iteration=chosen.get("iteration", "guarded")).iteration == "plain"
+    if isinstance(method, str) and is_built_in(method) and not plain:
         chosen.setdefault("crossover", "on")
     result = solve(lp, method, **chosen)
     for warning in result.warnings:

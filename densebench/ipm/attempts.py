@@ -8,6 +8,7 @@ import numpy as np
 from densebench.ipm.crossover import cross_over
 from densebench.ipm.findings import Findings
 from densebench.ipm.phases import CAPPED, CAUTIOUS, MAIN, PRECISE, TOLERANT
+from densebench.ipm.plain_run import run_plain
 from densebench.ipm.proofs import find_proof
 from densebench.ipm.rounding import within_rounding
 from densebench.ipm.search import Candidate, Search
@@ -15,6 +16,7 @@ from densebench.lp.certificates import has_empty_range
 from densebench.lp.check import TOLERANCE, priced_side
 from densebench.presolve import NoOptimum
 from densebench.settings import Settings
+from densebench.status import Status
 
 # Once a point has passed, an attempt ends after this many iterates that fail to halve the error.
 PATIENCE = 3
@@ -22,6 +24,8 @@ CAP = 1e6  # times the objective for a unit of x: duals of that size round the g
 
 
 def _main(known: Findings, search: Search, presolve: str) -> None:
+    if search.settings.iteration == "plain":
+        return run_plain(known, search)
     _follow(known, search, search.candidates(known.lp, MAIN, presolve))
 
 
@@ -78,10 +82,12 @@ ATTEMPTS = (
 
 def run_attempts(known: Findings, search: Search) -> None:
     if has_empty_range(known.given, 2.0 * TOLERANCE):  # each bound can be missed by the tolerance
+        known.stop = Status.INFEASIBLE
         return
     for attempt in ATTEMPTS if search.settings.phases == "all" else ATTEMPTS[:1]:
         if attempt.when(known):
             attempt.run(known, search, attempt.presolve)
+    known.stop = known.stop or known.status
     known.fall_back_on(search)
     if _wants_crossover(known, search):
         with search.monitor.timing("crossover"):
@@ -94,7 +100,8 @@ def _wants_crossover(known: Findings, search: Search) -> bool:
     if search.settings.crossover == "on":
         return bool(known.optimum or not known.proof)
     stopped_early = search.iteration_limit_reached and (
-        search.settings.max_iterations < Settings.max_iterations
+        search.settings.max_iterations
+        < Settings(iteration=search.settings.iteration).max_iterations
     )
     return search.settings.crossover == "auto" and known.no_sure_answer() and not stopped_early
 

@@ -6,7 +6,7 @@ from densebench.ipm.proofs import Proof
 from densebench.ipm.result import Result
 from densebench.ipm.search import Candidate, Search
 from densebench.lp.certificates import has_empty_range
-from densebench.lp.check import TOLERANCE, Check, Checker, Errors
+from densebench.lp.check import PLAIN_TOLERANCE, TOLERANCE, Check, Checker, Errors
 from densebench.lp.explanation import conflict, crossing, runaway
 from densebench.lp.model import LP, Vector, uncrossed
 from densebench.presolve import NoOptimum
@@ -44,6 +44,15 @@ class Findings:
         self.hint: NoOptimum | None = None  # why presolve stopped
         self.crossover_iterations: int | None = None  # None until it has run
         self.warnings: tuple[str, ...] = ()
+        self.stop: Status | None = None  # the iteration's own last word
+        self.stop_reason = ""  # only the plain iteration gives one
+        self.claimed: CheckedPoint | None = None  # where that stopped as OPTIMAL
+
+    @property
+    def status(self) -> Status:
+        return (
+            Status.OPTIMAL if self.optimum else self.proof.status if self.proof else Status.UNKNOWN
+        )
 
     @property
     def optimum(self) -> CheckedPoint | None:
@@ -109,9 +118,30 @@ class Findings:
             explain = conflict if proof.status is Status.INFEASIBLE else runaway
             reason = explain(self.given, proof.certificate)
             result.message = f"proved by a checked certificate; {reason}"
+        elif self.claimed:
+            self._judge_claim(self.claimed, result)
         else:
             self.fill_point(result)
             result.message = "no point passed the check, and no certificate was found"
+            if self.stop_reason:
+                result.message = f"the plain iteration stopped as {self.stop}: {self.stop_reason}"
+                result.message += ". It has no certificate" * (self.stop is Status.INFEASIBLE)
+
+    def _judge_claim(self, point: CheckedPoint, result: Result) -> None:
+        """The plain iteration's optimum has missed the usual limit, and is held to a wider one."""
+        self.best = point
+        self.fill_point(result)
+        result.objective = self.given.objective(point.x)
+        found = f"the plain iteration stopped as OPTIMAL with an error of {point.check.worst:.1e}"
+        if point.check.worst <= PLAIN_TOLERANCE:
+            result.status = Status.OPTIMAL
+            result.warnings = (
+                f"{found}, which is within its limit of {PLAIN_TOLERANCE:.0e} but above the usual "
+                f"{TOLERANCE:.0e}",
+            )
+        else:
+            result.status = Status.WRONG
+            result.message = f"{found}, which is above its limit of {PLAIN_TOLERANCE:.0e}"
 
 
 def _warnings(check: Check, exactly: Status | None, tolerance: float) -> tuple[str, ...]:
@@ -122,8 +152,5 @@ def _warnings(check: Check, exactly: Status | None, tolerance: float) -> tuple[s
             f"just be rounded: this answer passes the check with relative errors of {errors}",
         )
     if check.primal > max(tolerance, DOUBTFUL):
-        return (
-            f"the answer passes the check, but its relative errors stay at {errors}: "
-            "the LP's data may be rounded",
-        )
+        return (f"the answer passes the check, but its relative errors stay at {errors}",)
     return ()

@@ -1,7 +1,9 @@
-"""The main loop."""
+"""The main loop of the guarded iteration."""
 
 import math
 from collections.abc import Iterator
+
+import numpy as np
 
 from densebench.ipm.form import Form, Point
 from densebench.ipm.ledger import Ledger
@@ -34,16 +36,18 @@ def iterate(
             damping = regularization.damping(form, point, now)
             newton = Newton(form, equations, point, now, damping, phase.inexactness)
         with monitor.timing("directions"):
-            direction = predictor_corrector(newton, settings.correctors, phase.min_centring)
+            direction = predictor_corrector(newton, settings.correctors or 0, phase.min_centring)
         lengths = step_lengths(newton, direction)
         point = advance(form, point, direction, *lengths)
         now = meter.measure(point)
         regularization.adapt(newton, direction, now.complementarity / newton.now.unit)
 
-        ledger.enter(newton, direction, lengths, now)
+        errors, rho = (now.primal_error, now.dual_error, now.gap), float(np.mean(newton.rho))
+        residual = direction.solution.relative_residual
+        ledger.enter(now.objective, errors, newton.now.mu, lengths, residual, rho)
         del newton, direction  # or the next ones would double their memory
-        if not math.isfinite(now.primal_error + now.dual_error + now.gap):
+        if not math.isfinite(sum(errors)):
             return
         yield point, now
-        if ledger.stalled(now) or meter.diverged(point, now):
+        if meter.stalled(now) or meter.diverged(point, now):
             return

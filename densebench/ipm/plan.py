@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from densebench.ipm.form import Form
+from densebench.ipm.standard_form import StandardForm
 from densebench.linalg.choice import choose_backend
 from densebench.lp.model import LP
 from densebench.lp.sparse import multiples, row_lengths
@@ -32,7 +33,7 @@ Timer = Callable[[str], AbstractContextManager[object]]
 class Plan:
     name: str  # primal or dual
     reduced: Presolved
-    form: Form
+    form: Form | StandardForm
     split: Split
     rejected: Split | None = None  # of the other form, if that was analysed
 
@@ -48,7 +49,7 @@ def make_plan(
 ) -> Plan:
     with timer("presolve"):
         reduced = in_form(name, reduced, settings)
-    form = Form(reduced.lp)
+    form = StandardForm(reduced.lp) if settings.iteration == "plain" else Form(reduced.lp)
     options = shapes(form.m, np.diff(form.A.indptr), settings.dense)
     if len(options) == 1 and settings.form != "auto":  # with no choice, no strategy pays for one
         return Plan(name, reduced, form, Split(options[0], None))

@@ -13,6 +13,8 @@ from densebench.lp.model import Vector
 
 # A ray that rules out every solution up to this multiple of the iterate's size ends the search.
 DIVERGED = 1e8
+STALLED_AFTER = 25  # iterations in which no error that still matters falls by a tenth
+SETTLED = 1e-13
 
 
 @dataclass(frozen=True)
@@ -58,6 +60,7 @@ class Meter:
         self.row_floor = form.row_floors + np.abs(form.b)
         self.largest_cost = np.abs(form.c).max()
         self.column_floor = form.column_floors + np.abs(form.c)
+        self._least, self._idle = [np.inf] * 3, 0
 
     def measure(self, point: Point) -> Residuals:
         form, x_sizes, y_sizes = self.form, np.abs(point.x), np.abs(point.y)
@@ -75,6 +78,16 @@ class Meter:
             x_sizes=x_sizes,
             y_sizes=y_sizes,
         )
+
+    def stalled(self, now: Residuals) -> bool:
+        # Absolute sizes: a relative one also falls when the iterate only runs away.
+        sizes = np.abs(now.rows).sum(), np.abs(now.columns).sum(), now.complementarity
+        errors = now.primal_error, now.dual_error, now.gap
+        self._idle += 1
+        for i, (size, relative) in enumerate(zip(sizes, errors, strict=True)):
+            if relative > SETTLED and size < 0.9 * self._least[i]:
+                self._least[i], self._idle = size, 0
+        return self._idle > STALLED_AFTER or 0.0 < now.gap < SETTLED**3
 
     def diverged(self, point: Point, now: Residuals) -> bool:
         """Whether (y, z) or x has all but become a ray. That is a hint, not yet a proof."""

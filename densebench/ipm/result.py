@@ -52,8 +52,8 @@ class Result:
     """x, y and z are over the original LP and in its own sense, with z = c − Aᵀy.
 
     They are the best point found, and can be trusted only when the status is OPTIMAL. `objective`
-    is None otherwise. INFEASIBLE has Farkas multipliers of the rows in `certificate`, unless two
-    bounds cross; UNBOUNDED has a ray there, and a feasible point in x.
+    is None unless it is OPTIMAL or WRONG. INFEASIBLE has Farkas multipliers of the rows in
+    `certificate`, unless two bounds cross; UNBOUNDED has a ray there, and a feasible point in x.
     """
 
     status: Status
@@ -77,6 +77,7 @@ class Result:
     warnings: tuple[str, ...] = ()  # of the solve; the reader's are in LP.warnings
     crossover: bool = False  # whether it ran
     crossover_iterations: int = 0  # its pushes and pivots, which `iterations` leaves out
+    stop: Status | None = None  # the iteration's own last word; None if it was cut short
 
     @property
     def stopped_at_limit(self) -> bool:

@@ -7,11 +7,13 @@ from functools import partial
 
 import numpy as np
 
+from densebench.ipm.form import Form
 from densebench.ipm.loop import iterate
 from densebench.ipm.monitor import UNTIMED, Monitor
 from densebench.ipm.phases import MAIN, Phase
 from densebench.ipm.plan import Plan, choose_plan
 from densebench.ipm.result import Dimensions
+from densebench.ipm.standard_form import StandardForm
 from densebench.linalg.analysis import WithAnalysis
 from densebench.linalg.backend import Breakdown
 from densebench.linalg.choice import choose_backend
@@ -35,6 +37,15 @@ class Candidate:
     constant: float = 0.0  # the part of the objective that presolve has settled
 
 
+@dataclass(frozen=True)
+class Prepared:
+    """What an iteration works on, and the way back from its x and y."""
+
+    form: Form | StandardForm
+    equations: NormalEquations
+    candidate: Callable[[Vector, Vector], Candidate]
+
+
 class Search:
     """Remembers the dimensions and the factor of the first LP that it is given."""
 
@@ -46,19 +57,19 @@ class Search:
         self.closest: Callable[[], Candidate] | None = None
         self._least_error = np.inf
 
-    def candidates(self, lp: LP, phase: Phase, presolve: str) -> Iterator[Candidate]:
-        """x and y of a minimisation, for each iterate that may be optimal."""
-        monitor, own_lp, settings = self.monitor, not phase.auxiliary, self._settings(presolve)
+    def prepared(self, lp: LP, settings: Settings, own_lp: bool = True) -> Prepared | Candidate:
+        """Presolve and set up. A candidate comes back at once if presolve leaves no column."""
+        monitor = self.monitor
         with monitor.timing("presolve"):
             reduced = simplified(lp, str(settings.presolve))
         if not reduced.lp.n:
             if own_lp:
                 self._announce(None)
-            yield Candidate(*reduced.postsolve(np.empty(0), np.zeros(reduced.lp.m)))
-            return
+            return Candidate(*reduced.postsolve(np.empty(0), np.zeros(reduced.lp.m)))
         monitor.check_limits()
         with monitor.timing("setup"):
-            plan = choose_plan(reduced, settings, monitor.timing)
+            splitting = settings if self.strategy.splits else replace(settings, dense="none")
+            plan = choose_plan(reduced, splitting, monitor.timing)
             if own_lp:
                 self._announce(plan)
             if issubclass(self.strategy, SparseFactorStrategy):  # known before a costly ordering
@@ -66,27 +77,39 @@ class Search:
             A = WithAnalysis.of(
                 plan.form.A, plan.split.factor.analysis if plan.split.factor else None
             )
-            strategy = self.strategy(A, plan.split.dense, self.settings)
+            strategy = self.strategy(A, plan.split.dense, settings)
             monitor.foresee(strategy.size.flops if strategy.size else 0.0)
             equations = NormalEquations(plan.form.A, strategy)
         if own_lp:
             self.size = self.size or strategy.size
         monitor.on_dual = plan.name == "dual"
-        form, postsolve = plan.form, partial(undo, plan.reduced.restores)
-        constant = reduced.lp.offset
-        del plan, A, reduced  # they can take as much memory as the iterations
+        form, restores, constant = plan.form, plan.reduced.restores, reduced.lp.offset
 
         def candidate(x: Vector, y: Vector) -> Candidate:
             with monitor.timing("check"):
-                return Candidate(*postsolve(*form.unscaled(x, y)), constant)
+                return Candidate(*undo(restores, *form.unscaled(x, y)), constant)
 
+        return Prepared(form, equations, candidate)
+
+    def remember(self, error: float, candidate: Callable[[], Candidate]) -> None:
+        if error < self._least_error:
+            self._least_error, self.closest = error, candidate
+
+    def candidates(self, lp: LP, phase: Phase, presolve: str) -> Iterator[Candidate]:
+        """x and y of a minimisation, for each iterate of the guarded method that may be optimal."""
+        own_lp, settings = not phase.auxiliary, self._settings(presolve)
+        if isinstance(ready := self.prepared(lp, settings, own_lp), Candidate):
+            yield ready
+            return
+        form = ready.form
+        assert isinstance(form, Form)
         waiting, before = None, np.inf  # a point that was passed over, as a better one was due
         with suppress(Breakdown):
-            for point, now in iterate(form, equations, monitor, phase):
+            for point, now in iterate(form, ready.equations, self.monitor, phase):
                 error = max(now.primal_error, now.dual_error, now.gap)
-                current = partial(candidate, point.x, form.duals(point))
-                if own_lp and error < self._least_error:
-                    self._least_error, self.closest = error, current
+                current = partial(ready.candidate, point.x, form.duals(point))
+                if own_lp:
+                    self.remember(error, current)
                 near = now.gap < NEAR and now.primal_error < NEARLY_FEASIBLE
                 if near and own_lp and 2.0 * settings.tolerance < now.gap and error < before / 2:
                     waiting = current
@@ -107,7 +130,7 @@ class Search:
 
     def _settings(self, presolve: str) -> Settings:
         """An attempt with less presolve keeps close to the LP as given, so it takes the primal."""
-        settings = self.settings if self.strategy.splits else replace(self.settings, dense="none")
+        settings = self.settings.guarded()
         if presolve == "full":
             return settings
         least = max(presolve, str(settings.presolve), key=PRESOLVES.index)

@@ -136,6 +136,7 @@ def _decide(lp: LP, search: Search, result: Result) -> None:
         result.message = str(error) if timed_out else INTERRUPTED
         return
     finally:
+        result.stop = known.stop
         result.crossover = known.crossover_iterations is not None
         result.crossover_iterations = known.crossover_iterations or 0
     known.conclude(result, search.settings.tolerance)

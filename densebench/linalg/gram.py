@@ -19,6 +19,7 @@ from densebench.lp.sparse import Ints, arrays, submatrix
 
 # Columns of the factor as the loops take them: starts, rows, values, scales and inverse roots.
 Part = tuple[Ints, Ints, Vector, Vector, Vector]
+TINY_PIVOT, DROPPED_PIVOT = 1e-30, 1e128  # a share of the largest pivot, and what replaces it
 
 
 class GramFactor:
@@ -80,6 +81,17 @@ class GramFactor:
             (0, (*self.below_leaves, ratios, 1.0 / np.sqrt(pivots))),
             (count, (*core.below, core.scales, np.sqrt(core.scales))),
         ]
+
+    def drop_tiny_pivots(self, weights: Vector, diagonal: Vector, shift: float) -> None:
+        """PCx's rule. If the last factorisation has tiny pivots, repeat it with those made huge."""
+        sound = np.ones(len(self.order), dtype=bool)
+        sound[self.position[self.broken]] = False
+        tiny = self.order[sound & (self.pivots < TINY_PIVOT * self.pivots[sound].max(initial=0.0))]
+        if len(tiny):
+            raised = diagonal.copy()
+            raised[tiny] = DROPPED_PIVOT
+            self.factorize(weights, raised, shift)
+            self.broken = np.union1d(self.broken, tiny)
 
     def forward(self, b: Vector) -> Vector:
         """L⁻¹ b, for a vector or a matrix."""

@@ -11,6 +11,7 @@ from densebench.lp.sparse import row_lengths, sums_and_terms
 from densebench.lp.units import Floors, Units
 
 TOLERANCE = 1e-6
+PLAIN_TOLERANCE = 1e-4  # the plain iteration stops by its own errors, which are less strict
 # No bound prices an error in a reduced cost that points to infinity, so that error must be
 # smaller: greenbea has points 1e-3 from optimal whose dual error is only 6e-6.
 DUAL_TOLERANCE = 1e-7
@@ -205,5 +206,5 @@ def without_wrong_signs(lp: LP, y: Vector) -> Vector:
     return np.where(np.isfinite(priced_side(y, lp.row_lower, lp.row_upper)), y, 0.0)
 
 
-def matches(objective: float, optimum: float) -> bool:
-    return abs(objective - optimum) <= TOLERANCE * (1.0 + abs(optimum))
+def matches(objective: float, optimum: float, tolerance: float = TOLERANCE) -> bool:
+    return abs(objective - optimum) <= tolerance * (1.0 + abs(optimum))

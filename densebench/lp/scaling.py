@@ -50,6 +50,12 @@ def natural_scales(A: sp.csc_array) -> tuple[Vector, Vector]:
 
 
 def _geometric(A: sp.csc_array) -> tuple[Vector, Vector]:
+    rows, columns = log_scales(A)
+    return _power_of_two(rows), _power_of_two(columns)
+
+
+def log_scales(A: sp.csc_array) -> tuple[Vector, Vector]:
+    """Curtis and Reid's r and c, which minimise Σ (log₂|a_ij| + r_i + c_j)², solved roughly."""
     m, n = A.shape
     row_sums, column_sums = loops.log_sums(*arrays(A), m)
     row_counts = np.maximum(row_lengths(A), 1)
@@ -59,7 +65,7 @@ def _geometric(A: sp.csc_array) -> tuple[Vector, Vector]:
         added = loops.balance_columns(*arrays(A)[:2], column_sums, rows, columns)
         if np.abs(rows - before).max(initial=0.0) < CONVERGED:
             break
-    return _power_of_two(rows), _power_of_two(columns)
+    return rows, columns
 
 
 def equilibrated(A: sp.csc_array, rows: Vector, columns: Vector) -> tuple[Vector, Vector]:

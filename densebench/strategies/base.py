@@ -103,4 +103,6 @@ class SparseFactorStrategy(Strategy):
         return Border(self.factor, self.sparse_D)
 
     def factorize(self, theta: Vector, diagonal: Vector) -> None:
-        self.factor.factorize(theta[self.sparse], diagonal, self.shift)
+        self.factor.factorize(weights := theta[self.sparse], diagonal, self.shift)
+        if self.settings.iteration == "plain":
+            self.factor.drop_tiny_pivots(weights, diagonal, self.shift)

@@ -4,6 +4,8 @@ F has a column √δ_i e_i for each *lifted* row i. A row is lifted when its piv
 too small beside what the dense columns put there, which shows as a large entry of G.
 """
 
+from dataclasses import replace
+
 import numpy as np
 import scipy.linalg
 import scipy.sparse as sp
@@ -11,6 +13,7 @@ import scipy.sparse as sp
 from densebench.lp.model import Indices, Vector
 from densebench.lp.sparse import submatrix
 from densebench.strategies.base import SparseFactorStrategy
+from densebench.strategies.spectrum import Spectrum, measure_spectrum, row_ratios
 
 # δ_i is this share of (A Θ Aᵀ)_ii. A lift must be subtracted again, and the whole diagonal can be
 # so far above the row's true pivot that rounding leaves W indefinite.
@@ -92,3 +95,27 @@ class LiftedStrategy(SparseFactorStrategy):
             best = ranked[: min(room, int(np.sum(np.abs(R.diagonal()) > LIFT_NEXT)))]
             at, G = at[best], G[best]
         return self.factor.order[at], float(np.abs(G).max(initial=0.0))
+
+
+class StrategyWithW(LiftedStrategy):
+    """One that solves with W. It keeps what the diagnostics need to measure that matrix."""
+
+    def lift(self, theta: Vector, delta: Vector) -> None:
+        super().lift(theta, delta)
+        self._theta, self._delta = theta, delta
+        self._first: Vector | None = None
+
+    def right_hand_side(self, r: Vector) -> Vector:
+        """L⁻¹ r."""
+        u = self.factor.forward(r)
+        self._first = u if self._first is None else self._first
+        return u
+
+    def spectrum(self) -> Spectrum | None:
+        if not self.k or self._first is None:
+            return None
+        of_sparse = self.S.power(2) @ self._theta[self.sparse] + self._delta
+        of_dense = self.sparse_D.power(2) @ self._theta[self.dense]
+        ratio, bound = row_ratios(of_sparse, of_dense, self.k)
+        found = measure_spectrum(self.GJ, self.signs, self._first)
+        return found and replace(found, row_ratio=ratio, w_bound=bound)

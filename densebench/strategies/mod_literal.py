@@ -10,14 +10,14 @@ import numpy as np
 
 from densebench.linalg.cg import textbook_cg
 from densebench.lp.model import Vector
-from densebench.strategies.lifted import LiftedStrategy
+from densebench.strategies.lifted import StrategyWithW
 from densebench.strategies.mod import CG_TOLERANCE
 
 # The paper gives no start, tolerance or limit. CG starts at zero, and has `mod`'s tolerance.
 STEPS = 10  # for each of W's k + d + 1 distinct eigenvalues: exact arithmetic would need one
 
 
-class ModLiteral(LiftedStrategy):
+class ModLiteral(StrategyWithW):
     def update(self, theta: Vector, delta: Vector) -> None:
         self.lift(theta, delta)  # L, and G and J side by side
 
@@ -25,7 +25,7 @@ class ModLiteral(LiftedStrategy):
         return p + self.GJ.times(self.signs * self.GJ.transposed_times(p))
 
     def solve(self, r: Vector) -> Vector:
-        v = self.factor.forward(r)
+        v = self.right_hand_side(r)  # L⁻¹ r
         if self.k:
             goal, limit = CG_TOLERANCE * float(np.linalg.norm(v)), STEPS * (self.k + self.d + 1)
             v, steps = textbook_cg(self.W, v, goal, limit)

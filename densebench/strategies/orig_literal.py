@@ -5,7 +5,8 @@ One pass of the Sherman–Morrison–Woodbury formula comes first:
     L Lᵀ = S Θ_S Sᵀ,    G = L⁻¹ D Θ_D^½,    Δy = L⁻ᵀ (I − G (I + GᵀG)⁻¹ Gᵀ) L⁻¹ r
 
 If that leaves a residual, up to 10·k steps of conjugate gradients on A Θ Aᵀ follow, with L Lᵀ as
-the preconditioner. Their result is kept only if its residual is smaller.
+the preconditioner. Their result is kept only if its residual is smaller. They are skipped if a
+pivot was made huge.
 """
 
 import numpy as np
@@ -39,6 +40,8 @@ class OrigLiteral(SparseFactorStrategy):
         u = self.factor.forward(r)
         q = self.capacitance.solve(self.G.transposed_times(u))
         dy = self.factor.backward(u - self.G.times(q))
+        if len(self.factor.broken):
+            return dy
 
         residual, goal = r - self.normal(dy), TOLERANCE * float(norm(r))
         change, steps = textbook_cg(self.normal, residual, goal, STEPS * self.k, self.factor.solve)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from densebench.linalg.basis import orthonormal_basis
 from densebench.linalg.cg import textbook_cg
 from densebench.linalg.tall import Tall
 from densebench.lp.model import Vector
@@ -21,11 +22,27 @@ class Spectrum:
     one_step_residual: float  # relative, after the first of those steps
     natural_cg_steps: int | None = None  # the same two from v = L⁻¹r, the answer if W were I
     natural_residual: float | None = None
+    row_ratio: float | None = None  # the largest (A Θ Aᵀ)_jj / (S Θ_S Sᵀ)_jj
+    w_bound: float | None = None  # the least that w_max can be if F has at most k nonzero rows
 
 
-def measure_spectrum(GJ: Tall, k: int, core: Vector, u: Vector) -> Spectrum | None:
-    """`core` is W in an orthonormal basis of the span of G and J. Outside it, W is the identity."""
-    m = len(u)
+def row_ratios(of_sparse: Vector, of_dense: Vector, k: int) -> tuple[float, float]:
+    """The largest of the rows' ratios, and the (k + 1)-th largest, from the two diagonals.
+
+    W's eigenvalues are those of A Θ Aᵀ against L Lᵀ, so the largest is at least their ratio on any
+    unit vector e_j. Where row j of F is zero, (L Lᵀ)_jj is (S Θ_S Sᵀ)_jj.
+    """
+    ratios = np.sort(1.0 + np.divide(of_dense, of_sparse, out=0.0 * of_dense, where=of_dense > 0))
+    return float(ratios[-1]), float(ratios[-1 - k]) if k < len(ratios) else 1.0
+
+
+def measure_spectrum(GJ: Tall, signs: Vector, u: Vector) -> Spectrum | None:
+    """`u` is the predictor's right-hand side, L⁻¹r."""
+    m, k, basis = len(u), int(np.count_nonzero(signs > 0)), orthonormal_basis(GJ)
+    if not len(basis.R):
+        return None
+    # This is W in an orthonormal basis of the span of G and J. Outside it, W is the identity.
+    core = np.eye(len(basis.R)) + basis.R * signs[basis.pivots] @ basis.R.T
     # Rounding in the largest eigenvalue would swamp the smallest, so that comes from the inverse.
     scale = 1.0 / np.sqrt(np.maximum(np.abs(core.diagonal()), 1.0))
     scales = np.outer(scale, scale)
@@ -35,8 +52,6 @@ def measure_spectrum(GJ: Tall, k: int, core: Vector, u: Vector) -> Spectrum | No
     except np.linalg.LinAlgError:
         return None
     ends = [1.0 / inverted[np.argmax(np.abs(inverted))], largest, *[1.0] * (m > len(core))]
-
-    signs = np.where(np.arange(GJ.shape[1]) < k, 1.0, -1.0)
 
     def W(p: Vector) -> Vector:
         return p + GJ.times(signs * GJ.transposed_times(p))
