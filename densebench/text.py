@@ -4,6 +4,7 @@ import re
 import shutil
 import textwrap
 import unicodedata
+from collections.abc import Iterable
 
 _LATEX = {
     "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}",
@@ -71,3 +72,9 @@ def without_foreign(text: str) -> str:
 
 def latex_text(text: str) -> str:
     return "".join(_LATEX.get(c, c) for c in printable(text))
+
+
+def listed(words: Iterable[str]) -> str:
+    """As in "a, b and c"."""
+    *others, last = words
+    return f"{', '.join(others)} and {last}" if others else last

@@ -38,7 +38,7 @@ def report(
     output = output or (named if sources[0].is_file() else sources[0])
     document = write_report(sources, output, warn, setup)
     for table in document.shown:
-        show(table.terminal())
+        show(table.shown.terminal())
     for notice in document.notices:
         show_prose(f"Note: {notice}", "  ")
     say(f"Wrote the tables, the plots, report.md and {output / 'report.html'}")

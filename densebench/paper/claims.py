@@ -1,12 +1,16 @@
-"""The paper's seven claims, and the four of them on sizes, times and iterations."""
+"""The paper's seven claims, and the three of them on sizes and times."""
+
+from dataclasses import replace
 
 from densebench.methods import PAPER_METHODS
+from densebench.paper.claims_iterations import similar_iterations
 from densebench.paper.claims_w import bounded_w, one_cg_step
-from densebench.paper.published import DIMENSIONS, as_number, published
+from densebench.paper.published import DIMENSIONS, published
 from densebench.paper.reliability import FAILED, mod_solves_more
-from densebench.paper.tables import dimensions, paper_lines
+from densebench.paper.study import Study, timed
+from densebench.paper.tables import dimensions
 from densebench.paper.verdict import (
-    NOT_COMPARABLE,
+    NOT_TESTABLE,
     WORDS,
     Finding,
     Verdict,
@@ -15,10 +19,10 @@ from densebench.paper.verdict import (
     yes_no,
 )
 from densebench.report.differs import Interval, mean_interval, ratio_interval
-from densebench.report.repeats import ITERATIONS, SOLVE_TIME, Repeats
-from densebench.report.setups import Line, Setup
+from densebench.report.repeats import SOLVE_TIME, Repeats
+from densebench.report.setups import Line
 from densebench.report.table import Badge, Table, seconds_text
-from densebench.report.tables import PROBLEM, span_text
+from densebench.report.tables import PROBLEM
 from densebench.status import Status
 
 SPLITTERS = PAPER_METHODS[:3]
@@ -33,23 +37,38 @@ INTERVALS = (
 )
 
 
-def verdicts(setups: list[Setup]) -> list[Verdict]:
-    """On the first setup's runs of the paper's problems. Claims 5 and 7 also use other setups."""
-    lines = paper_lines(setups[0]) if setups and setups[0].facts.get("dense") == "paper" else []
+def verdicts(studies: list[Study]) -> list[Verdict]:
+    """On the first study. A second one has the guarded runs, where the first has the plain ones."""
+    studies = [study for study in studies if study.setup.facts.get("dense") == "paper"]
+    first = studies[0] if studies else None
+    every, times = ([s.lines(keep) for s in studies] or [[]] for keep in (None, timed))
     return [
-        _dimensions(lines),
-        _full_is_slow(lines),
-        _mod_keeps_up(lines),
-        _iterations(lines),
-        mod_solves_more(setups if lines else []),
-        one_cg_step(lines),
-        bounded_w(lines, setups),
+        _dimensions(every[0]),
+        _on_both(*map(_full_is_slow, times)),
+        _on_both(*map(_mod_keeps_up, times)),
+        similar_iterations(first),
+        mod_solves_more(first),
+        _on_both(*map(one_cg_step, every)),
+        bounded_w(every[0]),
     ]
+
+
+def _on_both(plain: Verdict, guarded: Verdict | None = None) -> Verdict:
+    """The plain runs give the word, and the guarded ones are judged by the same rule."""
+    if guarded is None or guarded.word == NOT_TESTABLE:
+        return plain
+    tables = [
+        replace(table, title=f"The {name} iteration: {verdict.label}")
+        for name, verdict in (("plain", plain), ("guarded", guarded))
+        for table in verdict.figures
+    ]
+    basis = f"{plain.basis}. On the guarded runs it is {guarded.label}: {guarded.basis}"
+    return replace(plain, basis=basis, figures=tables)
 
 
 def overview(judged: list[Verdict]) -> Table:
     rows = [[f"{i}. {v.claim}", Badge(v.label), v.basis, v.caveat] for i, v in enumerate(judged, 1)]
-    note = "The rule and the figures of each claim follow the tables."
+    note = "The rule and the figures of each claim follow."
     return Table("verdicts", "Verdicts", ["claim", "verdict", "basis", "caveat"], rows, note, 4)
 
 
@@ -147,26 +166,4 @@ def _mod_keeps_up(lines: list[Line]) -> Verdict:
         figures([PROBLEM, "rival", "mod's ratio", "interval", "holds"], rows, text=2),
         basis="; ".join(words),
         caveat=f"The interval shows that mod is slower than {' and '.join(slower)}." * bool(slower),
-    )
-
-
-def _iterations(lines: list[Line]) -> Verdict:
-    ratios, rows = [], []
-    for line in lines:
-        theirs = published()[str(line.name)].iterations
-        for method, runs in _optimal(line, PAPER_METHODS).items():
-            if count := as_number(theirs[method]):
-                ratios.append(runs.iterations / count)
-                ours = [str(runs.iterations), span_text(runs, ITERATIONS)]
-                rows.append([line.label, method, *ours, f"{count:g}", f"{ratios[-1]:.2f}"])
-    span = f"{min(ratios, default=0):.2f} to {max(ratios, default=0):.2f}"
-    return Verdict.of(
-        "The iteration counts of Table 3",
-        "None. An iteration count belongs to the interior-point code, and ours is not PCx, so "
-        "agreement would confirm nothing and a difference refutes nothing.",
-        [None] * len(ratios),
-        figures([PROBLEM, "method", "ours", "our range", "the paper's", "ratio"], rows, text=2),
-        word=NOT_COMPARABLE,
-        basis=f"in {len(ratios)} counts, ours are {span} times the paper's",
-        caveat="The counts come from two different interior-point codes.",
     )

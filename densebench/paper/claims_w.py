@@ -2,7 +2,6 @@
 
 from statistics import median
 
-from densebench.paper.tables import paper_lines
 from densebench.paper.verdict import (
     NOT_REPRODUCED,
     PARTLY,
@@ -12,7 +11,7 @@ from densebench.paper.verdict import (
     figures,
     yes_no,
 )
-from densebench.report.setups import Line, Setup
+from densebench.report.setups import Line
 from densebench.report.table import Table
 from densebench.report.tables import PROBLEM
 from densebench.status import Status
@@ -21,10 +20,14 @@ MAX_GROWTH = 100.0
 EARLY_FALL = 100.0
 MIN_FALL = 1e6  # of μ, for a run to say anything about μ → 0
 NEEDED = ("mu", "w_max", "w_min", "plain_cg_steps", "one_step_residual", "g_max")
-LIFTS = {
-    "paper": "With d ≤ k, as the paper has it",
-    "all": "With F covering every pivot that our constants call small",
-}
+BOUND = (
+    "For any row j, W's largest eigenvalue is at least (AΘAᵀ)ⱼⱼ / (LLᵀ)ⱼⱼ. Where row j of F is "
+    "zero, the divisor is (SΘSᵀ)ⱼⱼ, and the ratio does not depend on F. So an F with at most k "
+    "nonzero rows, as a diagonal one with d ≤ k is, leaves that eigenvalue no less than the "
+    "(k + 1)-th largest ratio, which is the bound here. Where the bound grows, no such F keeps W "
+    "bounded along these iterates. It says nothing of an F with more nonzero rows, and a finite "
+    "run is no proof of a limit. The figures are medians over the orders, at the least μ."
+)
 
 Trace = list[dict[str, float]]
 
@@ -83,48 +86,57 @@ def one_cg_step(lines: list[Line]) -> Verdict:
     )
 
 
-def growth(trace: Trace) -> float | None:
-    """W's largest eigenvalue at the least μ, over its largest value early in the run."""
-    if (last := min(trace, key=lambda row: row["mu"]))["mu"] > trace[0]["mu"] / MIN_FALL:
+def _last(trace: Trace) -> dict[str, float]:
+    return min(trace, key=lambda row: row["mu"])
+
+
+def growth(trace: Trace, name: str = "w_max") -> float | None:
+    """A value at the least μ, over its largest early in the run."""
+    if not trace or _last(trace)["mu"] > trace[0]["mu"] / MIN_FALL:
         return None
-    early = [row["w_max"] for row in trace if row["mu"] >= trace[0]["mu"] / EARLY_FALL]
-    return last["w_max"] / max(early)
+    early = [row[name] for row in trace if row["mu"] >= trace[0]["mu"] / EARLY_FALL]
+    return _last(trace)[name] / max(early)
 
 
-def bounded_w(lines: list[Line], setups: list[Setup]) -> Verdict:
-    found, tables = _growths(lines, setups[0]) if lines else ([], [])
-    for setup in setups[1:]:
-        if setup.differences(setups[0]) == ["lift"]:
-            tables += _growths(paper_lines(setup), setup)[1]
-    return Verdict.of(
-        "W stays bounded as μ → 0 (Propositions 4.2 and 4.3)",
-        f"In every run that converged, W's largest eigenvalue at the least μ is at most "
-        f"{MAX_GROWTH:g} times its largest value before μ had fallen {EARLY_FALL:g} times.",
-        found,
-        tables,
-        scope="for a diagonal F",
-        caveat="The paper does not define F, so this says nothing of the authors' own. An F with "
-        "more columns than the paper allows can keep W bounded.",
-    )
-
-
-def _growths(lines: list[Line], setup: Setup) -> tuple[list[Finding], list[Table]]:
+def bounded_w(lines: list[Line]) -> Verdict:
     found: list[Finding] = []
     rows = []
     for line in lines:
         traces = w_traces(line)
         if grown := [value for value in map(growth, traces) if value is not None]:
-            every, bounded = (
-                [r for trace in traces for r in trace],
-                sum(g <= MAX_GROWTH for g in grown),
-            )
+            every = [row for trace in traces for row in trace]
+            bounded = sum(value <= MAX_GROWTH for value in grown)
             found.append(bounded == len(grown))
             rows.append([
                 line.label, f"{max(row['d'] for row in every):g}",
-                f"{min(row['w_min'] for row in every):.0e}",
                 f"{max(row['w_max'] for row in every):.0e}",
                 f"{median(grown):.0e}", f"{bounded} of {len(grown)}", yes_no(found[-1]),
             ])  # fmt: skip
-    header = [PROBLEM, "most d", "least eigenvalue", "largest eigenvalue", "median growth",
-              "orders bounded", "holds"]  # fmt: skip
-    return found, figures(header, rows, LIFTS.get(str(setup.facts.get("lift")), ""))
+    header = [PROBLEM, "most d", "largest eigenvalue", "median growth", "orders bounded", "holds"]
+    return Verdict.of(
+        "W stays bounded as μ → 0 (Propositions 4.2 and 4.3)",
+        f"In every run that converged, W's largest eigenvalue at the least μ is at most "
+        f"{MAX_GROWTH:g} times its largest value before μ had fallen {EARLY_FALL:g} times. The "
+        "same rule says whether the lower bound in the second table grows.",
+        found,
+        [*figures(header, rows, "W with our F"), *_bounds(lines)],
+        scope="for a diagonal F",
+        caveat="The paper does not define F. One with more than k nonzero rows can keep W bounded.",
+    )
+
+
+def _bounds(lines: list[Line]) -> list[Table]:
+    rows = []
+    for line in lines:
+        traces = [[r for r in t if {"w_bound", "row_ratio"} <= r.keys()] for t in w_traces(line)]
+        if grown := [g for trace in traces if (g := growth(trace, "w_bound")) is not None]:
+            ends = [_last(trace) for trace in traces if trace]
+            rows.append([
+                line.label, f"{ends[0]['k']:g}",
+                *(f"{median(row[name] for row in ends):.0e}" for name in ("row_ratio", "w_bound")),
+                f"{sum(value > MAX_GROWTH for value in grown)} of {len(grown)}",
+            ])  # fmt: skip
+    header = [PROBLEM, "k", "largest ratio", "the bound", "orders in which it grows"]
+    return [Table("", "A lower bound that does not depend on our F", header, rows, BOUND)] * bool(
+        rows
+    )

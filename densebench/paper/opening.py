@@ -1,25 +1,17 @@
-"""The first paragraph of the report on the paper, and its key."""
+"""The words of the report on the paper: its opening, its key and its other paragraphs."""
 
-from densebench.methods import PAPER_METHODS
+from collections import Counter
+
 from densebench.paper.published import published
-from densebench.paper.tables import paper_lines
+from densebench.paper.study import Study
 from densebench.paper.verdict import Verdict
-from densebench.report.setups import Setup
 from densebench.report.table import Table
+from densebench.text import listed
 
 PAPER = '"Handling dense columns in Interior-Point Methods" (Villalba and Oliveira)'
 LONGER_VERSION = (
     "The authors have a longer version (https://arxiv.org/abs/2404.10930), which we have not read, "
     "and which may define what this one leaves open."
-)
-IN_SHORT = (
-    "the LPs' dimensions",
-    "that full is far slower",
-    "that mod is about as fast as its rivals",
-    "the iteration counts",
-    "that mod solves more",
-    "that one CG step is enough",
-    "that W stays bounded",
 )
 KEY = Table(
     "",
@@ -31,7 +23,8 @@ KEY = Table(
         ["andersen", "Split them off, and use Andersen's modified Schur complement"],
         ["full", "Split nothing off, and factorise the normal equations whole"],
         ["literal", "A method as published, without the second pass that we add against rounding"],
-        ["safeguards", "The regularisation, refinement and restarts that all the methods share"],
+        ["plain", "The iteration that follows the rules of PCx, the paper's solver"],
+        ["guarded", "Our own iteration, with regularisation, refinement and later attempts"],
         ["k", "The number of dense columns; ndense in Table 1"],
         ["d", "The number of columns of F, which raises small pivots in the sparse part's factor"],
         ["W", "The normal equations, preconditioned by that factor: the identity plus rank k + d"],
@@ -42,32 +35,58 @@ KEY = Table(
 )  # fmt: skip
 
 
-def opening(setup: Setup | None, judged: list[Verdict]) -> str:
-    if not setup or not (lines := paper_lines(setup)):
-        instead = " Generated tables were run instead, and say nothing of its claims." * bool(setup)
+def opening(study: Study | None, judged: list[Verdict]) -> str:
+    if not study or not (lines := study.lines()):
+        instead = " Generated tables were run instead, and say nothing of its claims." * bool(study)
         return f"None of the LPs of {PAPER} was available.{instead}"
-    methods = [method for method in PAPER_METHODS if any(method in x.runs for x in lines)]
-    orders = max(len(runs.orders) for line in lines for runs in line.runs.values())
+    iteration = (
+        "an iteration that follows the rules of its solver, PCx"
+        if study.plain
+        else "our guarded iteration, which is unlike its solver, PCx"
+    )
+    words = Counter(verdict.word for verdict in judged).most_common()
+    counts = (f"{count} {'is' if count == 1 else 'are'} {word}" for word, count in words)
+    return (
+        f"This repeats the experiment of {PAPER} on {len(lines)} of its {len(published())} LPs. "
+        f"The tables come from {iteration}. Of the paper's claims, {listed(counts)}."
+    )
+
+
+def sources(study: Study | None) -> str:
+    """What every verdict rests on."""
+    lines = study.lines() if study else []
     rebuilt = sum(bool(line.problem and line.problem.origin.is_l2) for line in lines)
     how_many = "The LPs" if rebuilt == len(lines) else f"{rebuilt} of the LPs"
-    source = (
-        f"{how_many} are rebuilt from public copies of Jordi Castro's tables"
-        if rebuilt
-        else "The LPs are Jordi Castro's"
-    )
-    claims = list(zip(IN_SHORT, (one.label for one in judged), strict=True))
-    outcomes = [
-        f"{word[0].upper()}{word[1:]}: {'; '.join(claim for claim, own in claims if own == word)}."
-        for word in dict.fromkeys(word for _, word in claims)
+    origin = f"{how_many} are rebuilt from public copies of Jordi Castro's tables. " * bool(rebuilt)
+    return f"{origin}Read each verdict with its caveat. {LONGER_VERSION}"
+
+
+def safeguards(plain: Study, guarded: Study) -> str:
+    """What the guarded runs show, on the LPs, methods and orders that both iterations ran."""
+    theirs = {line.label: line.runs for line in plain.rows()}
+    pairs = [
+        (runs.orders[order][0], other.orders[order][0])
+        for line in guarded.rows()
+        for name, runs in line.runs.items()
+        if (other := theirs.get(line.label, {}).get(name))
+        for order in runs.orders.keys() & other.orders.keys()
     ]
-    return (
-        f"This repeats the experiment of {PAPER}: {_listed(methods)} on {len(lines)} of its "
-        f"{len(published())} LPs, in {f'up to {orders} orders' if orders > 1 else 'one order'} of "
-        "their rows and columns. The solver is densebench's own and not PCx, which the paper used. "
-        f"{source}. {' '.join(outcomes)} Read each verdict with its caveat, in the table below. "
-        f"{LONGER_VERSION}"
+    solved = [[one.status == "OPTIMAL" for one in pair] for pair in pairs]
+    ratios = [
+        a.iterations / max(b.iterations, 1)
+        for (a, b), ok in zip(pairs, solved, strict=True)
+        if all(ok)
+    ]
+    text = (
+        "These are our own mod, orig and andersen, under our own iteration. It adds "
+        "regularisation, refinement and later attempts, and each method makes a second pass "
+        "against rounding."
     )
-
-
-def _listed(words: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
+    if ratios:
+        ours, others = map(sum, zip(*solved, strict=True))
+        text += (
+            f" Of the {len(pairs)} runs that were made both ways, they solve {ours} and the plain "
+            f"ones solve {others}. Where both solve, they take {min(ratios):.2f} to "
+            f"{max(ratios):.2f} times as many iterations."
+        )
+    return text

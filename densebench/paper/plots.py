@@ -1,4 +1,4 @@
-"""Our figures against the paper's, the share solved at each level, and W as μ falls."""
+"""Our figures against the paper's, and W as μ falls."""
 
 from typing import Any
 
@@ -9,11 +9,10 @@ from matplotlib.ticker import MaxNLocator
 from densebench.methods import PAPER_METHODS
 from densebench.paper.claims_w import w_traces
 from densebench.paper.published import as_number, published
-from densebench.paper.reliability import CONTROL, METHODS, Trial, by_level, solved
-from densebench.paper.tables import paper_lines
+from densebench.paper.study import Study, first_order
+from densebench.paper.tables import paper_cell
 from densebench.report.plots import first_lines
 from densebench.report.repeats import ITERATIONS, SOLVE_TIME
-from densebench.report.setups import Setup
 from densebench.report.style import (
     GREYS,
     Plot,
@@ -24,21 +23,20 @@ from densebench.report.style import (
     plain_numbers,
     styled,
 )
-from densebench.report.tables import cell
 
 W_PANELS = {
     "w_max": "largest eigenvalue of W",
+    "w_bound": "its lower bound for a diagonal F",
     "w_min": "least eigenvalue of W",
     "residual": "residual of the normal equations",
     "plain_cg_steps": "steps of textbook CG",
     "d": "d, the columns of F",
-    "refinement_steps": "refinement steps",
 }
 
 
 @styled()
-def against_paper(setup: Setup) -> list[Plot]:
-    if not (lines := paper_lines(setup)):
+def against_paper(study: Study) -> list[Plot]:
+    if not (lines := study.lines(first_order if study.plain else None)):
         return []
     figure, grid = panels(1, 2, 1.2 + 0.62 * len(lines), sharey=True)
     for axes, measure in zip(grid, (SOLVE_TIME, ITERATIONS), strict=True):
@@ -50,7 +48,7 @@ def against_paper(setup: Setup) -> list[Plot]:
                 paper, runs = published()[str(line.name)], line.runs.get(method)
                 printed = (paper.seconds if measure.timed else paper.iterations)[method]
                 y = place + 0.21 * (index - 1.5)
-                words = _pair(axes, y, cell(runs, measure), printed, pen)
+                words = _pair(axes, y, paper_cell(runs, measure), printed, pen)
                 if axes is grid[-1]:  # outside the axes, where no mark can cover them
                     edge = axes.get_yaxis_transform()
                     axes.text(1.02, y, words, transform=edge, va="center", size=7, c=pen["color"])
@@ -83,27 +81,8 @@ def _pair(axes: Axes, y: float, ours: str, printed: str, pen: dict[str, Any]) ->
 
 
 @styled()
-def share_solved(every: list[Trial]) -> list[Plot]:
-    if not (levels := by_level(every)):
-        return []
-    figure, (axes,) = panels(1, 1, 3.2)
-    for index, (method, pen) in enumerate(pens(METHODS).items()):
-        counts = [solved(some, method) for some in levels.values()]
-        shares = [100 * count / total if total else np.nan for count, total in counts]
-        pen["label"] += ", the control" * (method == CONTROL)
-        axes.plot(np.arange(len(levels)) + 0.03 * (index - 1.5), shares, **pen)
-    axes.set_xticks(range(len(levels)), [f"{level:g}" for level in levels])
-    axes.set(xlabel="regularisation, as a multiple of the usual", ylabel="% solved", ylim=(-4, 104))
-    caption = (
-        "The share solved as the regularisation falls. The control's is a share of all runs, and "
-        "each literal method's is a share of the runs that the control solves."
-    )
-    return [finish(figure, "levels", caption)]
-
-
-@styled()
-def w_plot(setup: Setup) -> list[Plot]:
-    lines, cut = first_lines([line for line in setup.lines if w_traces(line)])
+def w_plot(study: Study) -> list[Plot]:
+    lines, cut = first_lines([line for line in study.rows() if w_traces(line)])
     if not lines:
         return []
     figure, grid = panels(2, 3, 5.2, sharex=True)
@@ -114,7 +93,7 @@ def w_plot(setup: Setup) -> list[Plot]:
             mus, values = np.array([(row["mu"], row.get(name, np.nan)) for row in trace]).T
             axes.plot(mus / mus[0], np.maximum(np.abs(values), 1e-20), **pen)
         axes.set(title=title, xscale="log", xlabel="μ / first μ" if i >= 3 else "")
-        if i < 3:
+        if i < 4:
             axes.set_yscale("log")
         else:
             axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))

@@ -1,25 +1,26 @@
-"""The report: on the paper, where the records hold its experiment, and else the plain one."""
+"""The report: on the paper, where the records hold its experiment, and else the general one."""
 
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
 from densebench.errors import InputError
-from densebench.methods import PAPER_METHODS
 from densebench.paper.claims import overview, verdicts
-from densebench.paper.opening import KEY, opening
-from densebench.paper.plots import against_paper, share_solved, w_plot
+from densebench.paper.opening import KEY, opening, safeguards, sources
+from densebench.paper.plots import against_paper, w_plot
 from densebench.paper.published import published
-from densebench.paper.reliability import is_level, trials
+from densebench.paper.study import Study
 from densebench.paper.tables import (
     beside_paper,
+    guarded_tables,
     in_paper_order,
+    median_tables,
+    orders_table,
     other_tables,
-    paper_lines,
     paper_tables,
 )
 from densebench.paper.verdict import Verdict
-from densebench.report import document as plain
+from densebench.report import document as general
 from densebench.report import write
 from densebench.report.document import Document, Part, Section
 from densebench.report.plots import convergence, iterations_by_order, phases, profile_plot
@@ -30,9 +31,10 @@ from densebench.report.setups import Line, Setup, read_setups
 from densebench.report.table import Table
 from densebench.report.tables import ranges
 
+# Every name that a report of any release has written, so that a stale file is cleared.
 TABLES = (
-    "table1", "table2", "table3", "other_seconds", "other_iterations", "peers", "stress",
-    "literal", "verdicts",
+    "table1", "table2", "table3", "orders", "guarded_iterations", "guarded_seconds",
+    "other_seconds", "other_iterations", "peers", "stress", "stress_strict", "literal", "verdicts",
 )  # fmt: skip
 PLOTS = ("against_paper", "w", "levels")
 
@@ -47,12 +49,13 @@ def write_report(
         raise InputError(f"there is no setup {first}: the records hold {len(setups)}")
     setups = setups[first - 1 : first] + setups[: first - 1] + setups[first:]
     on_paper = is_papers(setups[0]) if setups else bool(absent & published().keys())
-    document = compose(setups, absent) if on_paper else plain.compose(setups, absent)
+    document = compose(setups, absent) if on_paper else general.compose(setups, absent)
 
     tables = [_files(setup) for setup in setups] or [[]]
     own = [one for one in document.sections if not one.title.startswith("Setup ")]
     tables[0] += [part for one in own for part in one.parts if isinstance(part, Table)]
-    files = write.contents(document, setups, tables)
+    scored = [Study(setup).scored() if on_paper else setup for setup in setups[:1]]
+    files = write.contents(document, setups, tables, scored)
     write.write_files(output, files, write.TABLES + TABLES, write.PLOTS + PLOTS, warn)
     return document
 
@@ -60,13 +63,12 @@ def write_report(
 def arranged(setups: list[Setup]) -> list[Setup]:
     """The setup nearest to the paper's experiment comes first, and its rows are in its order."""
 
-    def standing(setup: Setup) -> tuple[int, int]:
-        cells = sum(m in line.runs for line in paper_lines(setup) for m in PAPER_METHODS)
-        return -cells, len(setup.chosen - {("dense", "paper")}) if cells else 0
+    def standing(setup: Setup) -> tuple[bool, int, int]:
+        study = Study(setup)
+        others = len(setup.chosen - {("dense", "paper")}) if study.cells else 0
+        return not (study.plain and is_papers(setup)), -study.cells, others
 
-    setups = sorted(setups, key=standing)
-    setups[1:] = sorted(setups[1:], key=lambda setup: is_level(setup, setups[0]))
-    return [replace(setup, lines=in_paper_order(setup.lines)) for setup in setups]
+    return [replace(one, lines=in_paper_order(one.lines)) for one in sorted(setups, key=standing)]
 
 
 def is_papers(setup: Setup) -> bool:
@@ -74,58 +76,71 @@ def is_papers(setup: Setup) -> bool:
 
     If none of those is available, a folder with the user's own problems is not the paper's.
     """
-    ran = [line for line in setup.measured if line.runs.keys() & set(PAPER_METHODS)]
+    ran = [line for line in Study(setup).rows() if line.runs]
     asked = any(line.absent and line.name in published() for line in setup.lines)
     only_stand_ins = asked and all(x.problem and x.problem.origin == "generated" for x in ran)
     on_its_problems = any(line.name in published() for line in ran) or (ran and only_stand_ins)
     return setup.facts.get("dense") == "paper" and bool(on_its_problems)
 
 
+def studies(setups: list[Setup]) -> list[Study]:
+    """The first setup. If its runs are plain, the guarded ones that are nearest come second."""
+    first = [Study(setup) for setup in setups[:1]]
+    others = [Study(setup) for setup in setups[1:] if first[0].plain and is_papers(setup)]
+    return first + [study for study in others if not study.plain][:1]
+
+
 def _files(setup: Setup) -> list[Table]:
     """Whichever report is made, a program finds these."""
-    ours = paper_tables(setup.lines) if set(setup.methods) & set(PAPER_METHODS) else []
-    return [*plain.setup_tables(setup), *ours, *other_tables(setup)]
+    study = Study(setup)
+    ours = paper_tables(study) if set(setup.methods) & set(study.methods.values()) else []
+    return [*general.setup_tables(setup), *ours, *other_tables(setup)]
 
 
 def _setup_tables(setup: Setup) -> list[Table]:
     if not is_papers(setup):
-        return plain.setup_tables(setup)
-    return [*paper_tables(setup.lines), *other_tables(setup), summary(setup)]
+        return general.setup_tables(setup)
+    return [*paper_tables(Study(setup)), *other_tables(setup), summary(Study(setup).scored())]
 
 
 def compose(setups: list[Setup], absent: set[str]) -> Document:
-    first, judged = setups[:1], verdicts(setups)
-    own_plots = {5: share_solved(trials(setups))}
-    # The levels of regularisation are there for claim 5, which shows them.
-    setups = first + [s for s in setups[1:] if not is_level(s, setups[0])]
-    lines = first[0].lines if first else in_paper_order([Line(n, None, {}, True) for n in absent])
-    tables = _setup_tables(first[0]) if first else paper_tables(lines)
-    makers = (
-        against_paper,
-        iterations_by_order,
-        lambda s: [profile_plot(s)],
-        w_plot,
-        convergence,
-        phases,
-    )
-    plots = [plot for setup in first for make in makers for plot in make(setup)]
-    variants = plain.sweep_sections(setups)
-    sections = [
-        Section("Verdicts", [overview(judged), KEY]),
-        Section("Tables", [*tables, *(table for s in first for table in ranges(s, SOLVE_TIME))]),
-        Section("Beside the paper", beside_paper(lines)),
-        Section("Claims", []),
-        *(
-            Section(f"{i}. {one.claim}", [*_evidence(one), *own_plots.get(i, [])], True, one.label)
-            for i, one in enumerate(judged, 1)
-        ),
-        *variants,
-        *([Section("Plots", plots)] if plots else []),
-        *plain.closing_sections(setups, _setup_tables),
+    shown = studies(setups)
+    judged, first = verdicts(shown), shown[0] if shown else None
+    if first:
+        tables = _setup_tables(first.setup)
+        spread = orders_table(first) if first.plain else ranges(first.setup, SOLVE_TIME)
+    else:
+        tables, spread = (
+            median_tables(in_paper_order([Line(n, None, {}, True) for n in absent])),
+            [],
+        )
+    guarded = [
+        Section("The guarded methods", [safeguards(shown[0], study), *guarded_tables(study)])
+        for study in shown[1:]
     ]
-    sweep = [part for one in variants for part in one.parts if isinstance(part, Table)]
-    text = opening(first[0] if first else None, judged)
-    return Document([text], notices(setups, absent), sections, [*tables, *sweep, overview(judged)])
+    others = [setup for setup in setups if all(setup is not study.setup for study in shown[1:])]
+    variants = general.sweep_sections(others)
+    sections = [
+        Section("Tables", [*beside_paper(tables[:3]), *spread, *tables[3:]]),
+        *guarded,
+        Section("Verdicts", [sources(first), overview(judged), KEY]),
+        Section("Claims", []),
+        *(Section(f"{i}. {v.claim}", _evidence(v), True, v.label) for i, v in enumerate(judged, 1)),
+        *variants,
+        *([Section("Plots", _plots(first))] if first else []),
+        *general.closing_sections(setups, _setup_tables, [study.setup for study in shown]),
+    ]
+    more = [part for one in (*guarded, *variants) for part in one.parts if isinstance(part, Table)]
+    notes = notices(setups, absent, [study.setup for study in shown])
+    return Document([opening(first, judged)], notes, sections, [*tables, *more, overview(judged)])
+
+
+def _plots(study: Study) -> list[Part]:
+    scored = study.scored()
+    return [
+        *against_paper(study), *iterations_by_order(study.setup), *profile_plot(scored),
+        *w_plot(study), *convergence(scored), *phases(scored),
+    ]  # fmt: skip
 
 
 def _evidence(verdict: Verdict) -> list[Part]:

@@ -1,21 +1,25 @@
-"""The paper's three tables, ours beside the paper's, and the tables of the other methods."""
+"""The paper's three tables, ours beside the paper's own, and the tables that follow them."""
 
-from collections.abc import Sequence
+from collections import Counter
+from dataclasses import replace
 
+from densebench.lp.check import PLAIN_TOLERANCE
 from densebench.methods import PAPER_METHODS
-from densebench.paper.published import DIMENSIONS, published
-from densebench.report.repeats import ITERATIONS, SOLVE_TIME, TOTAL_TIME, Measure
+from densebench.paper.published import DIMENSIONS, as_number, published
+from densebench.paper.study import Study, first_order, last_word, timed
+from densebench.report.repeats import ITERATIONS, SOLVE_TIME, TOTAL_TIME, Measure, Repeats
 from densebench.report.setups import Line, Setup
-from densebench.report.table import NOT_AVAILABLE, NOT_RUN, Table
-from densebench.report.tables import PROBLEM, by_method, cell, is_solver
+from densebench.report.table import NOT_AVAILABLE, NOT_RUN, Best, Table
+from densebench.report.tables import PROBLEM, by_method, cell, is_solver, span_text
+from densebench.status import SOLVED, Status
+from densebench.text import listed
 
-PAPER_TIMES = "The paper's times are PCx's on a Core i7-3770K, with a limit of 5 hours."
 DIMENSION_TITLES = ("m", "n", "Nnz A (dense columns)", "ndense")
-
-
-def paper_lines(setup: Setup) -> list[Line]:
-    """The paper's problems that were run."""
-    return [line for line in setup.measured if line.name in published()]
+MEASURED = {
+    "table2": ("Table 2: seconds, without presolve", SOLVE_TIME),
+    "table3": ("Table 3: iterations", ITERATIONS),
+}
+MOST_BOLD = 2  # the paper marks no best value in a row where more methods share it
 
 
 def in_paper_order(lines: list[Line]) -> list[Line]:
@@ -35,33 +39,155 @@ def dimensions(line: Line) -> dict[str, int] | None:
     return {name: getattr(first.outcome, name) for name in (*DIMENSIONS, "nonzeros")}
 
 
-def _dimension_cells(line: Line) -> list[str]:
-    if sizes := dimensions(line):
-        return [str(size) for size in sizes.values()]
-    word = NOT_AVAILABLE if line.absent else "not measured" if line.runs else NOT_RUN
-    return [word] * (len(DIMENSIONS) + 1)
+def _table1(lines: list[Line]) -> Table:
+    def cells(line: Line) -> list[str]:
+        if sizes := dimensions(line):
+            return [str(size) for size in sizes.values()]
+        word = NOT_AVAILABLE if line.absent else "not measured" if line.runs else NOT_RUN
+        return [word] * (len(DIMENSIONS) + 1)
+
+    return Table(
+        "table1",
+        "Table 1: tested problems, after presolve",
+        [PROBLEM, *DIMENSION_TITLES, "nonzeros of A"],
+        [[line.label, *cells(line)] for line in lines],
+        'Slacks are counted. What the paper calls "Nnz A" is the nonzeros of the dense columns.',
+    )
 
 
-def paper_tables(lines: list[Line]) -> list[Table]:
+def median_tables(lines: list[Line]) -> list[Table]:
+    """Tables 1–3 of the guarded iteration, as medians over the orders."""
     return [
-        Table(
-            "table1",
-            "Table 1: tested problems, after presolve",
-            [PROBLEM, *DIMENSION_TITLES, "nonzeros of A"],
-            [[line.label, *_dimension_cells(line)] for line in lines],
-            'Slacks are counted. What the paper calls "Nnz A" is the '
-            "nonzeros of the dense columns.",
+        _table1(lines),
+        *(
+            by_method(name, title, lines, PAPER_METHODS, of)
+            for name, (title, of) in MEASURED.items()
         ),
-        by_method("table2", "Table 2: seconds, without presolve", lines, PAPER_METHODS, SOLVE_TIME),
-        by_method("table3", "Table 3: iterations", lines, PAPER_METHODS, ITERATIONS),
+    ]
+
+
+def paper_tables(study: Study) -> list[Table]:
+    """Tables 1–3. Those of the plain iteration have the paper's own form."""
+    if not study.plain:
+        return median_tables(study.setup.lines)
+    lines = study.rows(first_order)
+    if study.lines():  # otherwise the other problems stand in for the paper's
+        lines = [line for line in lines if line.name in published()]
+    tables = [replace(_table1(lines), csv_only=1)]
+    for name, (title, measure) in MEASURED.items():
+        rows = [
+            [x.label, *_bold([paper_cell(x.runs.get(m), measure, x.absent) for m in PAPER_METHODS])]
+            for x in lines
+        ]
+        note = _caption(study, lines, measure)
+        tables.append(Table(name, title, [PROBLEM, *PAPER_METHODS], rows, note))
+    return tables
+
+
+def paper_cell(runs: Repeats | None, measure: Measure, absent: bool = False) -> str:
+    text = cell(runs, measure, absent)
+    return last_word(runs.outcomes[0]) if runs and text is Status.UNKNOWN else text
+
+
+def _bold(cells: list[str]) -> list[str]:
+    numbers = [as_number(text) for text in cells]
+    best = min((number for number in numbers if number is not None), default=None)
+    if best is None or numbers.count(best) > MOST_BOLD:
+        return cells
+    return [Best(text) if n == best else text for text, n in zip(cells, numbers, strict=True)]
+
+
+def _caption(study: Study, lines: list[Line], measure: Measure) -> str:
+    cells = [(line.label, name, runs) for line in lines for name, runs in line.runs.items()]
+    repeated = any(len(runs.records) > 1 for *_, runs in cells)
+    sentences = [
+        f"{'The median of the repeats' if repeated else 'One run'} of each of "
+        f"{listed(study.methods.values())}, in the order given, under the plain iteration, which "
+        "follows PCx's rules and is not PCx.",
+        "All these LPs are feasible, so INFEASIBLE and UNKNOWN are the iteration's own words for a "
+        "failure.",
+        f"WRONG is a stop as OPTIMAL whose error is above {PLAIN_TOLERANCE:.0e}, and "
+        f'"-" is a run that does not finish in {study.setup.timeout:g} s.',
+        f"Bold marks the best of a row, unless more than {MOST_BOLD} methods share it.",
+    ]
+    if not study.lines():
+        sentences[1] = "INFEASIBLE and UNKNOWN are the iteration's own words, with no certificate."
+    sentences += [
+        f"{name} was not started on {label}, as it would take over {runs.predicted:.0f} s."
+        for label, name, runs in cells
+        if runs.predicted
+    ]
+    if shared := [
+        f"{name} on {label}" for label, name, runs in cells if runs.shared and measure.timed
+    ]:
+        which = "These runs" if len(shared) == len(cells) else f"The runs of {listed(shared)}"
+        sentences.append(f"{which} could share their machine with others.")
+    return " ".join(sentences)
+
+
+def beside_paper(ours: list[Table]) -> list[Table]:
+    """Each of Tables 1–3, with the paper's own."""
+    sizes, seconds, iterations = (
+        [
+            [name, *mark([str(v) for v in getattr(one, part).values()])]
+            for name, one in published().items()
+        ]
+        for part, mark in (("dimensions", list), ("seconds", _bold), ("iterations", _bold))
+    )
+    header = [PROBLEM, *PAPER_METHODS]
+    times = "These are PCx's times on a Core i7-3770K, with a limit of 5 hours."
+    theirs = [
+        Table("", "The paper's Table 1", [PROBLEM, "m", "n", "Nnz A", "ndense"], sizes),
+        Table("", "The paper's Table 2", header, seconds, times),
+        Table("", "The paper's Table 3", header, iterations),
+    ]
+    return [replace(table, beside=other) for table, other in zip(ours, theirs, strict=True)]
+
+
+def orders_table(study: Study) -> list[Table]:
+    """What one run in the given order hides."""
+    if not study.setup.shuffled:
+        return []
+    rows = [
+        [
+            line.label, name, runs.share, span_text(runs, ITERATIONS),
+            span_text(Repeats(tuple(timed(runs))), SOLVE_TIME), _failures(runs),
+        ]
+        for line in study.rows()
+        for name, runs in line.runs.items()
+        if len(runs.orders) > 1
+    ]  # fmt: skip
+    header = [PROBLEM, "method", "orders solved", "iterations", "seconds", "failures"]
+    note = (
+        "The same methods in seeded orders of the rows and columns. The iterations and the seconds "
+        "are the least and the most of the solved runs. A run that could share its machine gives "
+        "no time, unless all could. A long run is made in the given order only, and is left out."
+    )
+    return [Table("orders", "What the order does", header, rows, note, 2)] * bool(rows)
+
+
+def _failures(runs: Repeats) -> str:
+    words = Counter(last_word(one) for one, *_ in runs.orders.values() if one.status not in SOLVED)
+    return ", ".join(f"{count} {word}" for word, count in words.most_common())
+
+
+def guarded_tables(guarded: Study) -> list[Table]:
+    lines = guarded.setup.measured
+    methods = [method for method in PAPER_METHODS if method in guarded.setup.methods]
+    return [
+        by_method("guarded_iterations", "Guarded: iterations", lines, methods, ITERATIONS),
+        by_method(
+            "guarded_seconds", "Guarded: seconds, without presolve", lines, methods, SOLVE_TIME
+        ),
     ]
 
 
 def other_tables(setup: Setup) -> list[Table]:
     """Methods that the paper did not run, each beside `mod`."""
+    own = Study(setup).methods
     peers = [m for m in setup.methods if is_solver(setup, m)]
-    others = [m for m in setup.methods if m not in (*PAPER_METHODS, *peers)]
-    ours = [m for m in setup.methods if m == "mod"]
+    others = [m for m in setup.methods if m not in (*PAPER_METHODS, *own.values(), *peers)]
+    ours = [m for m in setup.methods if m == own["mod"]]
     kinds = [
         ("other_seconds", "Other strategies: seconds, without presolve", others, SOLVE_TIME),
         ("other_iterations", "Other strategies: iterations", others, ITERATIONS),
@@ -71,34 +197,4 @@ def other_tables(setup: Setup) -> list[Table]:
         by_method(name, title, setup.measured, [*ours, *methods], measure)
         for name, title, methods, measure in kinds
         if methods
-    ]
-
-
-def beside_paper(lines: list[Line]) -> list[Table]:
-    """Each cell is ours, then the paper's."""
-    pairs = [(line, published()[str(line.name)]) for line in lines if line.name in published()]
-
-    def table(
-        number: int, columns: Sequence[str], rows: list[tuple[Line, list[str], list[str]]]
-    ) -> Table:
-        cells = [
-            [
-                line.label,
-                *(f"{a} / {b}" if line.runs else a for a, b in zip(ours, theirs, strict=False)),
-            ]
-            for line, ours, theirs in rows
-        ]
-        title = f"Table {number}: ours / the paper's"
-        return Table("", title, [PROBLEM, *columns], cells, PAPER_TIMES if number == 2 else "")
-
-    def ours(line: Line, measure: Measure) -> list[str]:
-        return [cell(line.runs.get(method), measure, line.absent) for method in PAPER_METHODS]
-
-    sizes = [(x, _dimension_cells(x), [str(v) for v in p.dimensions.values()]) for x, p in pairs]
-    times = [(x, ours(x, SOLVE_TIME), list(p.seconds.values())) for x, p in pairs]
-    counts = [(x, ours(x, ITERATIONS), list(p.iterations.values())) for x, p in pairs]
-    return [
-        table(1, DIMENSION_TITLES, sizes),
-        table(2, PAPER_METHODS, times),
-        table(3, PAPER_METHODS, counts),
     ]

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 from densebench.bench.labels import newest_versions, version
 from densebench.errors import InputError
-from densebench.lp.check import TOLERANCE
+from densebench.lp.check import PLAIN_TOLERANCE, TOLERANCE
 from densebench.report.differs import ratio_interval
+from densebench.report.provenance import mixed_machines
 from densebench.report.repeats import ITERATIONS, TOTAL_TIME, Repeats
 from densebench.report.setups import Setup
 from densebench.report.table import Table, seconds_text
@@ -50,6 +51,7 @@ def compare(old: list[Setup], new: list[Setup], threshold: float, floor: float) 
             f"The two sides differ in {name}: {before.facts.get(name)} → {after.facts.get(name)}"
             for name in before.differences(after)
         ]
+        notices += mixed_machines([*before.records, *after.records])
         if any(record.shared for record in (*before.records, *after.records)):
             notices.append("Some timings are shared: other runs could use the same machine")
         apart = {name for other in old for name in before.differences(other)}
@@ -121,7 +123,9 @@ def _objectives(old: Repeats, new: Repeats) -> tuple[float, float] | None:
     """The two that are furthest apart, if the check's tolerance on each cannot explain that."""
     pairs = [(a, b) for a in set(old.objectives) for b in set(new.objectives)]
     a, b = max(pairs, key=lambda pair: abs(pair[0] - pair[1]), default=(0.0, 0.0))
-    return (a, b) if abs(a - b) > TOLERANCE * (2.0 + abs(a) + abs(b)) else None
+    plain = old.records[0].run.plain or new.records[0].run.plain
+    limit = PLAIN_TOLERANCE if plain else TOLERANCE
+    return (a, b) if abs(a - b) > limit * (2.0 + abs(a) + abs(b)) else None
 
 
 def _details(old: Repeats, new: Repeats) -> list[str]:

@@ -49,7 +49,7 @@ def compose(setups: list[Setup], absent: set[str]) -> Document:
     scores, *tables = setup_tables(setup)
     plots = [*iterations_by_order(setup), *convergence(setup), *phases(setup)]
     sections = [
-        Section("Summary", [scores, profile_plot(setup)]),
+        Section("Summary", [scores, *profile_plot(setup)]),
         Section("Results", tables),
         *variants,
         *([Section("Plots", plots)] if plots else []),
@@ -69,9 +69,14 @@ def sweep_sections(setups: list[Setup]) -> list[Section]:
     return [Section("Variants", [sweep_table(sweep), sweep_plot(sweep)])] if sweep else []
 
 
-def closing_sections(setups: list[Setup], tables: Callable[[Setup], list[Table]]) -> list[Section]:
+def closing_sections(
+    setups: list[Setup], tables: Callable[[Setup], list[Table]], shown: Sequence[Setup] = ()
+) -> list[Section]:
+    """The setups that are `shown` already get no section here."""
     sections = [Section("Provenance", provenance(setups))] if setups else []
     for number, setup in enumerate(setups[1:], 2):
+        if any(setup is other for other in shown):
+            continue
         how = ", ".join(f"{n} ({setup.facts.get(n)})" for n in setup.differences(setups[0]))
         text = f"It differs from setup 1 in {how}."
         sections.append(Section(f"Setup {number}", [text, *tables(setup)]))

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from datetime import datetime
 from typing import TypeVar
 
@@ -49,9 +49,16 @@ def groups(records: list[Record], once_absent: set[str]) -> Iterator[Group]:
         for record in records
     )
 
+    processors = defaultdict(set)
+    for machine in {record.machine for record in records if record.machine.cpu_model}:
+        processors[replace(machine, cpu_family=None, cpu_model=None)].add(machine)
+
     def facts(record: Record) -> tuple[tuple[str, int | float | str | None], ...]:
         stand_in = recovered and record.run.problem.origin is Origin.GENERATED
         own = facts_of(record) | {"timeout": None} | ({STAND_INS: "stand-ins"} if stand_in else {})
+        # Older records name no model. They join the newer ones, unless those have several.
+        if len(same_name := processors[record.machine]) == 1:
+            own |= asdict(*same_name)
         return tuple(sorted(own.items()))
 
     for shared, alike in _split(records, facts).items():

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.ticker import MaxNLocator
 
 from densebench.report.repeats import ITERATIONS
-from densebench.report.scores import profile
+from densebench.report.scores import left_out, profile, scored_lines
 from densebench.report.setups import Line, Setup
 from densebench.report.style import (
     GREYS,
@@ -34,7 +34,9 @@ PHASES = {
 
 
 @styled()
-def profile_plot(setup: Setup) -> Plot:
+def profile_plot(setup: Setup) -> list[Plot]:
+    if not scored_lines(setup):
+        return []
     curves, pen = profile(setup), pens(setup.methods)
     worst = sorted(curve[-1][0] for curve in curves.values())
     near = max([ratio for ratio in worst if ratio < CLOSE], default=CLOSE)
@@ -52,9 +54,8 @@ def profile_plot(setup: Setup) -> Plot:
         axes.set(xlim=(end**-0.02, end), xlabel="within this ratio of the fastest method's time")
     grid[0].set(ylim=(-0.03, 1.03), ylabel="share of problems solved")
     caption = "Performance profile, presolve included. Higher is better."
-    return finish(
-        figure, "profile", caption + " The left panel enlarges the start." * (len(ends) > 1)
-    )
+    caption += " The left panel enlarges the start." * (len(ends) > 1)
+    return [finish(figure, "profile", caption + left_out(setup))]
 
 
 def first_lines(lines: list[Line], most: int = MAX_PANELS) -> tuple[list[Line], str]:

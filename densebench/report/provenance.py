@@ -1,6 +1,7 @@
 """What a reader must know of the records: notices, the machine, origins and failures."""
 
 import re
+from collections.abc import Sequence
 
 from densebench.bench.record import Record
 from densebench.report.mixing import STAND_INS
@@ -9,10 +10,25 @@ from densebench.report.table import Table
 from densebench.report.tables import PROBLEM
 from densebench.status import SOLVED
 
+# Some stored warnings end with this guess, which is false of the paper's LPs.
+GUESS = ": the LP's data may be rounded"
 
-def notices(setups: list[Setup], absent: set[str]) -> list[str]:
-    found = []
-    if len(setups) > 1:
+
+def mixed_machines(records: list[Record]) -> list[str]:
+    """A notice, if these times may come from different processors."""
+    names = {
+        m.cpu
+        + (f" (family {m.cpu_family}, model {m.cpu_model})" if m.cpu_model else " (model unknown)")
+        for m in {record.machine for record in records}
+    }
+    text = "times that stand side by side may come from different processors"
+    return [f"Take care: {text}: {'; '.join(sorted(names))}."] * (len(names) > 1)
+
+
+def notices(setups: list[Setup], absent: set[str], shown: Sequence[Setup] = ()) -> list[str]:
+    """`shown` has the setups of the main tables, where those are not the first alone."""
+    found = mixed_machines([record for setup in setups for record in setup.records])
+    if len(setups) > max(len(shown), 1):
         differing = dict.fromkeys(name for s in setups[1:] for name in s.differences(setups[0]))
         found.append(
             f"The records come from {len(setups)} setups, which differ in {', '.join(differing)}. "
@@ -34,7 +50,7 @@ def notices(setups: list[Setup], absent: set[str]) -> list[str]:
     if any(setup.facts.get("backend") == "scipy" for setup in setups):
         found.append("Some runs used SciPy's factorisation, which is far slower than CHOLMOD.")
     warnings = (
-        f"{record.run.problem.name}: {warning}"
+        f"{record.run.problem.name}: {warning.removesuffix(GUESS)}"
         for setup in setups
         for record in setup.records
         for warning in (*record.run.problem.warnings, *record.outcome.warnings)

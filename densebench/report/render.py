@@ -31,7 +31,9 @@ def _part(part: Part, level: str, above: str) -> str:
         return f"![{part.caption}](plots/{part.name}.png)\n\n{part.caption}\n"
     if isinstance(part, Table):
         titled = part.title not in ("", above)
-        return (f"{level} {markdown_text(part.title)}\n\n" if titled else "") + part.markdown()
+        title = f"{level} {markdown_text(part.title)}\n\n" if titled else ""
+        other = f"\n{_part(part.beside, level, above)}" if part.beside else ""
+        return title + part.shown.markdown() + other
     return f"{markdown_text(part)}\n"
 
 

@@ -29,6 +29,8 @@ class Table:
     rows: list[list[str]]
     note: str = ""
     text_columns: int = 1  # these come first, and are set flush left
+    csv_only: int = 0  # so many of the last columns are left out of every other form
+    beside: "Table | None" = None  # a report shows this one next to it
 
     def with_column(self, title: str, cells: list[str], note: str) -> "Table":
         """Itself, if the cells are all empty."""
@@ -36,6 +38,13 @@ class Table:
             return self
         rows = [[*row, cell] for row, cell in zip(self.rows, cells, strict=True)]
         return replace(self, header=[*self.header, title], rows=rows, note=f"{self.note} {note}")
+
+    @property
+    def shown(self) -> "Table":
+        """Without the columns that only the CSV file has."""
+        width = len(self.header) - self.csv_only
+        rows = [row[:width] for row in self.rows]
+        return replace(self, header=self.header[:width], rows=rows, csv_only=0)
 
     @property
     def quiet_rows(self) -> list[list[str]]:
@@ -63,7 +72,9 @@ class Table:
         left, width = [side == "left" for side in self._alignment()], terminal_width()
         lines = [wrapped(printable(self.title)), fitted(self._cells(printable, "*{}"), left, width)]
         if any(isinstance(cell, Best) for row in self.rows for cell in row):
-            lines.append("* the best of its row, or not different from it")
+            lines.append(
+                "* the best of its row" + ", or not different from it" * ("interval" in self.note)
+            )
         return "\n".join(lines) + "\n"
 
     def _alignment(self) -> list[str]:

@@ -22,17 +22,19 @@ MANIFEST = ".densebench-report.json"  # the hash of each file that the last repo
 
 
 def contents(
-    document: Document, setups: list[Setup], tables: list[list[Table]]
+    document: Document, setups: list[Setup], tables: list[list[Table]], profiled: list[Setup]
 ) -> dict[str, bytes]:
     """By the path in the report's folder. `tables` has those of each setup."""
     texts = {
-        f"{f'setup-{number}/' if number > 1 else ''}{table.name}.{ending}": form(table)
+        f"{f'setup-{number}/' if number > 1 else ''}{table.name}.{ending}": form(
+            table if ending == "csv" else table.shown
+        )
         for number, some in enumerate(tables, 1)
         for table in {table.name: table for table in some if table.name}.values()
         for ending, form in FORMS.items()
     }
-    if setups:
-        texts["profile.csv"] = profile_table(setups[0]).csv()
+    if profiled:
+        texts["profile.csv"] = profile_table(profiled[0]).csv()
     texts["runs.csv"] = runs_csv(setups)
     texts |= {"report.md": as_markdown(document), "report.html": as_html(document)}
     files = {name: text.encode(errors="backslashreplace") for name, text in texts.items()}
