@@ -16,8 +16,9 @@ STORE = Store(ROOT / "tests" / "format2" / "results", print)
 def test_the_record_opens_whole_and_keeps_its_key():
     (record,) = STORE.read().records
     migrated = json.loads(STORE.path(record.run).read_text())
-    migrated["run"]["settings"] |= {"crossover": "off", "phases": "all"}
-    migrated["outcome"] |= {"crossover": False, "predicted_seconds": None}
+    migrated["run"]["settings"] |= {"crossover": "off", "phases": "all", "iteration": "guarded"}
+    migrated["outcome"] |= {"crossover": False, "predicted_seconds": None, "stop": None}
+    migrated["machine"] |= {"cpu_family": None, "cpu_model": None}
     assert json.loads(msgspec.json.encode(record)) == migrated
     assert (record.format, record.outcome.form) == (2, "dual")
 

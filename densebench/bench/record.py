@@ -123,15 +123,17 @@ class Record:
 
     def migrated(self) -> "Record":
         """With what its format left unsaid. `format` still tells which one it was stored in."""
-        settings, outcome = self.run.settings, self.outcome
+        settings, outcome, machine = self.run.settings, self.outcome, self.machine
         if self.format < 2:
             settings = settings | FORMAT_1_SETTINGS
             outcome = replace(outcome, form=None if outcome.m is None else "primal")
         if self.format < 3:
             settings, outcome = settings | FORMAT_2_SETTINGS, replace(outcome, crossover=False)
         if self.format < 4:
-            settings = settings | FORMAT_3_SETTINGS
-        return replace(self, run=replace(self.run, settings=settings), outcome=outcome)
+            settings, outcome = settings | FORMAT_3_SETTINGS, replace(outcome, stop=None)
+            machine = replace(machine, cpu_family=None, cpu_model=None)
+        run = replace(self.run, settings=settings)
+        return replace(self, run=run, outcome=outcome, machine=machine)
 
 
 @dataclass(frozen=True)

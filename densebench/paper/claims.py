@@ -62,7 +62,7 @@ def _on_both(plain: Verdict, guarded: Verdict | None = None) -> Verdict:
         for name, verdict in (("plain", plain), ("guarded", guarded))
         for table in verdict.figures
     ]
-    basis = f"{plain.basis}. On the guarded runs it is {guarded.label}: {guarded.basis}"
+    basis = f"{plain.basis}. On the guarded runs it is {guarded.label}"
     return replace(plain, basis=basis, figures=tables)
 
 

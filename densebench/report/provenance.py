@@ -12,6 +12,7 @@ from densebench.status import SOLVED
 
 # Some stored warnings end with this guess, which is false of the paper's LPs.
 GUESS = ": the LP's data may be rounded"
+MOST_WARNINGS = 5  # more would bury the other notices
 
 
 def mixed_machines(records: list[Record]) -> list[str]:
@@ -27,7 +28,7 @@ def mixed_machines(records: list[Record]) -> list[str]:
 
 def notices(setups: list[Setup], absent: set[str], shown: Sequence[Setup] = ()) -> list[str]:
     """`shown` has the setups of the main tables, where those are not the first alone."""
-    found = mixed_machines([record for setup in setups for record in setup.records])
+    found = []
     if len(setups) > max(len(shown), 1):
         differing = dict.fromkeys(name for s in setups[1:] for name in s.differences(setups[0]))
         found.append(
@@ -35,6 +36,7 @@ def notices(setups: list[Setup], absent: set[str], shown: Sequence[Setup] = ()) 
             "They are not mixed: the main tables and the plots show setup 1, and each other setup "
             "has its own tables, at the end of the report and in a folder setup-N."
         )
+    found += mixed_machines([record for setup in setups for record in setup.records])
     if any(STAND_INS in setup.facts for setup in setups):
         found.append("Generated problems that stood in for unavailable ones are kept apart.")
     if absent:
@@ -49,14 +51,24 @@ def notices(setups: list[Setup], absent: set[str], shown: Sequence[Setup] = ()) 
             )
     if any(setup.facts.get("backend") == "scipy" for setup in setups):
         found.append("Some runs used SciPy's factorisation, which is far slower than CHOLMOD.")
-    warnings = (
-        f"{record.run.problem.name}: {warning.removesuffix(GUESS)}"
+    warnings = [f"{problem}: {text}" for problem, text in _warnings(setups)]
+    summed_up = f"The runs gave {len(warnings)} warnings, which are listed under Provenance."
+    return found + (warnings if len(warnings) <= MOST_WARNINGS else [summed_up])
+
+
+def _without_numbers(text: str) -> str:
+    """Of the messages that differ only in a measured number, one is enough."""
+    return re.sub(r"\d+\.\d+(e[-+]\d+)?", "", text)
+
+
+def _warnings(setups: list[Setup]) -> list[list[str]]:
+    distinct = {
+        (record.run.problem.name, _without_numbers(text)): text
         for setup in setups
         for record in setup.records
-        for warning in (*record.run.problem.warnings, *record.outcome.warnings)
-    )
-    # Of warnings that differ only in a measured error, one is enough.
-    return [*found, *{re.sub(r"\d\.\de[-+]\d+", "", text): text for text in warnings}.values()]
+        for text in (*record.run.problem.warnings, *record.outcome.warnings)
+    }
+    return [[name, text.removesuffix(GUESS)] for (name, _), text in distinct.items()]
 
 
 def provenance(setups: list[Setup]) -> list[Table]:
@@ -70,17 +82,19 @@ def provenance(setups: list[Setup]) -> list[Table]:
         for line in setup.lines
         if line.problem
     )
-    failures = dict.fromkeys(
-        (str(number), line.label, method, str(outcome.status), outcome.message)
+    failures = {
+        (number, line.label, method, outcome.status, _without_numbers(outcome.message)): outcome
         for number, setup in enumerate(setups, 1)
         for line, method, runs in setup.cells
         for outcome in runs.outcomes
         if outcome.status not in SOLVED and outcome.message
-    )
+    }
+    failed = [[*map(str, key[:-1]), outcome.message] for key, outcome in failures.items()]
     tables = {
         "Machine and settings": (["item", "value"], rows),
         "Origins": ([PROBLEM, "origin", "SHA-256"], list(map(list, problems))),
-        "Failures": (["setup", PROBLEM, "method", "status", "reason"], list(map(list, failures))),
+        "Failures": (["setup", PROBLEM, "method", "status", "reason"], failed),
+        "Warnings": ([PROBLEM, "warning"], _warnings(setups)),
     }
     return [
         Table("", title, header, body, text_columns=len(header))

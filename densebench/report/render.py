@@ -28,7 +28,8 @@ def as_markdown(document: Document) -> str:
 
 def _part(part: Part, level: str, above: str) -> str:
     if isinstance(part, Plot):
-        return f"![{part.caption}](plots/{part.name}.png)\n\n{part.caption}\n"
+        caption = markdown_text(part.caption)
+        return f"![{caption}](plots/{part.name}.png)\n\n{caption}\n"
     if isinstance(part, Table):
         titled = part.title not in ("", above)
         title = f"{level} {markdown_text(part.title)}\n\n" if titled else ""

@@ -3,7 +3,7 @@
 import pytest
 
 from densebench.paper.claims import verdicts
-from densebench.paper.report import arranged
+from densebench.paper.report import arranged, studies
 from densebench.report.setups import group_setups
 from tests.report.records import orders, record, trace
 
@@ -29,19 +29,27 @@ def timed(*ratios, times=STEADY):
     ]
 
 
-def level(regularization, problem=P, phases="main", end="UNKNOWN", **failures):
+PLAIN = {"iteration": "plain"}
+LITERAL = {name: f"{name}-literal" for name in ("mod", "orig", "andersen")} | {"full": "full"}
+
+
+def plain(problem=P, end="UNKNOWN", **failures):
     """Six orders, of which each method that is named fails the first so many."""
-    settings = {"regularization": regularization, "refinement": 0, "phases": phases}
     return [
         one
-        for name in ("mod", "orig", "andersen", "full")
+        for name, method in LITERAL.items()
         for one in orders(
             problem,
-            name if name == "full" else f"{name}-literal",
+            method,
             *(end if order < failures.get(name, 0) else 1.0 for order in range(6)),
-            settings=settings,
+            settings=PLAIN,
         )
     ]
+
+
+def counts(problem, *iterations):
+    pairs = zip(LITERAL.values(), iterations, strict=True)
+    return [record(problem, method, iterations=n, settings=PLAIN) for method, n in pairs]
 
 
 def without_natural_start(rows):
@@ -72,18 +80,21 @@ CASES = [
     (3, NONE, [record(P, "mod", status="ERROR"), *RIVALS]),
     (4, "not comparable", [record(P, "mod", iterations=27)]),
     (4, "not comparable", [record(P, "mod", iterations=14)]),
-    (4, NONE, [record(P, "orig")]),
-    (5, YES, [*MOD, *level(1), *level(0, orig=6, andersen=6)]),
-    (5, PARTLY, [*MOD, *level(0, andersen=6)]),
-    (5, OPEN, [*MOD, *level(0, orig=2, andersen=1)]),
-    (5, NO, [*MOD, *level(1)]),
-    (5, NO, [*MOD, *level(1, mod=3), *level(0, orig=1, andersen=1)]),
-    (5, NO, [*MOD, *level(1), *level(0, orig=6, andersen=6, full=6)]),  # the control fails too
-    (5, OPEN, [*MOD, *(r for x in (1, 0.1, 0) for r in level(x, orig=2, andersen=2))]),  # 2 cases
-    (5, NONE, [*MOD, *level(0, orig=6, andersen=6, phases="all")]),
-    (5, NONE, [*MOD, *rivals(*["UNKNOWN"] * 6)]),  # these are not the literal methods
-    *[(5, NONE, [*MOD, *level(0, end=end, orig=6)]) for end in ("TIMEOUT", "ERROR", "MEMORY")],
-    (5, NONE, [*MOD, *level(0, "Linf_nine5d")]),
+    (4, NONE, [record("gen_small", "orig", settings=PLAIN)]),
+    (4, YES, counts(P, 28, 28, 27, 24)),
+    (4, PARTLY, counts(P, 14, 14, 14, 14)),  # similar, but far from the paper's
+    (4, PARTLY, counts(P, 30, 30, 30, 21)),  # near the paper's, but not similar
+    (4, NO, counts(P, 40, 40, 40, 14)),
+    (5, YES, plain(orig=6, andersen=6)),
+    (5, PARTLY, plain(andersen=6)),
+    (5, PARTLY, plain(end="WRONG", andersen=6, full=6)),  # full is shown, and decides nothing
+    (5, OPEN, plain(orig=2, andersen=5)),
+    (5, NO, plain()),
+    (5, NO, plain(mod=3, orig=1, andersen=1)),
+    (5, NO, plain(mod=6, orig=6, andersen=6)),
+    (5, NONE, [*MOD, *rivals(*["UNKNOWN"] * 6)]),  # these are not the plain runs
+    *[(5, NONE, plain(end=end, orig=6, andersen=6)) for end in ("TIMEOUT", "ERROR", "MEMORY")],
+    (5, NONE, plain("Linf_nine5d")),
     (6, YES, [record(P, "mod", trace=trace([1.0] * 9))]),
     (6, NO, [record(P, "mod", trace=trace([1.0] * 9, steps=2))]),
     (6, PARTLY, [record(P, "mod", trace=trace([1.0] * 4) + trace([1.0] * 5, steps=3, d=1))]),
@@ -99,7 +110,7 @@ CASES = [
 
 
 def verdict(claim, records):
-    return verdicts(arranged(group_setups(records)))[claim - 1]
+    return verdicts(studies(arranged(group_setups(records))))[claim - 1]
 
 
 @pytest.mark.parametrize(("claim", "word", "records"), CASES)
@@ -112,19 +123,47 @@ def test_claim_3_says_slower_only_if_the_interval_over_the_lps_shows_it():
     assert "slower than orig and andersen" in verdict(3, timed(1.05, 1.06, 1.05, 1.07)).caveat
 
 
-def test_claim_5_has_a_verdict_for_each_rival_and_counts_only_what_the_control_solves():
-    found = verdict(5, [*MOD, *level(1, andersen=6), *level(0, mod=3, orig=2, full=2)])
+def test_claim_5_pairs_by_order_and_says_what_a_stricter_limit_and_a_second_pass_do():
+    rough = record(P, "mod-literal", shuffle=6, settings=PLAIN, check={"gap": 5e-5})
+    exact = record(P, "orig-literal", shuffle=6, settings=PLAIN, check={"gap": 1e-7})
+    cured = orders(P, "andersen", 1.0, "WRONG", 1.0, settings=PLAIN)
+    found = verdict(5, [*plain(orig=1, andersen=6), rough, exact, *cured])
     assert found.basis == (
-        "against orig-literal: not reproduced (cases won 0, lost 1); "
-        "against andersen-literal: inconclusive (cases won 5, lost 0); of 10 runs that count, "
-        "the methods solve: mod-literal 9, orig-literal 10, andersen-literal 4"
+        "against orig-literal: inconclusive (pairs won 1, lost 0); "
+        "against andersen-literal: reproduced (pairs won 6, lost 0)"
     )
-    levels, beside = found.figures
-    assert levels.rows == [
-        [P, "1", "6 of 6", "6 of 6", "6 of 6", "0 of 6"],
-        [P, "0", "4 of 6", "3 of 4", "4 of 4", "4 of 4"],
+    usual, strict, beside = found.figures
+    assert usual.rows == [[P, "7 of 7", "6 of 7", "0 of 6", "6 of 6", "2 of 3"]]
+    assert "cures 2 of the 3 failures" in usual.note
+    assert strict.rows[0][1] == "6 of 7"
+    assert "orig-literal: not reproduced (pairs won 1, lost 1)" in strict.note
+    assert beside.rows[1] == [P, "orig-literal", "INFEASIBLE", "6 of 7"]
+
+
+def test_the_plain_runs_give_the_word_and_the_guarded_ones_are_judged_too():
+    slow = [
+        record(name, method, 2.0 if method == "mod-literal" else 1.0, settings=PLAIN)
+        for name in LPS
+        for method in LITERAL.values()
     ]
-    assert beside.rows[1] == [P, "orig-literal", "INFEASIBLE", "not run", "10 of 10"]
+    found = verdict(3, [*slow, *timed(1.0, 1.01, 1.0)])
+    assert (found.word, found.basis.rpartition(". ")[2]) == (NO, f"On the guarded runs it is {YES}")
+    assert len(found.figures) == 2
+
+
+def test_a_shared_run_gives_no_time():
+    alone = [record(P, m, t, settings=PLAIN) for m, t in (("mod-literal", 1.0), ("full", 20.0))]
+    shared = [
+        record(P, "mod-literal", 50.0, shuffle=i, shared=True, settings=PLAIN) for i in (1, 2)
+    ]
+    assert verdict(2, [*alone, *shared]).word == YES
+
+
+@pytest.mark.parametrize(("power", "grows"), [(0, "0 of 1"), (1, "1 of 1")])
+def test_claim_7_reports_the_bound(power, grows):
+    rows = [r | {"w_bound": r["mu"] ** -power, "row_ratio": 1e9} for r in trace([1e9] * 9)]
+    found = verdict(7, [record(P, "mod-literal", trace=tuple(rows), settings=PLAIN)])
+    assert found.figures[1].rows == [[P, "1", "1e+09", f"{1e8**power:.0e}", grows]]
 
 
 def test_a_verdict_names_what_it_is_limited_to():

@@ -1,5 +1,6 @@
 """Made-up records, for testing what the report concludes from them."""
 
+import json
 from dataclasses import asdict, replace
 
 from densebench import Settings, Status
@@ -17,6 +18,7 @@ def record(
     finished="2026-01-01T00:00:00", **outcome,
 ):  # fmt: skip
     chosen = asdict(Settings(**{"dense": "paper", "backend": "cholmod"} | (settings or {})))
+    chosen = json.loads(json.dumps(chosen))
     base = Run(
         Identity(problem, sha256, origin), method, chosen, timeout, 1, repeat, shuffle=shuffle
     )

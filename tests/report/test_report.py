@@ -14,7 +14,7 @@ from densebench.bench.store import Store
 from densebench.instances.origin import Origin
 from densebench.paper.published import published
 from densebench.paper.report import write_report
-from densebench.paper.tables import paper_tables
+from densebench.paper.tables import median_tables
 from densebench.report.scores import profile, summary
 from densebench.report.setups import group_setups
 from densebench.text import latex_text
@@ -62,7 +62,10 @@ def test_the_tables_have_the_papers_rows_columns_and_cells(folder):
     assert table2[1] == ["Linf_bts4", *["not available"] * 4]
     assert re.findall(r"\*\*(.*?)\*\*", (folder / "table3.md").read_text()) == ["24"]
     assert r"Linf\_table3 & \textbf{2.00} & INFEASIBLE" in (folder / "table2.tex").read_text()
-    assert "2.00 / 1.11" in (folder / "report.md").read_text()
+    assert re.search(
+        r"(?s)Table 2: sec.*2\.00.*The paper's Table 2.*1\.11.*Table 3",
+        (folder / "report.md").read_text(),
+    )
 
 
 def test_other_methods_have_tables_of_their_own(folder):
@@ -95,18 +98,17 @@ def test_a_name_stays_text_everywhere(folder):
     assert len(list((folder / "records").iterdir())) == 10
 
 
-def test_the_page_puts_verdicts_first_and_refers_to_nothing_outside(folder):
+def test_the_page_puts_the_tables_first_and_refers_to_nothing_outside(folder):
     page = (folder / "report.html").read_text(encoding="utf-8")
     assert re.findall(r'<h2 id="(.*?)"', page) == [
-        "verdicts",
         "tables",
-        "beside-the-paper",
+        "verdicts",
         "claims",
         "plots",
         "provenance",
     ]
     assert set(re.findall(r'(?:src|href)="(#|data:|[^"]*)', page)) == {"#", "data:"}
-    assert page.count("<img") == len(list((folder / "plots").glob("*.png"))) == 5
+    assert page.count("<img") == len(list((folder / "plots").glob("*.png"))) == 4
 
 
 def test_a_browser_asks_for_nothing_but_the_page(folder, tmp_path):
@@ -178,7 +180,7 @@ def test_every_table_compiles_and_fits_the_page(folder, tmp_path):
 def test_the_report_opens_with_what_was_run_and_an_absent_problem_is_one_cell(folder):
     text = (folder / "report.md").read_text()
     assert re.search(
-        r"on 2 of its 8 LPs.*not PCx.*rebuilt.*Not comparable: the iteration counts",
+        r"on 2 of its 8 LPs.*guarded iteration.*1 is not comparable",
         text.split("\n\n")[1],
     )
     assert (folder / "table2.md").read_text().count("not available") == 1
@@ -213,12 +215,12 @@ def test_one_failed_repeat_is_a_failure():
     (setup,) = group_setups(
         [*repeats("a", "mod", 1.0, 1.0), record("a", "mod", status="ERROR", repeat=3)]
     )
-    assert paper_tables(setup.lines)[1].rows[0][1] == "ERROR"
+    assert median_tables(setup.lines)[1].rows[0][1] == "ERROR"
 
 
 def test_shared_timings_are_marked():
     (setup,) = group_setups([record("a", "mod", shared=True), record("a", "full")])
-    table = paper_tables(setup.lines)[1]
+    table = median_tables(setup.lines)[1]
     assert (table.header[-1], table.rows[0][-1]) == ("shared timing", "mod")
 
 

@@ -6,7 +6,7 @@ import pytest
 
 from densebench.instances.origin import Origin
 from densebench.paper.report import write_report
-from densebench.paper.tables import paper_lines
+from densebench.paper.study import Study
 from densebench.report.provenance import notices
 from densebench.report.setups import group_setups
 from tests.report.records import MACHINE, record, stored
@@ -87,4 +87,4 @@ def test_files_with_one_name_never_share_a_row():
     assert [line.label for line in setup.lines] == [
         "Linf_table3 (file 33333333)", "lp.mps (file 11111111)", "lp.mps (file 22222222)",
     ]  # fmt: skip
-    assert not paper_lines(setup)
+    assert not Study(setup).lines()
