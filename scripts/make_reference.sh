@@ -10,9 +10,9 @@ run() {
     densebench run --config "$name" --results "$work/$name" "$@"
 }
 
-run paper
+run paper --jobs 1
 # The paper's five hours, for the one run that is predicted not to fit in ten minutes.
-run paper --problem Linf_five20b --method full --timeout 18000
+run paper --problem Linf_five20b --method full --iteration plain --jobs 1 --timeout 18000
 run applications
 run dense-large
 run peers
