@@ -117,11 +117,9 @@ def _caption(study: Study, lines: list[Line], measure: Measure) -> str:
         for label, name, runs in cells
         if runs.predicted
     ]
-    if shared := [
-        f"{name} on {label}" for label, name, runs in cells if runs.shared and measure.timed
-    ]:
-        which = "These runs" if len(shared) == len(cells) else f"The runs of {listed(shared)}"
-        sentences.append(f"{which} could share their machine with others.")
+    shared = [name for _, name, runs in cells if runs.shared and not runs.predicted]
+    if shared and measure.timed:
+        sentences.append(f"Runs of {listed(dict.fromkeys(shared))} could share their machine.")
     return " ".join(sentences)
 
 
