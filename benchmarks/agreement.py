@@ -1,7 +1,7 @@
 """Hold the solver to known optima on the seeded families: python -m benchmarks.agreement [COUNT]
 
-COUNT LPs are structured, and a fifth as many are awkward. Exits with 1 on a wrong answer, or if too
-many answers are missing.
+COUNT LPs are structured, and a fifth as many are awkward or ordinary. Exits with 1 on a wrong or a
+missing answer, or if a network takes too many iterations.
 """
 
 import sys
@@ -10,19 +10,22 @@ from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from itertools import product
 
-from benchmarks.families import AWKWARD_FAMILIES, FAMILIES, sample
+from benchmarks.families import AWKWARD_FAMILIES, FAMILIES, ORDINARY_FAMILIES, sample
 from benchmarks.reference import Verdict, by_highs, in_exact_arithmetic
 from densebench import solve
 from densebench.lp.check import matches
 
 COUNT = 20_000
-# The families, their share of COUNT, the crossover, and the share of answers that may be missing.
+# The families, their share of COUNT, and the crossover.
 TRIALS = {
-    "structured": (FAMILIES, 1.0, "off", 1 / 2000),
-    "awkward, without crossover": (AWKWARD_FAMILIES, 0.2, "off", 1 / 10),
-    "awkward, with crossover": (AWKWARD_FAMILIES, 0.2, "on", 1 / 200),
+    "structured": (FAMILIES, 1.0, "off"),
+    "ordinary": (ORDINARY_FAMILIES, 0.2, "off"),
+    "awkward, without crossover": (AWKWARD_FAMILIES, 0.2, "off"),
+    "awkward, with crossover": (AWKWARD_FAMILIES, 0.2, "on"),
 }
-AGREES, HIGHS_ERRS, UNKNOWN, WRONG = "agrees", "right where HiGHS errs", "UNKNOWN", "WRONG"
+NETWORK_ITERATIONS = 50
+AGREES, HIGHS_ERRS, WARNED = RIGHT = "agrees", "right where HiGHS errs", "right with a warning"
+UNKNOWN, WRONG, SLOW = "UNKNOWN", "WRONG", "SLOW"
 
 
 def judge(family: str, seed: int, crossover: str = "off") -> str:
@@ -38,22 +41,26 @@ def judge(family: str, seed: int, crossover: str = "off") -> str:
     if result.status == UNKNOWN:
         return UNKNOWN
     if same(by_highs(one.meant)):
-        return AGREES
+        slow = family.startswith("network") and result.iterations > NETWORK_ITERATIONS
+        return SLOW if slow else AGREES
+    if one.unrounded:  # GLPK first rounds each number to a short fraction, so it is no judge here
+        warned = any("within the rounding" in warning for warning in result.warnings)
+        return WARNED if warned and same(by_highs(one.unrounded)) else WRONG
     return HIGHS_ERRS if same(in_exact_arithmetic(one.meant)) else WRONG
 
 
 def passes(trial: str, count: int) -> bool:
-    families, share, crossover, may_miss = TRIALS[trial]
+    families, share, crossover = TRIALS[trial]
     cases = list(product(families, range(max(int(share * count) // len(families), 1))))
     with ProcessPoolExecutor() as pool:
         judged = partial(judge, crossover=crossover)
         outcomes = list(pool.map(judged, *zip(*cases, strict=True), chunksize=50))
     for case, outcome in zip(cases, outcomes, strict=True):
-        if outcome in (UNKNOWN, WRONG):
+        if outcome not in RIGHT:
             print(outcome, *case)
     tally = Counter(outcomes)
     print(f"{trial}:", ", ".join(f"{outcome}: {number}" for outcome, number in tally.most_common()))
-    return not tally[WRONG] and tally[UNKNOWN] <= may_miss * len(cases)
+    return tally.keys() <= set(RIGHT)
 
 
 if __name__ == "__main__":

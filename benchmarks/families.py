@@ -7,7 +7,7 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.random import Generator
 
-from benchmarks import awkward
+from benchmarks import awkward, ordinary
 from benchmarks.sample import Sample
 from densebench import LP
 from densebench.lp.model import Vector
@@ -124,14 +124,16 @@ def dual(lp: LP) -> LP:
 
 _STRUCTURED = (small_integers, fit, transport, penalties)
 _MAKERS: dict[str, Callable[[Generator], Sample]] = {
-    make.__name__: make for make in (*_STRUCTURED, *awkward.MAKERS)
+    make.__name__: make for make in (*_STRUCTURED, *awkward.MAKERS, *ordinary.MAKERS)
 }
-FAMILIES, AWKWARD_FAMILIES = (
+FAMILIES, AWKWARD_FAMILIES, ORDINARY_FAMILIES = (
     tuple(make.__name__ + ending for ending in ("", "_dual") for make in makers)
-    for makers in (_STRUCTURED, awkward.MAKERS)
+    for makers in (_STRUCTURED, awkward.MAKERS, ordinary.MAKERS)
 )
 
 
 def sample(family: str, seed: int) -> Sample:
     one = _MAKERS[family.removesuffix("_dual")](np.random.default_rng(seed))
-    return replace(one, lp=dual(one.lp), meant=dual(one.meant)) if family.endswith("_dual") else one
+    if not family.endswith("_dual"):
+        return one
+    return replace(one, lp=dual(one.lp), meant=dual(one.meant))

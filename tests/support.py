@@ -21,7 +21,8 @@ from densebench.instances.linf import linf_lp, table_from_l2
 from densebench.instances.presets import PRESETS
 from densebench.lp import shuffle
 from densebench.lp.certificates import proves_infeasible, proves_unbounded
-from densebench.lp.check import check_solution, matches, primal_error
+from densebench.lp.check import matches
+from densebench.lp.checker import check_solution, primal_error
 from densebench.lp.mps_reader import read_diagonal_qp
 
 ROOT = Path(__file__).parents[1]

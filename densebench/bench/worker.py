@@ -18,7 +18,6 @@ from densebench.bench import own_code
 from densebench.bench.forecast import Forecast
 from densebench.bench.isolation import GRACE_SECONDS, UNTIMED_SECONDS
 from densebench.bench.job import Job, Message
-from densebench.bench.lifeline import die_with_parent
 from densebench.bench.provenance import loaded_blas, peak_memory
 from densebench.bench.record import Outcome, Row
 from densebench.bench.solution import write_solution
@@ -26,6 +25,7 @@ from densebench.errors import BrokenContract, InputError
 from densebench.instances.problem import Identity
 from densebench.ipm.result import Dimensions, Interrupted, Iteration, Result
 from densebench.ipm.solver import solve
+from densebench.lifeline import die_with_parent
 from densebench.linalg.choice import choose_backend
 from densebench.linalg.memory import available_bytes, limit_memory
 from densebench.lp.check import PLAIN_TOLERANCE, matches

@@ -6,7 +6,8 @@ from densebench.ipm.proofs import Proof
 from densebench.ipm.result import Result
 from densebench.ipm.search import Candidate, Search
 from densebench.lp.certificates import has_empty_range
-from densebench.lp.check import PLAIN_TOLERANCE, TOLERANCE, Check, Checker, Errors
+from densebench.lp.check import PLAIN_TOLERANCE, TOLERANCE, Check
+from densebench.lp.checker import Checker
 from densebench.lp.explanation import conflict, crossing, runaway
 from densebench.lp.model import LP, Vector, uncrossed
 from densebench.presolve import NoOptimum
@@ -21,7 +22,6 @@ class CheckedPoint:
 
     x: Vector
     y: Vector
-    found: Candidate  # the same point in the LP that the attempts solve
     check: Check
     passed: bool
     error: float  # what the method tries to bring below its tolerance
@@ -34,11 +34,7 @@ class Findings:
     def __init__(self, given: LP) -> None:
         self.given = given
         self.checker = Checker(given)
-        # Optima are looked for in the recombined LP, and certificates in the plain minimisation.
-        self.lp, self.plain = (
-            uncrossed(self.checker.recombined.lp),
-            uncrossed(self.checker.given.lp),
-        )
+        self.lp = uncrossed(self.checker.scales.lp)  # the minimisation that the attempts solve
         self.best: CheckedPoint | None = None
         self.proof: Proof | None = None
         self.hint: NoOptimum | None = None  # why presolve stopped
@@ -77,26 +73,9 @@ class Findings:
             self.offer(replace(self.checked(search.closest()), passed=False))
 
     def checked(self, found: Candidate) -> CheckedPoint:
-        x, y = self.checker.recombined.backward(found.x, found.y)
-        y = -y if self.given.maximize else y
-        errors = self.checker.sharpest.errors(found.x, found.y)
-        check = errors.relative()
-        if self.checker.recombined.changed:  # the way back must not round the answer away
-            drift = replace(
-                errors, gap=errors.gap + abs(self.plain.objective(x) - errors.objective)
-            )
-            check = drift.relative() | self.checker.check(x, y)
-        return CheckedPoint(x, y, found, check, check.passed, self._error(errors, found))
-
-    def _error(self, errors: Errors, found: Candidate) -> float:
-        """The check's worst error, made stricter where it could flatter the point.
-
-        No floor is above 1, since people also read absolute errors. The gap gets no credit for a
-        constant that presolve has found, and is not trusted below the rounding of its terms.
-        """
-        objective = min(abs(errors.objective), abs(errors.objective - found.constant))
-        gap = max(errors.gap, errors.gap_rounding)
-        return replace(errors, gap=gap, objective=objective).relative(highest_floor=1.0).worst
+        y = self.checker.sign * found.y
+        check = self.checker.check(found.x, y)
+        return CheckedPoint(found.x, y, check, check.passed, max(check.worst, found.gap))
 
     def fill_point(self, result: Result) -> None:
         if best := self.best:
@@ -105,11 +84,13 @@ class Findings:
 
     def conclude(self, result: Result, tolerance: float) -> None:
         proof, crossed = self.proof, has_empty_range(self.given)
+        result.warnings = self.warnings
         if optimum := self.optimum:
             self.fill_point(result)
             result.status, result.objective = Status.OPTIMAL, self.given.objective(optimum.x)
             exactly = Status.INFEASIBLE if crossed else proof.status if proof else None
-            result.warnings = _warnings(optimum.check, exactly, tolerance) + self.warnings
+            result.warnings += _warnings(optimum.check, exactly, tolerance)
+            result.warnings += self.checker.warnings(optimum.x, optimum.y)
         elif has_empty_range(self.given, 0.0):
             result.status = Status.INFEASIBLE
             result.message = f"a lower bound is above its upper bound: {crossing(self.given)}"
@@ -135,7 +116,7 @@ class Findings:
         found = f"the plain iteration stopped as OPTIMAL with an error of {point.check.worst:.1e}"
         if point.check.worst <= PLAIN_TOLERANCE:
             result.status = Status.OPTIMAL
-            result.warnings = (
+            result.warnings += (
                 f"{found}, which is within its limit of {PLAIN_TOLERANCE:.0e} but above the usual "
                 f"{TOLERANCE:.0e}",
             )

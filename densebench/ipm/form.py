@@ -8,7 +8,7 @@ import scipy.sparse as sp
 from densebench.lp.model import LP, Indices, Vector
 from densebench.lp.scaling import scaled
 from densebench.lp.sparse import submatrix
-from densebench.lp.units import Units
+from densebench.lp.units import Scales
 
 FAR = 1e6  # times the typical size of the sides and bounds that keep x from zero
 SMALL = 2.0**-10  # a part of the LP whose typical value is below this is scaled up to it
@@ -34,20 +34,18 @@ class Form:
 
     def __init__(self, lp: LP) -> None:
         self.offset, self._structural = lp.offset, lp.n
-        units = Units(lp)
-        floors = units.floors()
+        scales = Scales(lp)
+        units = scales.units()
         raised = np.ones(lp.m + lp.n)
-        raised[units.column_parts] = np.exp2(
-            np.round(np.log2(SMALL * units.columns / floors.values))
-        )
+        raised[scales.column_parts] = np.exp2(np.round(np.log2(SMALL * scales.columns / units.x)))
         np.maximum(raised, 1.0, out=raised)
-        self.row_scale = units.rows * raised[units.row_parts]
-        column_scale = units.columns / raised[units.column_parts]
+        self.row_scale = scales.rows * raised[scales.row_parts]
+        column_scale = scales.columns / raised[scales.column_parts]
         rows = np.flatnonzero(lp.row_lower != lp.row_upper)
         # Row i becomes a·x − slack = b, with b the side nearer to zero. A far side bounds the slack
         # instead, or its rounding would drown the rest of the row.
         b = np.where(np.abs(lp.row_lower) <= np.abs(lp.row_upper), lp.row_lower, lp.row_upper)
-        far = np.abs(b) > FAR * units.floors(np.zeros_like(units.excludes_zero)).rows
+        far = np.abs(b) > FAR * units.rows
         b = np.where(far, np.clip(0.0, lp.row_lower, lp.row_upper), b)
         slacks = (
             np.full(len(rows), -1.0),
@@ -70,10 +68,10 @@ class Form:
         self.boxed, self.bounded = int((sides == 2).sum()), int((sides > 0).sum())
         self.A = scaled(submatrix(A, None, self._order), self.row_scale, scale)
         # What a residual is measured against where its terms vanish: the check's floor, or 1.
-        self.row_floors = np.minimum(floors.rows, 1.0) * self.row_scale
-        prices = np.append(floors.costs, floors.prices[rows])[self._order]
+        self.row_floors = np.minimum(units.rows, 1.0) * self.row_scale
+        prices = np.append(units.costs, units.y[rows])[self._order]
         self.column_floors = np.minimum(prices, 1.0) * np.abs(scale)
-        self.objective_floor = min(floors.objective, 1.0)
+        self.objective_floor = units.objective
         self.m, self.n = self.A.shape
         self.b = b * self.row_scale
         self.c = np.concatenate([lp.c, np.zeros(len(rows))])[self._order] * scale

@@ -1,13 +1,19 @@
-"""HiGHS's crossover and simplex, on plain arrays. It can run in a process of its own."""
+"""HiGHS's crossover and simplex, on plain arrays, in a thread or in a process of their own."""
 
+import os
 import pickle
 import subprocess
 import sys
-from concurrent.futures import ThreadPoolExecutor
+import threading
+from concurrent.futures import Future
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+
+from densebench.lifeline import die_with_parent
 
 Array = NDArray[Any]
 OPTIONS = {
@@ -19,6 +25,7 @@ OPTIONS = {
     "infinite_bound": np.inf,
     "infinite_cost": np.inf,
 }
+PIVOTS_PER_LINE = 100  # for each row and column; simplex needs far fewer unless it is cycling
 
 
 class Task(NamedTuple):
@@ -31,6 +38,7 @@ class Task(NamedTuple):
     upper: Array
     start: tuple[Array, Array, Array] | None  # x, y and z, exactly complementary
     tolerance: float
+    seconds: float
 
 
 class Reply(NamedTuple):
@@ -42,36 +50,72 @@ class Reply(NamedTuple):
 
 
 def run_here(task: Task) -> Reply:
-    """HiGHS has a pool of workers for each thread, so a new thread leaves the caller's alone."""
-    with ThreadPoolExecutor(1) as thread:
-        return thread.submit(_run, task).result()
+    """HiGHS has a pool of workers for each thread, so a new thread leaves the caller's alone.
 
+    Its simplex can be stopped, but its crossover cannot, so this suits only a small LP.
+    """
+    reply, stop = Future[Reply](), threading.Event()
 
-def run_apart(task: Task, seconds: float | None) -> Reply:
-    """`crossover` ignores HiGHS's time limit, so only a process can be stopped in time."""
-    command = [sys.executable, "-P", __file__]
+    def work() -> None:
+        try:
+            reply.set_result(_run(task, stop))
+        except Exception as error:
+            reply.set_exception(error)
+
     try:
-        done = subprocess.run(
-            command, input=pickle.dumps(tuple(task)), capture_output=True, timeout=seconds
-        )
-    except subprocess.TimeoutExpired:
-        raise TimeoutError("ran out of time") from None
-    if done.returncode:
-        raise ChildProcessError(f"ended with exit code {done.returncode}")
-    return Reply(*pickle.loads(done.stdout))
+        threading.Thread(target=work).start()
+        return reply.result(task.seconds)
+    finally:
+        stop.set()
 
 
-def _run(task: Task) -> Reply:
+def run_apart(task: Task) -> Reply:
+    """The process gets our search path, answers through a file, and dies when this one does."""
+    name = Path(sys.executable or "").name.lower()
+    if getattr(sys, "frozen", False) or "python" not in name:
+        raise ChildProcessError(f"{sys.executable!r} is not a Python to start")
+    command = [sys.executable, "-P", "-c", f"import {__name__} as m; m.main()"]
+    path = os.pathsep.join(str(Path(entry).absolute()) for entry in sys.path)
+    with TemporaryDirectory(prefix="densebench-") as folder:
+        Path(folder, "task").write_bytes(pickle.dumps(task))
+        with subprocess.Popen(
+            [*command, folder], env=os.environ | {"PYTHONPATH": path}, stdin=subprocess.PIPE,
+            stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL,
+        ) as process:  # fmt: skip
+            try:
+                process.wait(task.seconds)
+            except subprocess.TimeoutExpired:
+                raise TimeoutError from None
+            finally:
+                process.kill()
+        if not (reply := Path(folder, "reply")).exists():
+            raise ChildProcessError(f"its process ended with exit code {process.returncode}")
+        return pickle.loads(reply.read_bytes())
+
+
+def main() -> None:
+    folder = Path(sys.argv[1])
+    task = pickle.loads((folder / "task").read_bytes())
+    die_with_parent(2 * task.seconds)
+    (folder / "part").write_bytes(pickle.dumps(_run(task, threading.Event())))
+    (folder / "part").rename(folder / "reply")
+
+
+def _run(task: Task, stop: threading.Event) -> Reply:
     import highspy  # only now, since most solves need no crossover
 
-    highs = highspy.Highs()
-    tolerances = {f"{side}_feasibility_tolerance": task.tolerance for side in ("primal", "dual")}
-    for name, value in (OPTIONS | tolerances).items():
+    highs, n, m = highspy.Highs(), len(task.c), len(task.b)
+    limits = {
+        "primal_feasibility_tolerance": task.tolerance,
+        "dual_feasibility_tolerance": task.tolerance,
+        "simplex_iteration_limit": min(PIVOTS_PER_LINE * (m + n), highspy.kHighsIInf),
+    }
+    for name, value in (OPTIONS | limits).items():
         highs.setOptionValue(name, value)
+    highs.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(stop.is_set()))
     highs.addVar(0.0, 1.0)
     highs.run()  # `crossover` crashes if it is the first solve of a thread
     starts, indices, values = task.columns
-    n, m = len(task.c), len(task.b)
     by_columns = minimise = 1
     highs.passModel(
         n, m, len(values), by_columns, minimise, 0.0, task.c, task.lower, task.upper,
@@ -94,7 +138,3 @@ def _run(task: Task) -> Reply:
         )
         ray = np.array(direction) if exists else None
     return Reply(status, x, y, ray, pushes + pivots)
-
-
-if __name__ == "__main__":
-    sys.stdout.buffer.write(pickle.dumps(tuple(_run(Task(*pickle.load(sys.stdin.buffer))))))

@@ -33,6 +33,8 @@ class Monitor:
         self.on_dual = False  # whose objective has the other sign, and whose errors change places
         self.timeout, self.observer, self.diagnose = timeout, observer, diagnose
         self.forecast: Callable[[float], None] | None = None
+        self.say: Callable[[str], None] = lambda text: None  # a line for the log
+        self.spent_before = 0.0  # of the time limit, on reading the file
         self.total_iterations: int | None = None
         self.trace: list[Iteration] = []
         self._seconds: dict[str, float] = defaultdict(float)
@@ -59,11 +61,14 @@ class Monitor:
     def elapsed(self) -> float:
         return sum(self.seconds().values())
 
+    def seconds_left(self) -> float:
+        return np.inf if self.timeout is None else self.timeout - self.spent_before - self.elapsed()
+
     def timeout_error(self) -> TimeoutError:
         return TimeoutError(f"stopped at the time limit of {self.timeout:g} s")
 
     def check_limits(self) -> None:
-        if self.timeout is not None and self.elapsed() > self.timeout:
+        if self.timeout is not None and self.seconds_left() < 0.0:
             raise self.timeout_error()
         if self.total_iterations is not None and len(self.trace) >= self.total_iterations:
             raise IterationLimit

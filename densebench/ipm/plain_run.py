@@ -11,13 +11,13 @@ from densebench.ipm.search import Candidate, Prepared, Search
 from densebench.ipm.standard_form import StandardForm
 from densebench.linalg.backend import Breakdown
 from densebench.linalg.gram import GramFactor
-from densebench.presolve import NoOptimum
+from densebench.presolve import NoOptimum, Presolved
 from densebench.status import Status
 
 
 def run_plain(known: Findings, search: Search) -> None:
     try:
-        ready = search.prepared(known.lp, search.settings)
+        ready = search.prepared(Presolved(known.lp), search.settings)
         if isinstance(ready, Candidate):
             known.stop, last = Status.OPTIMAL, ready
         else:

@@ -10,10 +10,10 @@ import scipy.sparse as sp
 from densebench.ipm.phases import FEASIBILITY, RAY, Phase
 from densebench.ipm.search import Candidate, Search
 from densebench.lp.certificates import farkas_near, ray_near
-from densebench.lp.check import Gauge
+from densebench.lp.checker import Checker
 from densebench.lp.model import LP, Vector
 from densebench.lp.scaling import geometric_scales
-from densebench.presolve import NoOptimum
+from densebench.presolve import NoOptimum, Presolved
 from densebench.status import Status
 
 FEASIBLE = 1e-9
@@ -30,7 +30,7 @@ class Proof:
 
 def find_proof(lp: LP, search: Search, hint: NoOptimum | None, presolve: str) -> Proof | None:
     """`lp` is a minimisation. Only what passes the certificate checks is returned."""
-    gauge = Gauge(lp)
+    checker, no_duals = Checker(lp), np.zeros(lp.m)
     row_scale, column_scale = geometric_scales(lp.A)
 
     def infeasible(y: Vector) -> Proof | None:
@@ -40,7 +40,7 @@ def find_proof(lp: LP, search: Search, hint: NoOptimum | None, presolve: str) ->
     if hint and hint.farkas is not None and (proof := infeasible(hint.farkas)):
         return proof
     for found in _candidates(search, _elastic(lp, row_scale), FEASIBILITY, presolve):
-        if gauge.primal_error(x := found.x[: lp.n]) <= FEASIBLE:
+        if checker.as_given(x := found.x[: lp.n], no_duals).primal <= FEASIBLE:
             break
         if proof := infeasible(found.y):
             return proof
@@ -58,7 +58,7 @@ def find_proof(lp: LP, search: Search, hint: NoOptimum | None, presolve: str) ->
 
 def _candidates(search: Search, lp: LP, phase: Phase, presolve: str) -> Iterator[Candidate]:
     try:
-        yield from islice(search.candidates(lp, phase, presolve), CANDIDATES)
+        yield from islice(search.candidates(Presolved(lp), phase, presolve), CANDIDATES)
     except NoOptimum:  # by rounding alone: both LPs have an optimum
         return
 

@@ -9,13 +9,13 @@ import numpy as np
 from densebench.ipm.form import Form, Point
 from densebench.ipm.newton import Damping, Direction, Newton
 from densebench.ipm.residuals import Residuals
-from densebench.lp.check import DUAL_TOLERANCE, TOLERANCE
 from densebench.lp.model import Vector
 
 # rho·‖x‖² starts at this share of the objective, so rho means the same at any scale of the data.
 INITIAL_SHARE = 1e-4
 FACTOR = 10.0  # the most that the share changes in one iteration
 HARMLESS = 1e-9
+DUAL_WEIGHT = 10.0  # no bound prices a dual residual, so it counts for more than a primal one
 # The tolerant phase does not chase a residual that rounded data leave. It keeps rho's share up, and
 # lets each row give by a share of its size for a step of a typical dual's size. Such a residual
 # then spreads over the rows or columns in proportion to their sizes, while x and y barely drift.
@@ -62,7 +62,7 @@ class Regularization:
         if not (rho := self.rho(now)) > 0.0:
             return
         relative, priced = now.column_errors(solution.dx)
-        harm = rho * max(relative * TOLERANCE / DUAL_TOLERANCE, priced)
+        harm = rho * max(DUAL_WEIGHT * relative, priced)
         if solution.error > 1.0 and max(now.row_errors(solution.residual)) > harm:
             # A rho below 1/Θ caps nothing, so it goes straight to where it starts to act.
             acting = min(self.strength, 1.0) / newton.theta.max()

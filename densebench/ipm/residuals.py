@@ -8,13 +8,13 @@ import numpy as np
 from densebench.ipm.form import Form, Point
 from densebench.linalg.products import Products
 from densebench.loops.newton import errors
-from densebench.lp.check import CANCELLED
 from densebench.lp.model import Vector
 
 # A ray that rules out every solution up to this multiple of the iterate's size ends the search.
 DIVERGED = 1e8
 STALLED_AFTER = 25  # iterations in which no error that still matters falls by a tenth
 SETTLED = 1e-13
+CANCELLED = 1e-3  # the weight of a row's terms, beside its side, in the size of the row
 
 
 @dataclass(frozen=True)

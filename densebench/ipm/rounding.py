@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from densebench.ipm.proofs import Proof
-from densebench.lp.check import DUAL_TOLERANCE, ROUNDING, TOLERANCE, priced_side
+from densebench.lp.check import ROUNDING, TOLERANCE, priced_side
 from densebench.lp.model import LP
 from densebench.status import Status
 
@@ -27,7 +27,7 @@ def within_rounding(lp: LP, proof: Proof) -> LP | None:
     if proof.status is Status.UNBOUNDED:
         ray = proof.certificate
         size = np.abs(ray) @ (1.0 + np.abs(lp.c))
-        return lp if -(lp.c @ ray) <= REACH * DUAL_TOLERANCE * size else None
+        return lp if -(lp.c @ ray) <= REACH * TOLERANCE * size else None
     y = proof.certificate
     z = -(lp.A.T @ y)
     z[np.abs(z) <= ROUNDING * (abs(lp.A).T @ np.abs(y))] = 0.0

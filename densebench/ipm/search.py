@@ -18,9 +18,9 @@ from densebench.linalg.analysis import WithAnalysis
 from densebench.linalg.backend import Breakdown
 from densebench.linalg.choice import choose_backend
 from densebench.linalg.symbolic import FactorSize
-from densebench.lp.model import LP, Vector
+from densebench.lp.model import Vector
 from densebench.planning.dense_rules import dense_columns
-from densebench.presolve import simplified
+from densebench.presolve import Presolved, simplified
 from densebench.presolve.driver import undo
 from densebench.settings import PRESOLVES, Settings
 from densebench.strategies.base import SparseFactorStrategy, Strategy
@@ -34,7 +34,7 @@ NEARLY_FEASIBLE = 1e-5
 class Candidate:
     x: Vector
     y: Vector
-    constant: float = 0.0  # the part of the objective that presolve has settled
+    gap: float = 0.0  # the iteration's own, which no constant that presolve has found can flatter
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,10 @@ class Prepared:
 
     form: Form | StandardForm
     equations: NormalEquations
-    candidate: Callable[[Vector, Vector], Candidate]
+    way_back: Callable[[Vector, Vector], tuple[Vector, Vector]]
+
+    def candidate(self, x: Vector, y: Vector, gap: float = 0.0) -> Candidate:
+        return Candidate(*self.way_back(x, y), gap)
 
 
 class Search:
@@ -57,11 +60,14 @@ class Search:
         self.closest: Callable[[], Candidate] | None = None
         self._least_error = np.inf
 
-    def prepared(self, lp: LP, settings: Settings, own_lp: bool = True) -> Prepared | Candidate:
+    def prepared(
+        self, start: Presolved, settings: Settings, own_lp: bool = True
+    ) -> Prepared | Candidate:
         """Presolve and set up. A candidate comes back at once if presolve leaves no column."""
         monitor = self.monitor
         with monitor.timing("presolve"):
-            reduced = simplified(lp, str(settings.presolve))
+            reduced = simplified(start.lp, str(settings.presolve))
+            reduced = Presolved(reduced.lp, start.restores + reduced.restores)
         if not reduced.lp.n:
             if own_lp:
                 self._announce(None)
@@ -83,44 +89,41 @@ class Search:
         if own_lp:
             self.size = self.size or strategy.size
         monitor.on_dual = plan.name == "dual"
-        form, restores, constant = plan.form, plan.reduced.restores, reduced.lp.offset
+        form, restores = plan.form, plan.reduced.restores
 
-        def candidate(x: Vector, y: Vector) -> Candidate:
+        def way_back(x: Vector, y: Vector) -> tuple[Vector, Vector]:
             with monitor.timing("check"):
-                return Candidate(*undo(restores, *form.unscaled(x, y)), constant)
+                return undo(restores, *form.unscaled(x, y))
 
-        return Prepared(form, equations, candidate)
+        return Prepared(form, equations, way_back)
 
     def remember(self, error: float, candidate: Callable[[], Candidate]) -> None:
         if error < self._least_error:
             self._least_error, self.closest = error, candidate
 
-    def candidates(self, lp: LP, phase: Phase, presolve: str) -> Iterator[Candidate]:
+    def candidates(self, start: Presolved, phase: Phase, presolve: str) -> Iterator[Candidate]:
         """x and y of a minimisation, for each iterate of the guarded method that may be optimal."""
         own_lp, settings = not phase.auxiliary, self._settings(presolve)
-        if isinstance(ready := self.prepared(lp, settings, own_lp), Candidate):
+        if isinstance(ready := self.prepared(start, settings, own_lp), Candidate):
             yield ready
             return
         form = ready.form
         assert isinstance(form, Form)
-        waiting, before = None, np.inf  # a point that was passed over, as a better one was due
+        least, passed_over = np.inf, None
         with suppress(Breakdown):
             for point, now in iterate(form, ready.equations, self.monitor, phase):
                 error = max(now.primal_error, now.dual_error, now.gap)
-                current = partial(ready.candidate, point.x, form.duals(point))
+                current = partial(ready.candidate, point.x, form.duals(point), now.gap)
                 if own_lp:
                     self.remember(error, current)
-                near = now.gap < NEAR and now.primal_error < NEARLY_FEASIBLE
-                if near and own_lp and 2.0 * settings.tolerance < now.gap and error < before / 2:
-                    waiting = current
-                elif near:
-                    yield current()
-                if waiting and waiting is not current:
-                    yield waiting()
-                    waiting = None
-                before = error
-        if waiting:
-            yield waiting()
+                if now.gap < NEAR and now.primal_error < NEARLY_FEASIBLE:
+                    if own_lp and now.gap > 2.0 * settings.tolerance and error < least / 2:
+                        passed_over = current  # a better one is due
+                    else:
+                        yield current()
+                least = min(least, error)
+        if passed_over:
+            yield passed_over()
 
     @property
     def iteration_limit_reached(self) -> bool:

@@ -1,6 +1,7 @@
 """Solve an LP, and say no more than can be checked."""
 
 import os
+import time
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
@@ -48,16 +49,19 @@ def solve(
     forecast: Callable[[float], None] | None = None,
     total_iterations: int | None = None,
     log: bool = False,
+    notify: Callable[[str], None] | None = None,
     **changes: Any,
 ) -> Result:
     """Solve an LP, or an MPS file, in this process.
 
-    Any field of Settings can be given by name, as in `solve(lp, dense="paper")`. The time limit is
-    looked at between iterations. `threads=None` leaves BLAS as it is. `diagnostics` adds the
+    Any field of Settings can be given by name, as in `solve(lp, dense="paper")`. The time limit
+    includes reading the file, and is looked at between iterations.
+    `threads=None` leaves BLAS as it is. `diagnostics` adds the
     spectrum of W to the trace; like the observer, it runs outside the timer. `options` go to a
     strategy of your own. `forecast` is told the least flops of a factorisation before the first
     one, and can raise TimeoutError. `total_iterations` limits all the phases together. `log`
-    prints each iteration. Ctrl-C raises a KeyboardInterrupt whose `result` has the best point.
+    prints each iteration, and `notify` gets the log's other lines. Ctrl-C raises a
+    KeyboardInterrupt whose `result` has the best point.
     """
     changes = {match_name("setting", name, SETTING_NAMES): value for name, value in changes.items()}
     settings = replace(settings or Settings(), **changes)
@@ -73,7 +77,9 @@ def solve(
     if not isinstance(lp, LP | str | os.PathLike):
         raise InputError(f"lp must be an LP or the path of an MPS file, not {type(lp).__name__}")
     # The arrays of A can be changed in place, and the compiled loops rely on them.
+    began = time.perf_counter()
     lp = lp.altered(A=inputs.matrix("A", lp.A, lp.n)) if isinstance(lp, LP) else read_mps(lp)
+    reading = time.perf_counter() - began
     result = Result(Status.UNKNOWN, choose_backend(settings.backend).name)
 
     np.empty(LARGE_BLOCK, dtype=np.uint8)
@@ -81,6 +87,8 @@ def solve(
     with limited_threads(threads), np.errstate(all="ignore"):
         monitor = Monitor(timeout, _logging(observer) if log else observer, diagnostics, lp)
         monitor.forecast, monitor.total_iterations = forecast, total_iterations
+        monitor.spent_before = reading
+        monitor.say = notify or (partial(print, flush=True) if log else monitor.say)
         search = Search(strategy, settings, monitor)
         try:
             _decide(lp, search, result)
@@ -133,6 +141,9 @@ def _decide(lp: LP, search: Search, result: Result) -> None:
         known.fill_point(result)
         timed_out = isinstance(error, TimeoutError)
         result.status = Status.TIMEOUT if timed_out else Status.UNKNOWN
+        if known.optimum and known.crossover_iterations is not None:
+            known.warnings += ("the crossover was stopped, so this optimum is an interior point",)
+            known.conclude(result, search.settings.tolerance)
         result.message = str(error) if timed_out else INTERRUPTED
         return
     finally:

@@ -2,7 +2,7 @@
 
 import cython
 import numpy as np
-from cython.cimports.densebench.loops.arrays import Doubles, DoublesOut, Flags, Ints
+from cython.cimports.densebench.loops.arrays import Doubles, DoublesOut, Ints
 from cython.cimports.libc.math import fabs, log2
 
 
@@ -74,21 +74,17 @@ def scaled_values(
     return np.asarray(scaled)
 
 
-def quantiles(
-    sizes: Doubles, parts: Ints, chosen: Flags, share: cython.double, count: cython.int
-) -> np.ndarray:
-    """Of the chosen sizes in each part, or NaN. They are sorted by part, and then by size."""
+def quartiles(sizes: Doubles, parts: Ints, weights: Doubles, count: cython.int) -> np.ndarray:
+    """The weighted lower quartile in each part, or NaN. The sizes are sorted by part and size."""
     found: DoublesOut = np.full(count, np.nan)
     first = 0
     while first < len(sizes):
-        end, number = first, 0
+        end, total = first, 0.0
         while end < len(sizes) and parts[end] == parts[first]:
-            number, end = number + chosen[end], end + 1
-        wanted = cython.cast(cython.long, share * (number - 1))
-        for i in range(first, end if number else first):
-            wanted -= chosen[i]
-            if wanted < 0:
-                found[parts[i]] = sizes[i]
-                break
-        first = end
+            total, end = total + weights[end], end + 1
+        i, below = first, weights[first]
+        while below < total / 4 and i + 1 < end:
+            i += 1
+            below += weights[i]
+        found[parts[first]], first = sizes[i], end
     return np.asarray(found)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from densebench.lp.check import priced_side
-from densebench.lp.model import LP, Vector
+from densebench.lp.model import LP, Indices, Vector
 from densebench.lp.sparse import sums_and_terms
 from densebench.text import printable
 
@@ -46,6 +46,10 @@ def runaway(lp: LP, ray: Vector) -> str:
         return f"{_name(lp.column_names, 'x', j)} to {'+' if ray[j] > 0 else '-'}inf"
 
     return f"these columns run away: {_largest(np.abs(ray), column)}"
+
+
+def named(names: Sequence[str], kind: str, lines: Indices) -> str:
+    return _largest(np.ones(len(lines)), lambda i: _name(names, kind, lines[i]))
 
 
 def _name(names: Sequence[str], kind: str, index: int) -> str:

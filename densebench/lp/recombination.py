@@ -7,26 +7,23 @@ subtracting multiples of equations from a row. After it the solver and the check
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import scipy.linalg
 import scipy.sparse as sp
 
-from densebench.loops.scaling import largest
+from densebench.lp.dependence import NEARLY_DEPENDENT, Suspects, columns_of, suspects
 from densebench.lp.model import LP, Indices, Mask, Vector
-from densebench.lp.scaling import scaled
-from densebench.lp.sparse import arrays, multiples, row_lengths, submatrix
+from densebench.lp.units import Scales
 
-# Lines are nearly dependent if a combination leaves less than this share of their length. Each of
-# them is then replaced if less than the second share of it is left.
-NEARLY_DEPENDENT, REPLACED = 1e-3, 0.3
-APART = 30 * NEARLY_DEPENDENT  # the pivots of a Cholesky factor can overstate that share
-MAX_LINES = 200  # the longest free lines are looked at, and as many others
-MIN_LENGTH = 3
-SAMPLE = 2000  # entries of the longest line, in a first look at very long ones
-MAX_ENTRIES = 2e7  # of the dense block in which they are replaced
-EXACT = 16 * np.finfo(float).eps  # what an exact dependence leaves, as a share of its terms
+REPLACED = 0.3  # in a near dependence, a line is replaced if less than this share of it is left
+MAX_ENTRIES = 2e7  # of the dense block in which that is done
+EXACT = 4 * np.finfo(float).eps  # what an exact dependence leaves, as a share of its terms
+ROUNDED_DIGITS = range(6, 15)  # data with fewer digits are taken as exact
 Extended = np.longdouble  # its 11 more bits make up for some of the digits that cancel
+
+_NO_LINES: Indices = np.empty(0, dtype=np.intp)
 
 
 @dataclass(frozen=True)
@@ -69,14 +66,35 @@ class Shear:
 
 
 @dataclass(frozen=True)
+class Rounded:
+    """Lines that are dependent but for the rounding of their data."""
+
+    members: Indices
+    spare: Indices  # the members that the others can stand in for
+
+
+NOT_ROUNDED = Rounded(_NO_LINES, _NO_LINES)
+
+
+@dataclass(frozen=True)
 class Recombined:
     lp: LP
-    columns: Shear | None
-    rows: Shear | None
+    columns: Shear | None = None
+    rows: Shear | None = None
+    rounded_columns: Rounded = NOT_ROUNDED  # these were left as they are
+    rounded_rows: Rounded = NOT_ROUNDED
 
     @property
     def changed(self) -> bool:
         return bool(self.columns or self.rows)
+
+    @property
+    def rounded(self) -> bool:
+        return bool(len(self.rounded_columns.spare) + len(self.rounded_rows.spare))
+
+    @cached_property
+    def scales(self) -> Scales:
+        return Scales(self.lp)
 
     def forward(self, x: Vector, y: Vector) -> tuple[Vector, Vector]:
         return (
@@ -90,180 +108,131 @@ class Recombined:
             self.rows.backward(y) if self.rows else y,
         )
 
+    def carried(self, rows: Vector, columns: Vector) -> tuple[Vector, Vector]:
+        return (
+            self.rows.carried(rows) if self.rows else rows,
+            self.columns.carried(columns) if self.columns else columns,
+        )
 
-def recombined(lp: LP) -> Recombined:
-    """`lp` is a minimisation."""
-    lower, upper = lp.lower, lp.upper
-    signs = np.select(
-        [(lower == 0) & (upper == np.inf), (lower == -np.inf) & (upper == 0)], [1, -1]
-    )
-    columns = rows = None
-    if found := _shear(lp.A, lp.c, np.isinf(lower) & np.isinf(upper), signs):
-        columns, A, c = found
-        ends = np.array([lower, upper])
-        ends[:, columns.kept], ends[:, columns.twins] = [[-np.inf], [np.inf]], 0.0
-        lp = lp.altered(A=A, c=c, lower=ends[0], upper=ends[1])
+
+def recombined(scales: Scales, *, exactly: bool = False) -> Recombined:
+    """Of the minimisation `scales.lp`. With `exactly`, no dependence is put down to rounding."""
+    lp, columns, rows = scales.lp, None, None
+    rounded_columns = rounded_rows = NOT_ROUNDED
+    ends = np.array([lp.lower, lp.upper])
+    has_lower, has_upper = np.isfinite(ends)
+    signs = ((ends[0] == 0) & ~has_upper).astype(int) - ((ends[1] == 0) & ~has_lower)
+    if found := suspects(lp.A, lp.c, ~has_lower & ~has_upper, signs, scales.rows):
+        columns, A, c, rounded_columns = _sheared(lp.A, lp.c, found, signs, scales.rows, exactly)
+        if columns:
+            ends[:, columns.kept], ends[:, columns.twins] = [[-np.inf], [np.inf]], 0.0
+            lp = lp.altered(A=A, c=c, lower=ends[0], upper=ends[1])
+
     ends = np.array([lp.row_lower, lp.row_upper])
-    b = np.nan_to_num(np.where(np.isfinite(ends[0]), ends[0], ends[1]), posinf=0.0, neginf=0.0)
-    signs = np.isfinite(ends[0]).astype(int) - np.isfinite(ends[1])
-    if found := _shear(lp.A.T, b, ends[0] == ends[1], signs):
-        rows, At, new_b = found
-        ends = np.where(ends == b, new_b, ends + (new_b - b))
-        ends[:, rows.kept], ends[:, rows.twins] = new_b[rows.kept], [[-np.inf], [np.inf]]
-        lp = lp.altered(A=sp.csc_array(At.T), row_lower=ends[0], row_upper=ends[1])
-    return Recombined(lp, columns, rows)
+    has_lower, has_upper = np.isfinite(ends)
+    b = np.where(has_lower, ends[0], np.where(has_upper, ends[1], 0.0))
+    signs = has_lower.astype(int) - has_upper
+    if found := suspects(lp.A.T, b, ends[0] == ends[1], signs, scales.columns):
+        rows, At, new_b, rounded_rows = _sheared(lp.A.T, b, found, signs, scales.columns, exactly)
+        if rows:
+            ends = np.where(ends == b, new_b, ends + (new_b - b))
+            ends[:, rows.kept], ends[:, rows.twins] = new_b[rows.kept], [[-np.inf], [np.inf]]
+            lp = lp.altered(A=sp.csc_array(At.T), row_lower=ends[0], row_upper=ends[1])
+    return Recombined(lp, columns, rows, rounded_columns, rounded_rows)
 
 
-def _shear(
-    M: sp.sparray, values: Vector, free: Mask, signs: Indices
-) -> tuple[Shear, sp.csc_array, Vector] | None:
-    """For the columns of M, with their costs or sides. Also returns the new M and values."""
-    by_column = M.format == "csc"
-    lengths = np.diff(M.indptr) if by_column else row_lengths(M.T)
-    long = np.flatnonzero(lengths >= MIN_LENGTH)
-    long = long[np.argsort(-lengths[long], kind="stable")]
-
-    def part(lines: Indices) -> sp.csc_array:
-        return submatrix(M, None, lines) if by_column else submatrix(M.T, lines).tocsr().T
-
-    signed = np.sort(long[signs[long] != 0][: 2 * MAX_LINES])
-    kept, twins = signed[_opposite_pairs(part(signed), values[signed], signs[signed])]
-    free = free.copy()
-    free[kept] = True
-    basis = np.sort(long[free[long]][:MAX_LINES])
-    if not len(basis):
-        return None
-    others = np.setdiff1d(long[~free[long]][:MAX_LINES], twins)
-    lines = np.append(basis, others)
-    if by_column and (longest := lengths[long[0]]) > 2 * SAMPLE:  # what holds there holds for all
-        sample = np.random.default_rng(0).random(M.shape[0]) < SAMPLE / longest
-        if _plainly_apart(_weighted_gram(submatrix(M, sample, lines))[0], len(basis), False):
-            return None
-    gram, weights = _weighted_gram(block := part(lines))
-    if _plainly_apart(
-        gram, len(basis), np.ptp(np.abs(block.data[: block.indptr[len(basis)]])) == 0
-    ):
-        return None
-    suspects = _suspects(gram, len(basis))
-    block = part(lines := lines[suspects])
+def _sheared(
+    M: sp.sparray, values: Vector, found: Suspects, signs: Indices, weights: Vector, exactly: bool
+) -> tuple[Shear | None, sp.sparray, Vector, Rounded]:
+    """For the columns of M, with their costs or sides. Also gives the new M and values."""
+    block = columns_of(M, found.lines)
     touched = np.unique(block.indices)
-    if not 0 < len(touched) * len(lines) <= MAX_ENTRIES:
-        return None
-    old = np.vstack([block[touched].toarray(), values[lines]])
-    # Lines of whole or short numbers, such as an intercept, come first, as they are likely exact.
-    noise = np.array([_rounding(line) for line in old[:-1].T]).T
-    whole = (old[:-1] == np.round(old[:-1])).all(axis=0)
-    order = np.lexsort((-noise.max(axis=0) / np.abs(old[:-1]).max(axis=0), ~whole, ~free[lines]))
-    lines, old = lines[order], old[:, order]
-    new, U = _gram_schmidt(old, weights[touched], free[lines], noise[:, order])
-    if not U.any() or _shares_left(old, new, weights[touched]).min() > 10 * NEARLY_DEPENDENT:
-        return None
-    values, staying = values.copy(), np.ones(len(values))
+    if len(touched) * len(found.lines) > MAX_ENTRIES:
+        return None, M, values, NOT_ROUNDED
+    entries = block[touched].toarray()
+    noise = np.array([0.0 if exactly else _last_digit(line) for line in entries.T])
+    # Lines of whole numbers, such as an intercept, come first, so that they stay as they are.
+    order = np.lexsort(((entries != np.round(entries)).any(axis=0), ~found.free))
+    lines, old = found.lines[order], np.vstack([entries, values[found.lines]])[:, order]
+    result = _GramSchmidt(old, weights[touched], found.free[order], noise[order])
+
+    (kept, twins), U = found.pairs, result.U
+    members, spare = lines[result.rounded.any(axis=1)], lines[result.rounded.diagonal()]
+    rounded = Rounded(np.sort(members), np.append(spare, twins[np.isin(kept, spare)]))
+    if result.least_share > 10 * NEARLY_DEPENDENT:
+        return None, M, values, rounded
+    used = np.isin(kept, lines[U.any(axis=0) | U.any(axis=1)])
+    shear = Shear(lines, U, kept[used], twins[used], signs[found.pairs[:, used]].astype(float))
+    new, values, staying = result.new.astype(float), values.copy(), np.ones(len(values))
     values[lines], staying[lines] = new[-1], 0.0
     i, j = np.nonzero(new[:-1])
     replaced = sp.csc_array((new[i, j], (touched[i], lines[j])), shape=M.shape)
-    M = sp.csc_array(M @ sp.diags_array(staying) + replaced)
-    used = np.isin(kept, lines[U.any(axis=0) | U.any(axis=1)])
-    kept, twins = kept[used], twins[used]
-    return Shear(lines, U, kept, twins, signs[[kept, twins]].astype(float)), M, values
+    return shear, sp.csc_array(M @ sp.diags_array(staying) + replaced), values, rounded
 
 
-def _shares_left(old: Vector, new: Vector, weights: Vector) -> Vector:
-    return np.sqrt(weights**2 @ new[:-1] ** 2 / (weights**2 @ old[:-1] ** 2))
+class _GramSchmidt:
+    """old = new (I + U), where each line has lost its part along the free lines before it.
 
-
-def _opposite_pairs(M: sp.csc_array, values: Vector, signs: Indices) -> Indices:
-    """The first lines of the pairs, and below them the second ones."""
-    leader, ratio = multiples(M, 1)
-    opposite = (ratio == -signs * signs[leader]) & (values == ratio * values[leader])
-    first, chosen = np.unique(leader[opposite], return_index=True)
-    return np.array([first, np.flatnonzero(opposite)[chosen]])
-
-
-def _weighted_gram(block: sp.csc_array) -> tuple[Vector, Vector]:
-    """The cosines between the lines, and the weights that first bring each row's largest to 1."""
-    ones, units = map(np.ones, block.shape)
-    units /= np.maximum(largest(*arrays(block), ones, units)[1], 1e-150)
-    weights = 1.0 / np.maximum(largest(*arrays(block), ones, units)[0], 1e-150)
-    block = scaled(block, weights, units)
-    if block.nnz > 0.1 * np.prod(block.shape):
-        upper = scipy.linalg.blas.dsyrk(1.0, block.toarray(order="F"), trans=1)
-        gram = upper + np.triu(upper, 1).T
-    else:
-        gram = (block.T @ block).toarray()
-    norms = np.sqrt(gram.diagonal())
-    return np.nan_to_num(gram / np.outer(norms, norms), posinf=0.0, neginf=0.0), weights
-
-
-def _suspects(gram: Vector, free: int) -> Mask:
-    """The lines that take part in a near dependence on the first `free`."""
-    sizes, vectors = np.linalg.eigh(gram[:free, :free])
-    shares = np.abs(vectors[:, sizes < NEARLY_DEPENDENT**2]).max(axis=1, initial=0.0)
-    sizes = np.maximum(sizes, 1e-14)[:, None]
-    across = vectors.T @ gram[:free, free:]
-    near = 1.0 - (across**2 / sizes).sum(axis=0) < NEARLY_DEPENDENT**2
-    shares += np.abs(vectors @ (across / sizes)[:, near]).max(axis=1, initial=0.0)
-    return np.append(shares > 1e-7, near)
-
-
-def _plainly_apart(gram: Vector, free: int, unit_entries: bool) -> bool:
-    """A quick test that most LPs pass. A dependence among lines of ±1 is taken to be exact."""
-    R, order, rank, _ = scipy.linalg.lapack.dpstrf(gram[:free, :free], tol=APART**2)
-    if not rank or (rank < free and not unit_entries):
-        return False
-    across = gram[order[:rank] - 1, free:]
-    across = scipy.linalg.solve_triangular(R[:rank, :rank], across, "T", check_finite=False)
-    return bool((1.0 - np.square(across).sum(axis=0) > APART**2).all())
-
-
-def _gram_schmidt(old: Vector, weights: Vector, free: Mask, noise: Vector) -> tuple[Vector, Vector]:
-    """The new lines and U. The last row of `old` is carried along, and counts in no length.
-
-    A line stays as it is if what would be left of it is only the rounding of its data.
+    The last row of `old` is carried along, and counts in no length.
     """
-    new, k = old.astype(Extended), old.shape[1]
-    U, R, Q = np.zeros((k, k)), np.zeros((k, k)), np.zeros((k, len(weights)))
-    lengths = np.linalg.norm(old[:-1] * weights[:, None], axis=0)
-    terms = np.diag(lengths)  # column j: the length of each old line in the new line j
-    basis: list[int] = []
 
-    def split(j: int) -> tuple[Vector, Vector]:
-        """Line j's coordinates in Q, and the rest."""
-        rest, coordinates, known = new[:-1, j].astype(float) * weights, 0.0, Q[: len(basis)]
-        for _ in range(2):
-            rest, coordinates = rest - (step := known @ rest) @ known, coordinates + step
-        return np.asarray(coordinates), rest
+    def __init__(self, old: Vector, weights: Vector, free: Mask, noise: Vector) -> None:
+        k, self._weights = old.shape[1], weights
+        self.new, self.U = old.astype(Extended), np.zeros((k, k))
+        self.least_share = 1.0  # that is left of a line that was replaced
+        self.rounded = np.zeros((k, k), dtype=bool)  # column j: the lines in its rounded dependence
+        self._lengths = np.linalg.norm(old[:-1] * weights[:, None], axis=0)
+        self._noise = noise * np.linalg.norm((old[:-1] != 0) * weights[:, None], axis=0)
+        self._mix = np.eye(k)  # column j: how much of each old line is in the new line j
+        self._basis: list[int] = []
+        self._Q, self._R = np.zeros((k, len(weights))), np.zeros((k, k))
+        for j in range(k):
+            if self._reduce(j) and free[j]:
+                self._add_to_basis(j)
 
-    for j in range(k):
-        size, (coordinates, rest) = len(basis), split(j)
-        if (left := np.linalg.norm(rest)) <= REPLACED * lengths[j]:
-            if not size:
-                continue
-            factors = scipy.linalg.solve_triangular(R[:size, :size], coordinates)
-            factors[np.abs(factors) * np.linalg.norm(R[:size, :size], axis=0) < 1e-3 * left] = 0.0
-            combined = terms[:, j] - terms[:, basis] @ factors
-            if left <= max(
-                EXACT * np.linalg.norm(combined), 2 * np.linalg.norm(noise[:, j] * weights)
-            ):
-                continue
-            terms[:, j] = combined
-            U[basis, j] = factors
-            new[:, j] -= new[:, basis] @ factors
-            coordinates, rest = split(j)
-        if free[j]:
-            R[:size, size], R[size, size] = coordinates, np.linalg.norm(rest)
-            Q[size] = rest / R[size, size]
-            basis.append(j)
-    return new.astype(float), U
+    def _split(self, j: int) -> tuple[Vector, Vector]:
+        """Line j's coordinates in the orthonormal basis, and the rest of it."""
+        rest, Q = self.new[:-1, j].astype(float) * self._weights, self._Q[: len(self._basis)]
+        rest = rest - (first := Q @ rest) @ Q
+        return first + (second := Q @ rest), rest - second @ Q
+
+    def _reduce(self, j: int) -> bool:
+        """False if nothing but rounding would be left of the line, which then stays as it is."""
+        basis, (coordinates, rest) = self._basis, self._split(j)
+        if (left := float(np.linalg.norm(rest))) > REPLACED * self._lengths[j]:
+            return True
+        if not basis:
+            return False
+        R = self._R[: len(basis), : len(basis)]
+        factors = scipy.linalg.solve_triangular(R, coordinates)
+        factors[np.abs(factors) * np.linalg.norm(R, axis=0) < NEARLY_DEPENDENT * left] = 0.0
+        mix = self._mix[:, j] - self._mix[:, basis] @ factors
+        terms = np.abs(mix) * self._lengths
+        if left <= EXACT * np.linalg.norm(terms):
+            return False
+        if left <= np.linalg.norm(mix * self._noise):
+            self.rounded[:, j] = terms > NEARLY_DEPENDENT * self._lengths[j]
+            return False
+        self._mix[:, j], self.U[basis, j] = mix, factors
+        self.new[:, j] -= self.new[:, basis] @ factors
+        self.least_share = min(self.least_share, left / self._lengths[j])
+        return True
+
+    def _add_to_basis(self, j: int) -> None:
+        size, (coordinates, rest) = len(self._basis), self._split(j)
+        self._R[:size, size], self._R[size, size] = coordinates, np.linalg.norm(rest)
+        self._Q[size] = rest / self._R[size, size]
+        self._basis.append(j)
 
 
-def _rounding(line: Vector) -> Vector:
-    """The last digit of each entry, if the line looks rounded to float32 or to 6 to 12 digits."""
+def _last_digit(line: Vector) -> float:
+    """Of its largest entry, if the line looks rounded to float32 or to some decimal digits."""
     if (line == np.round(line)).all():
-        return np.zeros(len(line))
-    decades = 10.0 ** np.floor(np.log10(np.maximum(np.abs(line), 1e-290)))
-    for digits in range(6, 13):
+        return 0.0
+    decades = 10.0 ** np.floor(np.log10(np.maximum(np.abs(line), np.finfo(float).tiny ** 0.5)))
+    for digits in ROUNDED_DIGITS:
         whole = line / (last := decades / 10.0 ** (digits - 1))
-        if np.allclose(whole, np.round(whole), rtol=1e-15, atol=0.0):
-            return last
-    return np.abs(line) * 2.0**-24 * (line == line.astype(np.float32)).all()
+        if np.allclose(whole, np.round(whole), rtol=EXACT, atol=0.0):
+            return float(last.max())
+    single = line.astype(np.float32)
+    return float(np.spacing(np.abs(single).max())) * bool((line == single).all())

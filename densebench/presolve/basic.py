@@ -6,7 +6,7 @@ from densebench.lp.check import ROUNDING
 from densebench.lp.model import LP, Vector, entry_owners
 from densebench.lp.scaling import with_entries, without_dust
 from densebench.lp.sparse import row_lengths, submatrix, sums_and_terms
-from densebench.lp.units import Units
+from densebench.lp.units import Scales
 from densebench.presolve.reduction import (
     BOUND_TOLERANCE,
     NoOptimum,
@@ -24,8 +24,8 @@ def drop_negligible_entries(lp: LP) -> Reduction | None:
     """Entries that change their rows by less than rounding does, for an x of the natural size."""
     if without_dust(lp.A) is lp.A:
         return None
-    floors = Units(lp).floors()
-    effects = np.abs(lp.A.data) * floors.values[entry_owners(lp.A)] / floors.rows[lp.A.indices]
+    units = Scales(lp).units()
+    effects = np.abs(lp.A.data) * units.x[entry_owners(lp.A)] / units.rows[lp.A.indices]
     A = with_entries(lp.A, effects > NEGLIGIBLE)
     return None if A is lp.A else Reduction(lp.altered(A=A), lambda x, y, _: (x, y))
 

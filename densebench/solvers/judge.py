@@ -5,11 +5,8 @@ import numpy as np
 from densebench.errors import BrokenContract, InputError, match_name, require_number
 from densebench.ipm.result import Result
 from densebench.lp.certificates import farkas_near, has_empty_range, ray_near
-from densebench.lp.check import (
-    TOLERANCE,
-    check_solution,
-    primal_error,
-)
+from densebench.lp.check import TOLERANCE
+from densebench.lp.checker import Checker, primal_error
 from densebench.lp.explanation import conflict, runaway
 from densebench.lp.inputs import returned_vector
 from densebench.lp.model import LP, Vector
@@ -61,19 +58,21 @@ def _as_claimed(answer: Answer, name: str, elapsed: float) -> Result:
     )
 
 
+@np.errstate(all="ignore")
 def _judge_point(lp: LP, result: Result, x: Vector, y: Vector) -> None:
     # Our own x is put within its bounds before the check, so a solver's is too.
     x, y = np.clip(x, lp.lower, lp.upper), -y if lp.maximize else y
-    result.check = check = check_solution(lp, x, y)
+    checker = Checker(lp)
+    result.check = check = checker.check(x, y)
     if check.passed:
-        result.status = Status.OPTIMAL
+        result.status, result.warnings = Status.OPTIMAL, checker.warnings(x, y)
     elif result.status is Status.OPTIMAL:
         result.status = Status.WRONG
         result.message = (
             f"it claims an optimum, but the check finds errors of {check.primal:.1e} (primal), "
             f"{check.dual:.1e} (dual) and {check.gap:.1e} (gap)"
         )
-        if check_solution(lp, x, -y).passed:
+        if checker.check(x, -y).passed:
             result.message += ". It would pass with -y: the reduced costs must be c - A'y"
     if result.status is not Status.UNKNOWN:
         result.x, result.y, result.z, result.objective = x, y, lp.c - lp.A.T @ y, lp.objective(x)

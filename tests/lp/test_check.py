@@ -5,7 +5,7 @@ import pytest
 
 from densebench import LP
 from densebench.lp.certificates import proves_infeasible, proves_unbounded
-from densebench.lp.check import check_solution
+from densebench.lp.checker import check_solution
 from tests.support import INF
 
 # min t: t + 5e-13·v ≥ 1, 0 ≤ v ≤ 2e8. The optimum is 1 − 1e-4, with v at its upper bound.

@@ -1,4 +1,4 @@
-"""Make a worker die with its parent, even when the parent is killed outright."""
+"""Make a process die with its parent, even when the parent is killed outright."""
 
 import ctypes
 import faulthandler
