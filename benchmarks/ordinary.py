@@ -93,4 +93,28 @@ def shares(rng: Generator) -> Sample:
     return Sample(fit(given), fit(meant), unrounded=fit(independent))
 
 
-MAKERS = (network, shares)
+def efficiency(rng: Generator) -> Sample:
+    """Data envelopment analysis: by how much could a mix of all firms cut one firm's inputs?
+
+    Staff, money and floor space keep their own units, which the twin divides out.
+    """
+    firms, inputs, outputs = int(rng.integers(5, 120)), rng.integers(1, 5), rng.integers(1, 4)
+    sizes = rng.lognormal(0.0, rng.choice([0.3, 1.5]), firms)
+    data = sizes * rng.lognormal(0.0, rng.choice([0.05, 0.4]), (inputs + outputs, firms))
+    data = np.ceil(data * 10.0 ** rng.integers(1, 9, (len(data), 1)))
+    data[inputs:] *= rng.random((outputs, firms)) < rng.choice([0.9, 1.0])
+    own, is_input, convex = data[:, 0], np.arange(len(data)) < inputs, rng.random() < 0.5
+
+    def model(units: Vector) -> LP:
+        A = np.vstack(
+            [np.column_stack([-own * is_input, data]) / units[:, None], np.arange(firms + 1) > 0]
+        )
+        low = np.append(np.where(is_input, -INF, own / units), 1.0 if convex else 0.0)
+        high = np.append(np.where(is_input, 0.0, INF), 1.0 if convex else INF)
+        lower = np.append(-INF, np.zeros(firms))
+        return LP(A, np.eye(firms + 1)[0], low, high, lower, np.full(firms + 1, INF))
+
+    return Sample(model(np.ones(len(data))), model(np.maximum(data.mean(axis=1), 1.0)))
+
+
+MAKERS = (network, shares, efficiency)

@@ -14,7 +14,7 @@ class BrokenContract(InputError):
 
 
 class MpsError(InputError):
-    """A fault on one line of an MPS file."""
+    """A fault on one line of an MPS or LP file."""
 
     def __init__(self, source: str, line: int, reason: str) -> None:
         super().__init__(f"{source}, line {line}: {reason}")

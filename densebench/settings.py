@@ -14,7 +14,7 @@ CROSSOVERS = ("off", "on", "auto")
 PHASES = ("all", "main")
 ITERATIONS = ("guarded", "plain")
 DENSE_RULES = ("auto", "paper", "none")
-MAX_SECONDS = 1e7
+LEAST_SECONDS, MAX_SECONDS = 1e-9, 1e7
 MAX_ITERATIONS = 100_000
 MAX_THREADS = 1024
 

@@ -153,7 +153,8 @@ def needs(program):
 
 
 def assert_verdict(lp, status, objective=None, **options):
-    result = solve(lp, **options)
+    """With no crossover unless one is asked for, so that HiGHS hides no fault of ours."""
+    result = solve(lp, **{"crossover": "off"} | options)
     assert result.status == status
     if status == "OPTIMAL":
         assert matches(result.objective, objective)

@@ -2,6 +2,7 @@
 
 import os
 import pickle
+import signal
 import subprocess
 import sys
 import threading
@@ -42,6 +43,35 @@ def test_overlapping_solves_put_the_threads_back():
         assert threadpool_info() == before
 
 
+POOLED = """
+from concurrent.futures import ThreadPoolExecutor
+from threading import Event
+from threadpoolctl import threadpool_info
+from densebench import LP, solve
+import scipy.linalg
+
+lp, (first_in, second_in, first_out) = LP([[1, 2]], [1, 1], 1, 2, 0, 3), (Event() for _ in range(3))
+before = {one["filepath"]: one["num_threads"] for one in threadpool_info()}
+with ThreadPoolExecutor(2) as pool:
+    first = pool.submit(solve, lp, observer=lambda _: (first_in.set(), second_in.wait(30)))
+    first.add_done_callback(lambda _: first_out.set())
+    first_in.wait(30)
+    pool.submit(solve, lp, observer=lambda _: (second_in.set(), first_out.wait(30))).result()
+after = {one["filepath"]: one["num_threads"] for one in threadpool_info()}
+assert before.items() <= after.items(), (before, after)
+"""
+
+
+def test_first_solves_in_a_pool_put_the_threads_back():
+    """The thread that lowered the limit is still alive when another one has to raise it."""
+    subprocess.run(
+        [sys.executable, "-c", POOLED],
+        env=os.environ | {"OPENBLAS_NUM_THREADS": "2"},
+        check=True,
+        timeout=60,
+    )
+
+
 def test_cvxopts_options_survive_many_threads():
     cholmod = pytest.importorskip("cvxopt.cholmod")
     from densebench.linalg.cvxopt_cholmod import _options
@@ -80,6 +110,29 @@ def test_a_sigterm_handler_works_after_metis(backend):
     command = [sys.executable, "-c", SIGNALLED, backend]
     done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, timeout=30)
     assert done.stdout.split() == ["interrupted"] * 2
+
+
+TERMINATED = """
+import os, subprocess, sys
+import numpy as np, scipy.sparse as sp
+from densebench.linalg.choice import choose_backend
+from densebench.linalg.signals import handlers_kept
+
+backend, path = choose_backend(sys.argv[1]), sp.eye_array(45) + sp.eye_array(45, k=-1)
+lower = sp.csc_array(sp.kronsum(sp.kronsum(path, path), path))
+with handlers_kept():
+    subprocess.Popen(["sh", "-c", f"sleep 0.3; kill {os.getpid()}"])
+    for _ in range(20):
+        backend.ordering(lower, dissect=True)
+"""
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no SIGTERM to send")
+def test_sigterm_ends_the_process_while_metis_orders(backend):
+    if backend == "scipy":
+        pytest.skip("SciPy has no METIS")
+    done = subprocess.run([sys.executable, "-c", TERMINATED, backend], timeout=60)
+    assert done.returncode == -signal.SIGTERM
 
 
 @pytest.mark.parametrize("error", [SystemError, OSError])

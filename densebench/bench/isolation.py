@@ -27,7 +27,7 @@ from densebench.errors import InputError
 from densebench.methods import PEERS
 from densebench.status import INTERRUPTED, Status
 
-UNTIMED_SECONDS = 600.0  # for reading the problem, and again for checking and writing the answer
+UNTIMED_SECONDS = 600.0  # for starting, and again for checking and writing the answer
 GRACE_SECONDS = 1.0  # for a worker that stops by itself at the limit to say so
 LAST_ITERATIONS = 3.0  # and an attended one gets the time of this many more
 POLL_SECONDS = 0.1
@@ -184,9 +184,12 @@ class _Watch:
         message = msgspec.json.decode(line, type=Message)
         if self.observer:
             self.observer(message)
-        if message.started is not None:
+        if message.reading:
+            self.deadline = time.monotonic() + self.job.run.timeout + GRACE_SECONDS
+        elif message.started is not None:
             self.blas, self.began = message.started, time.monotonic()
-            self.deadline = self.began + self.job.run.timeout + GRACE_SECONDS
+            if not self.job.reading_counts:
+                self.deadline = self.began + self.job.run.timeout + GRACE_SECONDS
         elif message.stopped:
             self.deadline = time.monotonic() + UNTIMED_SECONDS
         elif message.dimensions:
@@ -213,6 +216,7 @@ class _Watch:
         extra = self.untimed + self.patient * LAST_ITERATIONS * self.longest_iteration
         if time.monotonic() > self.deadline + extra:
             message = f"killed at the time limit of {self.job.run.timeout:g} s"
+            message += ", while it was reading the problem" * (self.began is None)
             return Outcome(Status.TIMEOUT, message=message)
         if self.process.poll() is not None:
             self.family.end()  # a child that it has left would hold its output open

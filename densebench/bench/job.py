@@ -21,6 +21,7 @@ class Job:
     predict: bool = False  # these three are as in Experiment
     repeat_under: float | None = None
     jobs: int = 1
+    reading_counts: bool = False  # against the time limit of the solve, and not only its own
 
     @property
     def memory(self) -> float | None:
@@ -32,7 +33,9 @@ class Job:
 class Message:
     """One line from a worker. Each sets one field."""
 
+    reading: bool = False  # the worker has begun to read the problem
     started: list[str] | None = None  # the clock runs from here; the BLAS libraries in use
+    note: str = ""  # a line for the log
     dimensions: dict[str, int | str] | None = None
     iteration: Row | None = None
     seconds: float = 0.0  # comes with an iteration: the time so far, which leaves out diagnostics

@@ -28,6 +28,7 @@ def write_solution(path: Path, lp: LP, result: Result, say: Callable[[str], None
             "primal": (columns, result.x),
             "dual": (rows, result.y),
             "reduced_cost": (columns, result.z),
+            "activity": (rows, None if result.x is None else lp.A @ result.x),
         }
     elif result.status is Status.INFEASIBLE:
         parts = {"farkas": (rows, result.certificate)}

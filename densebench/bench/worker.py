@@ -23,7 +23,7 @@ from densebench.bench.record import Outcome, Row
 from densebench.bench.solution import write_solution
 from densebench.errors import BrokenContract, InputError
 from densebench.instances.problem import Identity
-from densebench.ipm.result import Dimensions, Interrupted, Iteration, Result
+from densebench.ipm.result import TIME_LIMIT, Dimensions, Interrupted, Iteration, Result
 from densebench.ipm.solver import solve
 from densebench.lifeline import die_with_parent
 from densebench.linalg.choice import choose_backend
@@ -35,7 +35,7 @@ from densebench.lp.mps_stamp import problem_sha256
 from densebench.lp.names import PackedNames
 from densebench.lp.shuffle import shuffled
 from densebench.methods import PEERS, is_built_in, place_of, undeclared_options, with_options
-from densebench.settings import Settings
+from densebench.settings import LEAST_SECONDS, Settings
 from densebench.solvers.base import Solver
 from densebench.solvers.choice import load_method
 from densebench.solvers.judge import judge
@@ -60,17 +60,19 @@ def main() -> None:
 
     loaded, forecast = None, Forecast(job.run.timeout)
     try:
-        lp = _problem(job)
         if job.method not in PEERS:
             choose_backend(str(job.run.settings["backend"]))
         blas = loaded_blas()  # before a user's file can add its own
         own_code.require_version(job.method, job.run.method_sha256)
         own_code.allow_debugging()
         method = with_options(loaded := load_method(job.method), job.run.options)
+        send(Message(reading=True))
+        began, lp = time.perf_counter(), _problem(job)
+        spent = (time.perf_counter() - began) * job.reading_counts
         if issubclass(method, Solver):
             result = _with_solver(job, lp, method, blas, send)
         else:
-            result = _with_strategy(job, lp, method, blas, send, forecast)
+            result = _with_strategy(job, lp, method, blas, send, forecast, spent)
         result.warnings += undeclared_options(loaded, job.run.options)
         outcome = replace(_conclude(job, lp, result), predicted_seconds=forecast.seconds)
     except BrokenContract as error:
@@ -112,8 +114,9 @@ def _with_solver(job: Job, lp: LP, method: type[Solver], blas: list[str], send: 
 
 
 def _with_strategy(
-    job: Job, lp: LP, method: type[Strategy], blas: list[str], send: Send, forecast: Forecast
-) -> Result:
+    job: Job, lp: LP, method: type[Strategy], blas: list[str], send: Send, forecast: Forecast,
+    spent: float,
+) -> Result:  # fmt: skip
     run = job.run
     given: dict[str, Any] = run.settings
     strategy = method if is_built_in(job.method) else own_code.with_warnings(method)
@@ -121,7 +124,9 @@ def _with_strategy(
     signal.signal(signal.SIGINT, signal.default_int_handler)  # even if the parent ignores it
     try:
         result = solve(
-            lp, strategy, settings=Settings(**given), timeout=run.timeout, threads=run.threads,
+            lp, strategy, settings=Settings(**given), threads=run.threads,
+            timeout=max(run.timeout - spent, LEAST_SECONDS),
+            notify=lambda text: send(Message(note=text)),
             observer=lambda event: send(_progress(event)), diagnostics=job.diagnostics,
             forecast=forecast if job.predict else None,
         )  # fmt: skip
@@ -134,8 +139,11 @@ def _with_strategy(
 def _conclude(job: Job, lp: LP, result: Result) -> Outcome:
     run, plain = job.run, job.run.plain and result.stop is not None
     outcome = hold_to_catalogue(_outcome(result, lp.warnings), run.problem, plain)
-    if outcome.total_seconds > run.timeout and outcome.message != INTERRUPTED:
-        message = f"stopped at the time limit of {run.timeout:g} s"
+    late = outcome.total_seconds > run.timeout and not (
+        outcome.crossover and outcome.stop in SOLVED
+    )
+    if (late and outcome.message != INTERRUPTED) or outcome.message.startswith(TIME_LIMIT):
+        message = f"{TIME_LIMIT} of {run.timeout:g} s"
         outcome = replace(outcome, status=Status.TIMEOUT, objective=None, message=message)
     if job.solution_path:
         path = Path(os.fsdecode(job.solution_path))

@@ -1,8 +1,11 @@
 """`densebench solve`."""
 
+import sys
+from contextlib import nullcontext, redirect_stdout
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -10,6 +13,7 @@ import click
 from densebench.cli import completion, options
 from densebench.cli.output import say, show, show_prose, warn, warn_of_backend
 from densebench.errors import InputError
+from densebench.limits import Limits
 from densebench.log import IterationLog
 from densebench.status import INTERRUPTED, SOLVED, Status
 from densebench.text import printable
@@ -18,9 +22,11 @@ if TYPE_CHECKING:
     from densebench.bench.job import Message
     from densebench.bench.record import Outcome
 
+CHUNK_BYTES = 2**20
+
 
 @click.command()
-@click.argument("problem", metavar="FILE|NAME", shell_complete=completion.problems_or_files)
+@click.argument("problem", metavar="FILE|NAME|-", shell_complete=completion.problems_or_files)
 @click.option(
     "--method",
     default="mod",
@@ -29,11 +35,13 @@ if TYPE_CHECKING:
     help="A name, or file.py:Class.",
 )
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object and no log.")
+@click.option("--quiet", "-q", is_flag=True, help="Print the result and no log.")
 @click.option(
     "--solution",
     type=options.PATH,
     metavar="FILE",
-    help="Write primal and dual values by name: JSON, or CSV for FILE.csv.",
+    help="Write primal and dual values by name: JSON, or CSV for FILE.csv. "
+    "With -, the JSON goes to standard output, and all else to standard error.",
 )
 @options.solving(dense="auto")
 @options.supplied
@@ -41,14 +49,45 @@ def solve(
     problem: str,
     method: str,
     as_json: bool,
+    quiet: bool,
     solution: Path | None,
     supply: options.Supply,
     **chosen: Any,
 ) -> None:
-    """Solve one LP.
+    """Solve one LP. With -, it is read from standard input.
 
     Exits with 0 when the answer is optimal, 1 when it is not, and 2 on bad input.
     """
+    piped = solution == Path("-")
+    if piped and as_json:
+        raise InputError("--json and --solution - both need standard output: give one a file")
+    with TemporaryDirectory(prefix="densebench-") as scratch:
+        problem = _standard_input(Path(scratch, "stdin")) if problem == "-" else problem
+        solution = Path(scratch, "solution") if piped else solution
+        with redirect_stdout(sys.stderr) if piped else nullcontext():
+            outcome = _solved(problem, method, as_json, quiet, solution, supply, chosen, piped)
+        if piped and solution and solution.exists():
+            click.echo(solution.read_bytes(), nl=False)
+    if outcome.message == INTERRUPTED:
+        raise KeyboardInterrupt
+    raise SystemExit(0 if outcome.status is Status.OPTIMAL else 1)
+
+
+def _standard_input(copy: Path) -> str:
+    """The readers go over a file more than once, so the stream is saved first."""
+    limits, stream = Limits.from_environment(), sys.stdin.buffer
+    with copy.open("wb") as out:
+        while chunk := stream.read(CHUNK_BYTES):
+            if out.tell() + len(chunk) > limits.file_bytes:
+                raise InputError(f"standard input is longer than {limits.describe('file_bytes')}")
+            out.write(chunk)
+    return str(copy)
+
+
+def _solved(
+    problem: str, method: str, as_json: bool, quiet: bool, solution: Path | None,
+    supply: options.Supply, chosen: dict[str, Any], piped: bool,
+) -> "Outcome":  # fmt: skip
     import msgspec
 
     from densebench.bench.config import Experiment, Variant, amend
@@ -70,32 +109,35 @@ def solve(
     settings = variant.settings.for_one_solve(method in STRATEGIES)
     job = make_job(found, method, replace(variant, settings=settings), one)
     target = bytes(solution.absolute()) if solution else None
-    job = replace(job, solution_path=target, diagnostics=False)
-    observer = None if as_json else partial(_log, IterationLog(show))
-    record = run_isolated(job, observer=observer, output=_printed, attended=True)
+    job = replace(job, solution_path=target, diagnostics=False, reading_counts=True)
+    observer = None if as_json or quiet else partial(_log, IterationLog(show))
+    try:
+        outcome = run_isolated(job, observer=observer, output=_printed, attended=True).outcome
+    except InputError as error:
+        if found.path.name != "stdin":
+            raise
+        raise InputError(str(error).replace(str(found.path), "standard input")) from None
 
-    outcome = record.outcome
     warn_of_backend(settings.backend, outcome.backend)
     for warning in outcome.warnings:
         warn(warning)
+    where = "the output" if piped else solution
     if solution and outcome.status not in SOLVED:
         held = (
             "the best point so far, marked as unverified"
             if outcome.check
             else "no point from this run"
         )
-        say(f"The solve ended without a verified answer, so {solution} holds {held}.")
+        say(f"The solve ended without a verified answer, so {where} holds {held}.")
     elif solution and outcome.status is not Status.OPTIMAL:
-        say(f"There is no optimum, so {solution} holds none from this run.")
+        say(f"There is no optimum, so {where} holds none from this run.")
     if as_json:
         fields = {name: value for name, value in vars(outcome).items() if name != "trace"}
         named = {"problem": found.identity.name, "method": job.run.method}
         click.echo(msgspec.json.encode(named | fields))
     else:
         _summary(outcome)
-    if outcome.message == INTERRUPTED:
-        raise KeyboardInterrupt
-    raise SystemExit(0 if outcome.status is Status.OPTIMAL else 1)
+    return outcome
 
 
 def _log(log: IterationLog, message: "Message") -> None:
@@ -103,6 +145,8 @@ def _log(log: IterationLog, message: "Message") -> None:
         log.dimensions(message.dimensions)
     elif message.iteration:
         log.iteration(message.iteration | {"seconds": message.seconds})
+    elif message.note:
+        show(message.note)
 
 
 def _printed(line: bytes) -> None:

@@ -71,7 +71,9 @@ def convert(entry: Entry, found: Found, target: Path, limits: Limits) -> Note:
         write_mps(lp, target)
     else:
         lp = read_mps(target, limits)
-        with text_lines(target, encoding := screen(target, limits), limits) as lines:
+        with text_lines(
+            target, encoding := screen(target, limits, long_lines=True), limits
+        ) as lines:
             packed = packed_start(lines.read(HEAD_CHARACTERS))
         if packed:
             write_mps(lp, target)

@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from densebench.ipm.phases import Phase
-from densebench.ipm.result import Dimensions, Iteration
+from densebench.ipm.result import TIME_LIMIT, Dimensions, Iteration
 from densebench.lp.model import LP
 
 Observer = Callable[[Dimensions | Iteration], None]
@@ -65,11 +65,14 @@ class Monitor:
         return np.inf if self.timeout is None else self.timeout - self.spent_before - self.elapsed()
 
     def timeout_error(self) -> TimeoutError:
-        return TimeoutError(f"stopped at the time limit of {self.timeout:g} s")
+        return TimeoutError(f"{TIME_LIMIT} of {self.timeout:g} s")
 
-    def check_limits(self) -> None:
+    def check_time(self) -> None:
         if self.timeout is not None and self.seconds_left() < 0.0:
             raise self.timeout_error()
+
+    def check_limits(self) -> None:
+        self.check_time()
         if self.total_iterations is not None and len(self.trace) >= self.total_iterations:
             raise IterationLimit
 

@@ -8,6 +8,7 @@ from densebench.status import Status
 from densebench.strategies.spectrum import Spectrum
 
 ITERATION_LIMIT = "stopped at the iteration limit"  # begins the message of such a result
+TIME_LIMIT = "stopped at the time limit"
 
 
 @dataclass(frozen=True)

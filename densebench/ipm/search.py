@@ -65,6 +65,7 @@ class Search:
     ) -> Prepared | Candidate:
         """Presolve and set up. A candidate comes back at once if presolve leaves no column."""
         monitor = self.monitor
+        monitor.check_time()
         with monitor.timing("presolve"):
             reduced = simplified(start.lp, str(settings.presolve))
             reduced = Presolved(reduced.lp, start.restores + reduced.restores)

@@ -22,7 +22,7 @@ from densebench.lp import inputs
 from densebench.lp.model import LP
 from densebench.lp.mps_reader import read_mps
 from densebench.methods import is_built_in, undeclared_options, with_options
-from densebench.settings import MAX_SECONDS, MAX_THREADS, SETTING_NAMES, Settings
+from densebench.settings import LEAST_SECONDS, MAX_SECONDS, MAX_THREADS, SETTING_NAMES, Settings
 from densebench.status import INTERRUPTED, Status
 from densebench.strategies.base import Strategy
 from densebench.strategies.choice import load_strategy
@@ -67,7 +67,7 @@ def solve(
     settings = replace(settings or Settings(), **changes)
     settings = settings.for_one_solve(isinstance(method, str) and is_built_in(method)).resolved()
     if timeout is not None:
-        require_number("timeout", timeout, 1e-9, MAX_SECONDS)
+        require_number("timeout", timeout, LEAST_SECONDS, MAX_SECONDS)
     if threads is not None:
         require_number("threads", threads, 1, MAX_THREADS, whole=True)
         threads = int(threads)

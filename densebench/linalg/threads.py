@@ -3,11 +3,21 @@
 import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from typing import Any
 
 from threadpoolctl import ThreadpoolController
 
-_lock, _limits = threading.Lock(), ExitStack()
+_lock = threading.Lock()
+_callers: dict[str, tuple[Any, int]] = {}  # each BLAS that was changed, with the count that it had
 _solves = 0
+
+
+def _set(pool: Any, count: int) -> None:
+    """Since version 3.8, threadpoolctl ignores every thread but the one that set a limit first."""
+    release = getattr(pool, "clear_controlling_thread", lambda force: None)
+    release(force=True)
+    pool.set_num_threads(count)
+    release(force=True)
 
 
 @contextmanager
@@ -15,17 +25,18 @@ def _shared_limit(libraries: ThreadpoolController, count: int | None) -> Iterato
     """BLAS has one limit for the whole process, so the last solve to end puts the caller's back."""
     global _solves
     with _lock:
-        blas = libraries.select(user_api="blas")
-        if count and any(pool.num_threads != count for pool in blas.lib_controllers):
-            _limits.enter_context(blas.limit(limits=count))
+        for pool in libraries.select(user_api="blas").lib_controllers:
+            if count and (before := pool.num_threads) != count:
+                _callers.setdefault(pool.filepath, (pool, before))
+                _set(pool, count)
         _solves += 1
     try:
         yield
     finally:
         with _lock:
             _solves -= 1
-            if not _solves:
-                _limits.close()
+            while _callers and not _solves:
+                _set(*_callers.popitem()[1])
 
 
 @contextmanager

@@ -8,3 +8,6 @@ ctypedef long long[::1] LongsOut
 ctypedef const unsigned char[::1] Flags
 ctypedef unsigned char[::1] FlagsOut
 ctypedef const double[::1, :] Square
+# The C library's sigaction and usleep, which are passed by address since Windows has neither.
+ctypedef int (*SetAction)(int, const void*, void*) noexcept nogil
+ctypedef int (*Sleep)(unsigned int) noexcept nogil

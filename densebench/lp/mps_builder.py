@@ -1,6 +1,5 @@
 """What an MPS file says, plain or packed, and the LP that it means. docs/mps.md has the rules."""
 
-import difflib
 import math
 from array import array
 from decimal import Decimal
@@ -17,11 +16,11 @@ from densebench.lp.mps_fields import (
     finite_number,
     range_number,
 )
+from densebench.lp.reader_warnings import relaxed, unused_columns
 from densebench.lp.sparse import submatrix
 
 VALUED_BOUNDS = {"UP", "LO", "FX", "LI", "UI"}
 PLAIN_BOUNDS = {"MI", "PL", "FR", "BV"}
-NAMES_SHOWN = 5
 
 
 class Builder:
@@ -142,8 +141,7 @@ class Builder:
         lower, upper = np.where(no_lower, 0.0, self.lower), np.where(no_upper, np.inf, self.upper)
         upper[[j for j in self.integers if no_lower[j] and no_upper[j]]] = 1.0
         if self.integers:
-            count = len(self.integers)
-            self.warnings[f"{count} integer column(s): the LP relaxation is solved"] = None
+            self.warnings[relaxed(len(self.integers))] = None
         if negative := np.flatnonzero((upper < 0) & no_lower).tolist():
             lower[negative] = -np.inf
             self.warnings[
@@ -151,20 +149,6 @@ class Builder:
                 "upper bound below zero and no lower bound: it is taken as -infinity"
             ] = None
         return lower, upper
-
-    def _warn_of_columns_only_bounded(self) -> None:
-        """OR-Tools writes an unused variable so, but a misspelt name looks the same."""
-        if not (count := len(self.only_bounded)):
-            return
-        known = {name.lower(): name for name in list(self.columns)[:-count]}
-
-        def described(name: str) -> str:
-            near = difflib.get_close_matches(name.lower(), known, n=1, cutoff=0.7)
-            return repr(name) + (f" (did you mean {known[near[0]]!r}?)" if near else "")
-
-        listed = ", ".join(map(described, self.only_bounded[:NAMES_SHOWN]))
-        listed += ", ..." if count > NAMES_SHOWN else ""
-        self.warnings[f"{count} column(s) are only in BOUNDS, and so in no row: {listed}"] = None
 
     def build(self) -> LP:
         matrix, kinds = self._matrix(), np.array(self.kinds, dtype="U1")
@@ -176,7 +160,9 @@ class Builder:
         kept = np.flatnonzero(kinds != "N")
         row_lower, row_upper = self._row_bounds(kinds)
         lower, upper = self._column_bounds()
-        self._warn_of_columns_only_bounded()
+        if count := len(self.only_bounded):
+            used = list(self.columns)[:-count]
+            self.warnings[unused_columns(self.only_bounded, used, "BOUNDS")] = None
         n, row_names = len(self.columns), list(self.rows)
         return LP(
             A=submatrix(matrix, kept),

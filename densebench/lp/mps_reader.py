@@ -10,7 +10,7 @@ from densebench.lp.model import LP, Vector
 from densebench.lp.mps_packed import Unpacker, packed_start
 from densebench.lp.mps_parser import Parser
 from densebench.lp.sniff import is_cplex_lp, seems_to_be
-from densebench.lp.source import screen, text_lines
+from densebench.lp.source import first_text, screen, text_lines
 
 HEAD_CHARACTERS = 2**16  # notes can stand before a packed problem
 
@@ -27,15 +27,16 @@ def read_diagonal_qp(path: Path, limits: Limits | None = None) -> tuple[LP, Vect
 
 def _read(path: Path, limits: Limits | None, quadratic: bool) -> tuple[LP, Vector | None]:
     limits = limits or Limits.from_environment()
+    first = first_text(path, limits)
+    if is_cplex_lp(first, path.name) and not packed_start(first[:HEAD_CHARACTERS]):
+        with text_lines(path, screen(path, limits, long_lines=True), limits) as lines:
+            return read_cplex_lp(path, lines.read()), None
     encoding = screen(path, limits)
     with text_lines(path, encoding, limits) as lines:
         head = lines.read(HEAD_CHARACTERS)
     if start := packed_start(head):
         with text_lines(path, encoding, limits) as lines:
             return Unpacker(str(path), limits).parse(lines, start), None
-    if is_cplex_lp(head):
-        with text_lines(path, encoding, limits) as lines:
-            return read_cplex_lp(path, lines), None
     if description := seems_to_be(head):
         raise MpsError(str(path), 1, description)
     failures = []

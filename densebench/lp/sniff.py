@@ -2,11 +2,15 @@
 
 import re
 
-_LP_TEXT = re.compile(r"\s*(?:min|max)(?:imi[sz]e|imum)?\b", re.IGNORECASE)
+_LP_TEXT = re.compile(r"\s*(?:(?:min|max)(?:imi[sz]e|imum)?\b|\\|/\*)", re.IGNORECASE)
+_MPS_TEXT = re.compile(r"\s*(?:\*|NAME|ROWS|OBJSENSE)", re.IGNORECASE)
 
 
-def is_cplex_lp(head: str) -> bool:
-    return bool(_LP_TEXT.match(re.sub(r"\\.*", "", head).lstrip("\ufeff")))
+def is_cplex_lp(head: str, name: str) -> bool:
+    """A file that only calls itself one counts too, so that its fault is named in that format."""
+    head = head.lstrip("\ufeff")
+    called_so = ".lp." in f"{name.lower()}." and not (_MPS_TEXT.match(head) or seems_to_be(head))
+    return bool(_LP_TEXT.match(head)) or called_so
 
 
 def seems_to_be(head: str) -> str | None:

@@ -8,8 +8,8 @@ import lzma
 import tarfile
 import zipfile
 import zlib
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Generator, Iterator
+from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 from typing import IO, Any
 
@@ -32,7 +32,7 @@ _DECOMPRESSORS: dict[bytes, Any] = {
 
 def unpacked_chunks(
     path: Path, limits: Limits, member: str | None = None, *, whole: bool = True
-) -> Iterator[bytes]:
+) -> Generator[bytes, None, None]:
     """The decompressed bytes of a file, or of one member of an archive, within the size limit.
 
     If not `whole`, a member that is itself compressed stays so.
@@ -52,7 +52,7 @@ def text_lines(path: Path, encoding: str, limits: Limits) -> Iterator[IO[str]]:
         yield io.TextIOWrapper(stream, encoding=encoding)
 
 
-def screen(path: Path, limits: Limits) -> str:
+def screen(path: Path, limits: Limits, *, long_lines: bool = False) -> str:
     """Hold the whole file against the limits, in constant memory, and give its encoding."""
     encoding, decoder = "", None
     lines_before, open_line = 0, b""
@@ -69,7 +69,7 @@ def screen(path: Path, limits: Limits) -> str:
                 encoding, decoder = "latin-1", None
             else:
                 chunk = chunk if encoding == "utf-8-sig" else decoded.encode()
-        block = open_line + chunk
+        block = b"" if long_lines else open_line + chunk
         start = 0
         while len(block) - start > limits.line_bytes:
             stop = start + limits.line_bytes + 1
@@ -83,6 +83,13 @@ def screen(path: Path, limits: Limits) -> str:
     if encoding == "utf-8-sig" and decoder and decoder.getstate()[0]:
         return "latin-1"  # its last byte would only begin a character of UTF-8
     return encoding or "utf-8-sig"
+
+
+def first_text(path: Path, limits: Limits) -> str:
+    """The start of the file, decoded well enough to tell its format."""
+    with closing(unpacked_chunks(path, limits)) as chunks:
+        chunk = next(chunks, b"")
+    return chunk.decode(marked_encoding(chunk) or "utf-8-sig", errors="replace")
 
 
 def member_names(path: Path, limits: Limits) -> list[str] | None:

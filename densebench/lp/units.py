@@ -15,6 +15,9 @@ from densebench.lp.model import LP, Indices, Vector
 from densebench.lp.scaling import natural_scales, without_dust
 from densebench.lp.sparse import arrays
 
+RESIDUE = 1e-14  # a datum below this share of the largest is what rounding has left of a zero
+SWITCHED_OFF = 1e9  # but people write a side or a cost this large to mean that it should not matter
+
 
 @dataclass(frozen=True)
 class Units:
@@ -33,12 +36,15 @@ class Scales:
         self.rows, self.columns = natural_scales(A)
         parts = connected_parts(*arrays(A)[:2], lp.m)
         sizes = np.bincount(parts, minlength=1)
-        parts[sizes[parts] == 1] = np.argmax(sizes)  # an empty line has no unit of its own
+        # An empty line has no unit of its own. It takes that of the largest part.
+        empty = (sizes[parts] == 1) & (A.nnz > 0)
+        parts[empty] = np.argmax(sizes)
         self.row_parts, self.column_parts = parts[: lp.m], parts[lp.m :]
         self._factors = np.concatenate([self.rows, 1.0 / self.columns] * 2)
         self._ends = np.concatenate([lp.row_lower, lp.lower, lp.row_upper, lp.upper])
-        self._sides = _Data(self._ends * self._factors, np.append(parts, parts), len(sizes))
-        self._costs = _Data(lp.c * self.columns, self.column_parts, len(sizes))
+        both, count = np.append(empty, empty), len(sizes)
+        self._sides = _Data(self._ends, self._factors * ~both, np.append(parts, parts), count)
+        self._costs = _Data(lp.c, self.columns * ~empty[lp.m :], self.column_parts, count)
 
     def units_at(self, x: Vector, y: Vector, z: Vector) -> Units:
         """A side matters as much as its dual presses on it, and a cost as much as x pays it.
@@ -71,8 +77,10 @@ class Scales:
 class _Data:
     """The sizes of the finite, nonzero data, sorted by part and then by size."""
 
-    def __init__(self, data: Vector, parts: Indices, count: int) -> None:
-        kept, sizes = np.flatnonzero(np.isfinite(data) & (data != 0)), np.abs(data)
+    def __init__(self, data: Vector, factors: Vector, parts: Indices, count: int) -> None:
+        given = np.where(np.isfinite(data), np.abs(data), 0.0)
+        residue = RESIDUE * given.max(initial=0.0, where=given < SWITCHED_OFF)
+        kept = np.flatnonzero((sizes := given * factors) * (given > residue))
         kept = kept[np.argsort(sizes[kept])]
         self._order = order = kept[np.argsort(parts[kept], kind="stable")] if count > 1 else kept
         self._sizes, self._parts, self._count = sizes[order], parts[order], count

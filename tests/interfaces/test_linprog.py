@@ -81,7 +81,7 @@ def test_options(capsys):
     assert linprog(**EXAMPLE, options={"time_limit": 1e-9}).status == 1
     with pytest.warns(scipy.optimize.OptimizeWarning, match="simplex_dual"):
         result = linprog(**EXAMPLE, method="orig", options={"disp": True, "simplex_dual": 1})
-    assert capsys.readouterr().out.splitlines()[-2].split()[0] == str(result.nit)
+    assert capsys.readouterr().out.splitlines()[-3].split()[0] == str(result.nit)
 
 
 @pytest.mark.filterwarnings("error")

@@ -43,7 +43,7 @@ def test_every_strategy_on_a_generated_table(method, backend):
 @pytest.mark.parametrize("seed", range(150))
 def test_random_lps_against_highs(seed):
     lp = random_lp(seed)
-    options = {"method": PAPER_METHODS[seed % 4], "dense": "paper"} if seed % 2 else {}
+    options = {"method": PAPER_METHODS[seed // 2 % 4], "dense": "paper"} if seed % 2 else {}
     assert_verdict(lp, *by_highs(lp), backend="scipy" if seed % 5 == 0 else "auto", **options)
 
 

@@ -47,6 +47,30 @@ def test_huge_values_that_cancel_excuse_nothing():
     assert not check(infeasible, [1e15, 1e15], [0, 0]).passed
 
 
+def test_a_rounded_zero_sets_no_unit():
+    lp = LP([[1, 1, -1]], [1, 0, 0], 0, 0, [1e-17, 0, 0], [INF, 10, INF])
+    assert check(lp, [1e-17, 0.1 + 0.2, 0.3], [0]).passed
+
+
+def test_a_large_side_excuses_no_error_in_a_small_row():
+    lp = LP([[1, 1], [1, 0]], [0, -1], [-INF, 1], [1e9, INF], 0, INF)
+    assert check(lp, [1, 1e9 - 1], [-1, 1]).passed
+    assert not check(lp, [0.99, 1e9 - 0.99], [-1, 0]).passed
+
+
+def test_a_far_bound_counts_as_none():
+    boxed = LP([[1, 1]], [1, 1], 1, INF, -1e15, 1e15)
+    assert check(boxed, [0.5, 0.5], [1 + 1e-10]).passed
+    assert check(boxed, [0.5, 0.5], [1 + 1e-4]).dual > 1e-5
+
+
+def test_huge_duals_cannot_vouch_for_a_gap_by_luck():
+    lp = LP([[1, 1], [1, 0]], [1, 1e12], [1, -INF], [INF, 1], 0, INF)
+    y = [2.0**39 + 1 + 2.0**-13, -(2.0**39)]
+    assert not check(lp, [1, (2.0**-13 + 1e-9) / 1e12], y).passed
+    assert check(lp, [1, 0], [2.0**39 + 1, -(2.0**39)]).passed
+
+
 def test_farkas_certificates():
     lp = LP([[1, -1], [-1, 1]], [0, 0], [1, 0], [INF, INF], [0, 0], [INF, INF])
     assert proves_infeasible(lp, np.array([1.0, 1.0]))

@@ -113,8 +113,8 @@ def test_an_example_of_each(case):
     name, lp, optimum, shape = EXAMPLES[case]
     assert outcome(name, lp) == "OPTIMAL"
     assert simplified(lp, "paper").lp.A.shape == lp.A.shape
-    assert simplified(lp, "full").lp.A.shape <= shape
-    assert solve(lp).objective == pytest.approx(optimum)
+    assert np.less_equal(simplified(lp, "full").lp.A.shape, shape).all()
+    assert solve(lp, crossover="off").objective == pytest.approx(optimum)
 
 
 @pytest.mark.parametrize("name", [name for name in REDUCTIONS if name != "opposite"])

@@ -1,0 +1,42 @@
+"""`solve` in a pipe, and its time limit while it reads."""
+
+import json
+
+import pytest
+
+from densebench import solve
+from densebench.ipm import solver
+from tests.support import CASES, SMALL_MPS, densebench, strategy_file
+
+
+def test_it_reads_standard_input_and_writes_only_the_solution_to_standard_output(tmp_path):
+    done = densebench("solve", "-", "--solution", "-", input=SMALL_MPS, cwd=tmp_path)
+    assert json.loads(done.stdout)["activity"] == pytest.approx(
+        {"R1": 2, "R2": -2, "R3": 4}, abs=2e-6
+    )
+    assert "Status:     OPTIMAL" in done.stderr and not list(tmp_path.iterdir())
+
+
+def test_quiet_prints_the_result_and_no_log():
+    text = (CASES / "lp" / "pulp-6.lp").read_text()
+    assert densebench("solve", "-", "--quiet", input=text).stdout.startswith("Status:     OPTIMAL")
+
+
+def test_faults_are_named():
+    assert "standard input, line 1" in densebench("solve", "-", input="junk\n", code=2).stderr
+    assert "both need" in densebench("solve", "-", "--json", "--solution=-", code=2).stderr
+
+
+def test_the_time_limit_covers_the_reading(tmp_path):
+    method = strategy_file(tmp_path, "pass")
+    with (tmp_path / "odd.py").open("a") as file:
+        file.write("import __main__\n__main__.w.read_mps = lambda path: time.sleep(100)\n")
+    options = "--method", method, "--timeout=0.1", "--json"
+    found = json.loads(densebench("solve", CASES / "dust.mps", *options, code=1).stdout)
+    assert found["status"] == "TIMEOUT" and "reading" in found["message"]
+
+
+def test_it_does_in_python_too(monkeypatch):
+    clock = iter([0.0, 50.0])
+    monkeypatch.setattr(solver, "time", type("Slow", (), {"perf_counter": lambda: next(clock)}))
+    assert solve(CASES / "dust.mps", timeout=40).status == "TIMEOUT"
