@@ -23,6 +23,8 @@ FLAGS = "-O3 -g0 -w -shared -fassociative-math -fno-signed-zeros -fno-trapping-m
 SYSTEM_FLAGS = {
     "darwin": ["-fPIC", "-undefined", "dynamic_lookup"],
     "win32": [
+        # Before 3.12, Python's headers define this only for Microsoft's compiler.
+        *(["-DMS_WIN64"] if sys.maxsize > 2**32 else []),
         f"-L{sys.base_prefix}/libs",
         f"-lpython{sysconfig.get_config_var('py_version_nodot')}",
     ],

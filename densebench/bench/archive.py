@@ -9,7 +9,7 @@ from contextlib import suppress
 from pathlib import Path, PurePosixPath
 
 from densebench.errors import InputError
-from densebench.files import replacing, set_aside, unused
+from densebench.files import replacing, unused
 
 ENDING = ".tar.xz"
 PARTS = ("records", "replaced", "absent", "versions")
@@ -32,13 +32,11 @@ def write_archive(target: Path, files: Iterable[Path], say: Callable[[str], None
             members[unused(Path("replaced", file.name), members.__contains__)] = members[name]
             runs += 1
         members[name] = data
-    with replacing(target) as scratch:
-        with tarfile.open(scratch, "w:xz") as archive:
-            for name, data in sorted(members.items()):
-                (member := tarfile.TarInfo(name.as_posix())).size = len(data)
-                archive.addfile(member, io.BytesIO(data))
-        if held is None:
-            set_aside(target, say)
+    spare = say if held is None else None
+    with replacing(target, spare) as scratch, tarfile.open(scratch, "w") as archive:
+        for name, data in sorted(members.items()):
+            (member := tarfile.TarInfo(name.as_posix())).size = len(data)
+            archive.addfile(member, io.BytesIO(data))
     if earlier:
         moved = f", and {runs} of them moved to its replaced/" if runs else ""
         say(f"{target} held {len(earlier)} run(s) already. They are kept{moved}")

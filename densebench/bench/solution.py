@@ -5,12 +5,14 @@ import io
 import json
 import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
 
-from densebench.files import set_aside, write_text
+from densebench.files import COMPRESSORS, plain_ending, write_text
 from densebench.ipm.result import Result
 from densebench.lp.model import LP, Vector
+from densebench.lp.source import DAMAGE
 from densebench.status import SOLVED, Status
 from densebench.text import csv_text
 
@@ -44,22 +46,23 @@ def write_solution(path: Path, lp: LP, result: Result, say: Callable[[str], None
     if unverified:
         head |= {"verified": False, "message": result.message}
         values = {"errors": {n: min(e, 1e308) for n, e in asdict(unverified).items()}, **values}
-    if _worth_keeping(path, result.status):
-        set_aside(path, say)
-    if path.suffix.lower() != ".csv":
-        return write_text(path, json.dumps(head | values, indent=1, ensure_ascii=False) + "\n")
+    spare = say if _worth_keeping(path, result.status) else None
+    if plain_ending(path) != ".csv":
+        text = json.dumps(head | values, indent=1, ensure_ascii=False)
+        return write_text(path, text + "\n", spare)
     out = io.StringIO()
     writer = csv.writer(out, lineterminator="\n")
     writer.writerows([("kind", "name", "value"), *((kind, "", v) for kind, v in head.items())])
     for kind, named in values.items():
         writer.writerows((kind, csv_text(name), value) for name, value in named.items())
-    write_text(path, out.getvalue())
+    write_text(path, out.getvalue(), spare)
 
 
 def _worth_keeping(path: Path, status: Status) -> bool:
     """Anything but a solution of ours that the new one is at least as good as."""
     if not path.is_file() or not path.stat().st_size:
         return False
-    with path.open("rb") as stream:
-        ours = OUR_START.match(stream.read(100))
+    ours, compressor = None, COMPRESSORS.get(path.suffix.lower())
+    with suppress(*DAMAGE), path.open("rb") as file:
+        ours = OUR_START.match((compressor(file, "rb") if compressor else file).read(100))
     return not ours or (status is not Status.OPTIMAL and ours[1].decode() in set(SOLVED) - {status})

@@ -35,24 +35,28 @@ def gather(
 
 
 @click.command()
+@click.argument("names", nargs=-1, metavar="[NAME]...", shell_complete=completion.problems)
 @click.option(
     "--problem",
     multiple=True,
     metavar="NAME",
     shell_complete=completion.problems,
-    help="Repeatable.",
+    help="The same as an argument. Repeatable.",
 )
 @options.suite
 @options.supplied
-def fetch(problem: tuple[str, ...], suite: tuple[str, ...], supply: options.Supply) -> None:
+def fetch(
+    names: tuple[str, ...], problem: tuple[str, ...], suite: tuple[str, ...], supply: options.Supply
+) -> None:
     """Put problems in the cache, as plain MPS files.
 
     By default, the paper's eight. Exits with 1 if any is not available.
     """
     from densebench.instances.catalogue import problem_name, suite_members
 
-    names = [name for one in suite or ([] if problem else ["paper"]) for name in suite_members(one)]
-    found, absent = gather(supply, dict.fromkeys([*names, *map(problem_name, problem)]))
+    named = [problem_name(name) for name in (*names, *problem)]
+    members = [name for one in suite or ([] if named else ["paper"]) for name in suite_members(one)]
+    found, absent = gather(supply, dict.fromkeys([*members, *named]))
     for one in found:
         show(f"{one.identity.name}: {one.path} ({one.identity.origin.in_words})")
     if absent:
@@ -121,7 +125,7 @@ def generate(
 
     Start from a PRESET (gen_*: see `densebench list`), or from the --shape of a table to protect.
     """
-    from densebench.files import sparing
+    from densebench.files import plain_ending, replacing
     from densebench.instances import generator
     from densebench.instances.presets import GENERATED, Recipe, parse_shape
     from densebench.lp.mps_writer import write_mps
@@ -138,8 +142,10 @@ def generate(
     name += "".join(f"_{k}{v}" for k, v in vars(recipe).items() if v != getattr(base, k))
     output = output or Path()
     output = output / f"{name}.mps" if output.is_dir() else output
+    if plain_ending(output) == ".lp":
+        raise InputError(f"cannot write {output}: generate writes MPS, and not the LP format")
     lp = generator.generate(recipe, name)
-    with sparing(output, warn) as scratch:
+    with replacing(output, warn) as scratch:
         write_mps(lp, scratch)
     say(f"Wrote {output}: {lp.m} rows, {lp.n} columns, {lp.A.nnz} nonzeros")
 
@@ -165,7 +171,7 @@ def generate(
 @options.supplied
 def inspect(problem: str, plot: Path | None, dense: str, supply: options.Supply) -> None:
     """Show an LP's dense columns and what splitting would save."""
-    from densebench.files import sparing
+    from densebench.files import replacing
     from densebench.inspection.anatomy import examine
     from densebench.linalg.choice import choose_backend
     from densebench.lp.mps_reader import read_mps
@@ -184,6 +190,6 @@ def inspect(problem: str, plot: Path | None, dense: str, supply: options.Supply)
     elif plot:
         from densebench.inspection.sparsity import sparsity_plot
 
-        with sparing(plot, warn) as scratch:
+        with replacing(plot, warn) as scratch:
             scratch.write_bytes(sparsity_plot(anatomy, dense).png)
         say(f"Wrote {plot}")

@@ -63,16 +63,24 @@ class Cache:
         try:
             locks = self.folder / ".locks"
             locks.mkdir(parents=True, exist_ok=True)
-            with FileLock(locks / f"{name}.lock"):
-                for left_by_a_kill in locks.glob(f"{name}@*"):
-                    shutil.rmtree(left_by_a_kill, ignore_errors=True)
-                with tempfile.TemporaryDirectory(prefix=f"{name}@", dir=locks) as scratch:
-                    yield Path(scratch)
+            with (
+                FileLock(locks / f"{name}.lock"),
+                tempfile.TemporaryDirectory(prefix=f"{name}@", dir=locks) as scratch,
+            ):
+                yield Path(scratch)
         except OSError as error:
             raise InputError(
                 f"cannot write to the cache {self.folder}: {error.strerror or error}. "
                 "Choose another with --cache"
             ) from error
+
+    def sweep(self) -> None:
+        """Remove the workspaces that nobody holds, which killed fetches left."""
+        with suppress(OSError):
+            for scratch in list(self.folder.glob(".locks/*@*")):
+                lock = scratch.with_name(f"{scratch.name.rpartition('@')[0]}.lock")
+                with suppress(TimeoutError), FileLock(lock, timeout=0):
+                    shutil.rmtree(scratch, ignore_errors=True)
 
     def stamp(self, name: str, note: Note) -> None:
         """Let Clp read a table that we wrote without the stamp. A read-only cache is left alone."""

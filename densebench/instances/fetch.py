@@ -41,6 +41,7 @@ class Fetcher:
             return file_problem(wanted)
         entry = wanted if isinstance(wanted, Entry) else catalogue().get(wanted)
         name = entry.name if entry else str(wanted)
+        self.cache.sweep()
         note = self._cached(name, quiet=True)
         if note is None:
             with self.cache.workspace(name) as scratch:
@@ -72,15 +73,16 @@ class Fetcher:
     def _obtain(self, entry: Entry, target: Path) -> Note:
         tried: list[str] = []
         for label, attempt in self.sources.attempts(entry, target.parent):
-            found = None
             try:
-                found = attempt()
-                return convert(entry, found, target, self.sources.downloader.limits)
+                note = convert(entry, attempt(), target, self.sources.downloader.limits)
             except (Unavailable, InputError) as failure:
                 reason = str(failure).replace(os.fspath(target), "its content")
                 tried.append(f"{label}: {reason}")
-                if found:  # a file that is there and bad is worth a word even if the next is good
-                    self.warn(f"{entry.name}: skipped {tried[-1]}")
+                continue
+            if tried:
+                taken = f"{entry.name}: fell back on {label} ({note.origin.in_words}). Tried first:"
+                self.warn("\n  ".join([taken, *tried]))
+            return note
         raise NotAvailable(entry.name, " or ".join(one.file for one in entry.sources), tried)
 
 

@@ -46,21 +46,27 @@ class Sources:
         self._failed: dict[str, Exception] = {}  # archives, by their URLs
 
     def attempts(self, entry: Entry, scratch: Path) -> Iterator[Attempt]:
+        """The mirror comes first. There and elsewhere, a file with a checksum outranks the rest."""
         if self.mirror and "://" in self.mirror:
             yield from self._remote_mirror(self.mirror, entry, scratch)
         elif self.mirror:
             yield from self._local_mirror(Path(self.mirror).expanduser(), entry)
+        if self.offline:
+            yield _refusal("the network", "not tried, since densebench is offline")
+        yield from self._downloads(entry, scratch, verified=True)
         upc = self.cache.folder / KEPT / KEPT_FROM_UPC
         for kept in (upc, *sorted(upc.parent.glob("mirror-*")), self.cache.folder / ARCHIVE):
             if entry.is_table and kept.exists():
                 yield str(kept), partial(self._member, entry, kept)
-        if self.offline:
-            yield _refusal("the network", "not tried, since densebench is offline")
-            return
-        for page in self.upc_pages if entry.is_table and not self._is_whole(upc) else ():
-            yield page, partial(self._from_archive, entry, page, self._link_on)
-        for source in entry.sources:
-            yield source.url, partial(self._file, source.url, source.origin, scratch)
+        if entry.is_table and not self.offline and not self._is_whole(upc):
+            for page in self.upc_pages:
+                yield page, partial(self._from_archive, entry, page, self._link_on)
+        yield from self._downloads(entry, scratch, verified=False)
+
+    def _downloads(self, entry: Entry, scratch: Path, verified: bool) -> Iterator[Attempt]:
+        for source in () if self.offline else entry.sources:
+            if source.origin.verified == verified:
+                yield source.url, partial(self._file, source.url, source.origin, scratch)
 
     def _local_mirror(self, mirror: Path, entry: Entry) -> Iterator[Attempt]:
         if mirror.is_file():
@@ -81,12 +87,13 @@ class Sources:
             for path in files
             if plain_name(path.name) == plain_name(source.file)
         ]
+        known = [(path, partial(Found, path, path.name, origin), origin) for path, origin in pinned]
+        yield from ((str(path), get) for path, get, origin in known if origin.verified)
         for path in own:
             yield str(path), partial(Found, path, path.name, Origin.MIRROR)
         for path in archives:
             yield str(path), partial(self._member, entry, path)
-        for path, origin in pinned:
-            yield str(path), partial(Found, path, path.name, origin)
+        yield from ((str(path), get) for path, get, origin in known if not origin.verified)
         if not (own or archives or pinned):
             yield _refusal(f"the mirror {mirror}", f"has no {entry.name}.mps and no {entry.file}")
 

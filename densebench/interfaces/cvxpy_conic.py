@@ -7,8 +7,10 @@ import numpy as np
 from cvxpy import settings as keys
 from cvxpy.constraints import SOC, ExpCone, NonNeg, Zero
 from cvxpy.error import SolverError
+from cvxpy.reductions.solvers import utilities
 from cvxpy.reductions.solvers.conic_solvers.conic_solver import ConicSolver
 
+from densebench.interfaces.options import with_timeout
 from densebench.ipm.result import Result
 from densebench.ipm.solver import solve
 from densebench.lp.model import LP
@@ -60,7 +62,7 @@ class Densebench(ConicSolver):
         lp = LP(data[keys.A], data[keys.C], lower, b, *bounds)
         options = {"log": verbose} | self.options | solver_opts
         options.pop("use_quad_obj", None)
-        result = solve(lp, **options)
+        result = solve(lp, **with_timeout(options))
         for warning in result.warnings:
             warnings.warn(warning, stacklevel=2)
         if result.status not in STATUSES and not (result.stopped_at_limit and result.x is not None):
@@ -79,6 +81,11 @@ class Densebench(ConicSolver):
                 "ineq_dual": ineq_dual,
             }
         inverted = super().invert(parts, inverse_data)
+        if result.status is Status.INFEASIBLE and result.certificate is not None:
+            constraints = inverse_data[self.EQ_CONSTR] + inverse_data[self.NEQ_CONSTR]
+            inverted.dual_vars = utilities.get_dual_values(
+                -result.certificate, utilities.extract_dual_value, constraints
+            )
         inverted.attr = {
             keys.SOLVE_TIME: result.presolve_seconds + result.solve_seconds,
             keys.NUM_ITERS: result.iterations,

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from densebench.errors import InputError
+from densebench.interfaces.options import with_timeout
 from densebench.ipm.solver import solve
 from densebench.lp.model import LP, Indices, Vector
 from densebench.status import Status
@@ -30,6 +31,7 @@ def solve_linopy(model: Any, **options: Any) -> tuple[str, str]:
     if model.is_quadratic:
         raise InputError("densebench solves only LPs, and this model is quadratic")
     model.reset_solution()
+    model.objective._value = None  # linopy has no public way to clear it
     model.constraints.sanitize_infinities()
     M = model.matrices
     if (M.vtypes != "C").any() or len(model.variables.sos):
@@ -42,7 +44,7 @@ def solve_linopy(model: Any, **options: Any) -> tuple[str, str]:
         "row_names": _Names(model.constraints, M.clabels),
         "column_names": _Names(model.variables, M.vlabels),
     }
-    result = solve(lp.altered(**names), **options)
+    result = solve(lp.altered(**names), **with_timeout(options))
     for warning in filter(None, (*result.warnings, result.message)):
         warnings.warn(warning, stacklevel=2)
     condition = CONDITIONS.get(

@@ -10,18 +10,19 @@ import scipy.sparse as sp
 from scipy.optimize import Bounds, OptimizeResult, OptimizeWarning
 
 from densebench.errors import InputError
+from densebench.interfaces.options import with_timeout
 from densebench.ipm.result import Result
 from densebench.ipm.solver import solve
 from densebench.lp import inputs
 from densebench.lp.check import ROUNDING, priced_side
 from densebench.lp.model import LP, Vector
 from densebench.methods import is_built_in
-from densebench.settings import MAX_ITERATIONS, MAX_SECONDS, SETTING_NAMES, Settings
+from densebench.settings import MAX_ITERATIONS, SETTING_NAMES, Settings
 from densebench.status import Status
 from densebench.strategies.base import Strategy
 
 SCIPY_METHODS = ("highs", "highs-ds", "highs-ipm", "interior-point", "simplex", "revised simplex")
-RENAMED = {"maxiter": "total_iterations", "time_limit": "timeout"}
+RENAMED = {"maxiter": "total_iterations"}
 OURS = (*SETTING_NAMES, "total_iterations", "timeout", "threads")
 # SciPy's options that steer its own algorithms, and mean nothing to this one.
 IGNORED = (
@@ -118,13 +119,7 @@ def _options(options: Mapping[str, Any] | None) -> dict[str, Any]:
     if not isinstance(options, Mapping | None):
         raise InputError(f"options must be a dict, not {options!r:.40}")
     given = {RENAMED.get(key, key): v for key, v in (options or {}).items() if v is not None}
-    if (
-        isinstance(seconds := given.pop("timeout", None), Real)
-        and 0 <= float(seconds) <= MAX_SECONDS
-    ):
-        given["timeout"] = max(float(seconds), 1e-9)
-    elif seconds is not None and not (isinstance(seconds, Real) and float(seconds) > 0):
-        raise InputError(f"time_limit must be a number of seconds, not {seconds!r}")
+    given = with_timeout(given)
     if isinstance(limit := given.get("total_iterations"), Real) and float(limit) >= 1:
         given.setdefault("max_iterations", int(min(float(limit), MAX_ITERATIONS)))
     if not isinstance(level := given.get("presolve", ""), str):

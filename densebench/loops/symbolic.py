@@ -13,7 +13,8 @@ def lower_pattern(
     starts: Ints, rows: Ints, row_starts: Ints, columns: Ints, ends: LongsOut, found: IntsOut
 ) -> None:
     """The lower triangle of B Bᵀ by rows, with its diagonal. An empty `found` only counts."""
-    m, size = len(row_starts) - 1, 0
+    m = len(row_starts) - 1
+    size: cython.longlong = 0  # it can pass 2³¹, and a long has 32 bits on Windows
     seen: IntsOut = np.full(m, -1, np.intc)
     for i in range(m):
         seen[i] = i

@@ -11,7 +11,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from densebench.errors import InputError
-from densebench.files import replacing
+from densebench.files import plain_ending, replacing
 from densebench.lp.inputs import INFINITY
 from densebench.lp.model import LP
 from densebench.lp.mps_fields import EXACT
@@ -26,7 +26,11 @@ RANGE_DIGITS = (17, 20)  # the second is always enough to give the far side back
 
 
 def write_mps(lp: LP, path: str | os.PathLike[str]) -> None:
-    """Write `lp` atomically. A space in a name, which free MPS cannot hold, becomes `_`."""
+    """Write `lp` atomically, and compressed if the name ends in .gz, .bz2 or .xz.
+
+    A space in a name, which free MPS cannot hold, becomes `_`.
+    """
+    plain_ending(Path(path))
     with replacing(Path(path)) as scratch, scratch.open("w", encoding="utf-8", newline="\n") as out:
         out.writelines(f"{line}\n" for line in _lines(lp.named()))
 

@@ -30,7 +30,7 @@ def test_the_l2_file_is_rebuilt_and_then_cached(world):
     )
     assert world.progress[-1] == (world.entry.url, len(L2), len(L2))
     assert world.get() == problem
-    assert world.server.asked == ["/upc/data.html", "/pinned"]
+    assert world.server.asked == ["/pinned"]
     assert not world.warnings
 
 
@@ -71,7 +71,7 @@ FAILURES = {
 def test_a_failure_lists_what_was_tried_and_leaves_nothing(world, reason):
     reply, requests_made = FAILURES[reason]
     world.serve("/pinned", reply)
-    with pytest.raises(NotAvailable, match=f"(?s)data.html: HTTP 404.*/pinned: .*{reason}"):
+    with pytest.raises(NotAvailable, match=f"(?s)/pinned: .*{reason}.*data.html: HTTP 404"):
         world.get()
     assert world.server.asked.count("/pinned") == requests_made
     assert world.cached_files() == []
@@ -196,7 +196,7 @@ def test_fetches_at_once_download_once(world):
 
 
 def test_fetch_says_what_it_could_not_get(data, tmp_path):
-    done = densebench("fetch", "--mirror", data, "--cache", tmp_path, "--problem", "linf_targus",
+    done = densebench("fetch", "--mirror", data, "--cache", tmp_path, "linf_targus",
                       "--problem", "FORPLAN", "--problem", "Linf_bts4", code=1)  # fmt: skip
     assert "Linf_bts4 (BTS4.SIF) is not available" in done.stderr
     assert "--mirror" in done.stderr

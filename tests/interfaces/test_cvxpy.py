@@ -55,3 +55,23 @@ def test_what_is_no_lp_is_refused():
     for objective, word in [(whole, "integer"), (cp.sum_squares(x), "quadratic")]:
         with pytest.raises(cp.SolverError, match=word):
             cp.Problem(cp.Minimize(objective), [x >= 1]).solve(solver=densebench.cvxpy_solver())
+
+
+def test_an_infeasible_problem_has_a_certificate_in_its_duals():
+    x, A, b = cp.Variable(3), np.array([[1.0, 2, 0], [0, -1, 1], [1, 0, 0]]), np.array([1.0, 1, 9])
+    below, equal = A @ x <= b, x[0] + x[1] + x[2] == 5
+    problem = cp.Problem(cp.Maximize(x[0]), [below, equal])
+    problem.solve(solver=densebench.cvxpy_solver())
+    y, w = below.dual_value, equal.dual_value
+    assert problem.status == "infeasible"
+    assert y.min() >= 0 and y @ b + 5 * w < 0
+    assert A.T @ y + w == pytest.approx(np.zeros(3), abs=1e-8 * y.max())
+
+
+@pytest.mark.filterwarnings("ignore:Solution may be inaccurate")
+def test_time_limit_is_taken():
+    problem = model(0, cp.Minimize)
+    problem.solve(solver=densebench.cvxpy_solver(), time_limit=np.inf)
+    assert problem.status == "optimal"
+    with pytest.raises(cp.SolverError, match="time limit"):
+        problem.solve(solver=densebench.cvxpy_solver(), time_limit=0)

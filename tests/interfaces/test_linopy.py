@@ -37,7 +37,8 @@ def test_infeasible_and_unbounded():
     solve_linopy(m)
     m.add_constraints(m.variables["size"] <= 0, name="none")
     with pytest.warns(UserWarning, match=r"demand\[3\] >= 8"):
-        assert solve_linopy(m) == ("warning", "infeasible")
+        assert solve_linopy(m, time_limit=60) == ("warning", "infeasible")
+    assert m.objective.value is None
     m = model()
     m.add_objective(-1 * m.variables["size"], overwrite=True)
     with pytest.warns(UserWarning, match=r"size to \+inf"):
