@@ -7,7 +7,7 @@ import numpy as np
 
 from densebench.ipm.crossover import cross_over
 from densebench.ipm.findings import Findings
-from densebench.ipm.phases import CAPPED, CAUTIOUS, MAIN, PRECISE, TOLERANT
+from densebench.ipm.phases import CAPPED, CAUTIOUS, MAIN, TOLERANT
 from densebench.ipm.plain_run import run_plain
 from densebench.ipm.proofs import find_proof
 from densebench.ipm.rounding import within_rounding
@@ -26,10 +26,6 @@ CAP = 1e6  # times the objective for a unit of x: duals of that size round the g
 
 def _main(known: Findings, search: Search, start: Presolved, presolve: str) -> None:
     _follow(known, search, search.candidates(start, MAIN, presolve))
-
-
-def _precise(known: Findings, search: Search, start: Presolved, presolve: str) -> None:
-    _follow(known, search, search.candidates(start, PRECISE, presolve))
 
 
 def _cautious(known: Findings, search: Search, start: Presolved, presolve: str) -> None:
@@ -74,7 +70,6 @@ ATTEMPTS = (
     Attempt(_main, presolve="full", when=Findings.no_sure_answer, in_main=True),
     Attempt(_certificate, presolve="full", when=Findings.no_answer),
     Attempt(_capped, presolve="full", when=Findings.no_sure_answer, in_main=True),
-    Attempt(_precise, presolve="paper", when=Findings.no_answer),
     Attempt(_cautious, presolve="none", when=Findings.no_answer),
     Attempt(_certificate, presolve="none", when=Findings.no_answer),
     Attempt(_tolerant, presolve="none", when=Findings.no_optimum),

@@ -11,7 +11,6 @@ from densebench.lp.sparse import submatrix
 from densebench.lp.units import Scales
 
 FAR = 1e6  # times the typical size of the sides and bounds that keep x from zero
-SMALL = 2.0**-10  # a part of the LP whose typical value is below this is scaled up to it
 
 
 @dataclass(frozen=True)
@@ -36,11 +35,7 @@ class Form:
         self.offset, self._structural = lp.offset, lp.n
         scales = Scales(lp)
         units = scales.units()
-        raised = np.ones(lp.m + lp.n)
-        raised[scales.column_parts] = np.exp2(np.round(np.log2(SMALL * scales.columns / units.x)))
-        np.maximum(raised, 1.0, out=raised)
-        self.row_scale = scales.rows * raised[scales.row_parts]
-        column_scale = scales.columns / raised[scales.column_parts]
+        self.row_scale, column_scale = scales.rows, scales.columns
         rows = np.flatnonzero(lp.row_lower != lp.row_upper)
         # Row i becomes a·x − slack = b, with b the side nearer to zero. A far side bounds the slack
         # instead, or its rounding would drown the rest of the row.

@@ -16,10 +16,9 @@ class Phase:
 MAIN = Phase("main")
 CAPPED = Phase("capped")
 TOLERANT = Phase("tolerant", tolerant=True)
-# Where inequalities can hold only as equations, an error that a solve leaves early stays for good.
-PRECISE = Phase("restart", inexactness=1e-7)
-# Other stalls come from a start too near its bounds, or from a μ that outran the infeasibility.
-CAUTIOUS = replace(PRECISE, start_distance=1e3, min_centring=0.2)
+# A stall can come from a start too near its bounds, from a μ that outran the infeasibility, or from
+# an error that an early solve left where inequalities can hold only as equations.
+CAUTIOUS = Phase("restart", start_distance=1e3, min_centring=0.2, inexactness=1e-7)
 # A certificate needs residuals near rounding, so μ must not run ahead of them.
 FEASIBILITY = Phase("feasibility", start_distance=1.0, min_centring=0.03, auxiliary=True)
 RAY = replace(FEASIBILITY, name="ray")

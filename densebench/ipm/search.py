@@ -22,7 +22,7 @@ from densebench.lp.model import Vector
 from densebench.planning.dense_rules import dense_columns
 from densebench.presolve import Presolved, simplified
 from densebench.presolve.driver import undo
-from densebench.settings import PRESOLVES, Settings
+from densebench.settings import Settings
 from densebench.strategies.base import SparseFactorStrategy, Strategy
 from densebench.strategies.normal import NormalEquations
 
@@ -133,13 +133,12 @@ class Search:
         return main >= self.settings.max_iterations
 
     def _settings(self, presolve: str) -> Settings:
-        """An attempt with less presolve keeps close to the LP as given, so it takes the primal."""
+        """An attempt with no presolve keeps close to the LP as given, so it takes the primal."""
         settings = self.settings.guarded()
         if presolve == "full":
             return settings
-        least = max(presolve, str(settings.presolve), key=PRESOLVES.index)
         form = "primal" if settings.form == "auto" else settings.form
-        return replace(settings, presolve=least, form=form)
+        return replace(settings, presolve="none", form=form)
 
     def _announce(self, plan: Plan | None) -> None:
         if self.dimensions is not None:

@@ -6,7 +6,6 @@ from densebench.ipm.form import Form, Point
 from densebench.ipm.newton import TINY, Direction, Move, Newton
 from densebench.loops import newton as loops
 from densebench.lp.model import Vector
-from densebench.settings import Settings
 
 PREDICTOR_SLACK = 10.0  # the predictor only informs the corrector, so it can be less exact
 # μ aims at this power of the share of it that the predictor leaves. Mehrotra's is 3, but a short
@@ -14,9 +13,6 @@ PREDICTOR_SLACK = 10.0  # the predictor only informs the corrector, so it can be
 CENTRING_POWER = 8
 TRUSTED_STEP = 0.15  # the second-order term of a predictor that is shorter is scaled down with it
 LONG_ENOUGH = 0.9  # a step that no corrector is spent on
-# A primal error that matters cannot be removed once μ is far below it. From this ratio of it to the
-# gap, μ aims at no less than the following share of itself.
-LAGGING, HELD_BACK = 1e3, 0.3
 BAND = 4.0  # a corrector moves products to within this factor of the target
 WEIGHTS = (0.5, 1.5)  # of a corrector, which are tried beside 0 and 1
 MIN_GAIN = 0.02  # in the sum of the two step lengths, for another corrector to be tried
@@ -30,8 +26,6 @@ def predictor_corrector(newton: Newton, correctors: int, min_centring: float) ->
         return newton.direction(products)
     affine = newton.direction(-products, PREDICTOR_SLACK)
     shrink = _complementarity(products, affine) / now.complementarity
-    if now.primal_error > max(LAGGING * now.gap, Settings.tolerance):
-        min_centring = max(min_centring, HELD_BACK)
     goal = now.mu * max(min(shrink, 1.0) ** CENTRING_POWER, min_centring)
     trust = min(min(affine.lengths) / TRUSTED_STEP, 1.0)
     target = loops.mehrotra_target(products, affine.primal.rates, affine.dual.rates, goal, trust)

@@ -32,7 +32,9 @@ def row_ratios(of_sparse: Vector, of_dense: Vector, k: int) -> tuple[float, floa
     W's eigenvalues are those of A Θ Aᵀ against L Lᵀ, so the largest is at least their ratio on any
     unit vector e_j. Where row j of F is zero, (L Lᵀ)_jj is (S Θ_S Sᵀ)_jj.
     """
-    ratios = np.sort(1.0 + np.divide(of_dense, of_sparse, out=0.0 * of_dense, where=of_dense > 0))
+    with np.errstate(divide="ignore"):  # a row that only dense columns touch has no finite ratio
+        shares = np.divide(of_dense, of_sparse, out=0.0 * of_dense, where=of_dense > 0)
+    ratios = np.sort(1.0 + shares)
     return float(ratios[-1]), float(ratios[-1 - k]) if k < len(ratios) else 1.0
 
 

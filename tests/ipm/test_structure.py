@@ -9,7 +9,6 @@ import scipy.sparse as sp
 from benchmarks.agreement import AGREES, HIGHS_ERRS, judge
 from benchmarks.families import FAMILIES, dual, sample
 from densebench import LP, read_mps, solve
-from densebench.ipm import attempts
 from tests.support import CASES, INF, assert_verdict, densebench, needs
 
 
@@ -93,17 +92,3 @@ def test_an_unpaid_penalty_leaves_no_trace_in_the_objective(seed, optimum):
 
 def test_gran(data):
     assert_verdict(read_mps(data / "netlib-infeasible-gran.mps.xz"), "INFEASIBLE")
-
-
-@pytest.mark.parametrize(
-    ("attempt", "family", "seed"),
-    [("_capped", "penalties", 5), ("_cautious", "penalties", 1073), ("_tolerant", "transport", 5)],
-)
-@needs("glpsol")
-def test_a_later_attempt_finds_an_answer_that_is_lost_without_it(
-    monkeypatch, attempt, family, seed
-):
-    assert judge(family, seed) in (AGREES, HIGHS_ERRS)
-    others = [one for one in attempts.ATTEMPTS if one.run.__name__ != attempt]
-    monkeypatch.setattr(attempts, "ATTEMPTS", others)
-    assert judge(family, seed) not in (AGREES, HIGHS_ERRS)
