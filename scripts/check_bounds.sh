@@ -13,4 +13,4 @@ try: mixed(np.ones(2), np.ones(1), 0.5)
 except IndexError: pass
 else: raise SystemExit("The indices are not checked")'
 "$bin/pytest" -q -n 2 --dist worksteal tests/linalg tests/presolve tests/strategies tests/ipm tests/interfaces \
-    tests/lp/test_check.py tests/lp/test_model.py tests/instances/test_applications.py
+    tests/lp/test_check.py tests/lp/test_model.py tests/lp/test_cplex_lp*.py tests/instances/test_applications.py
