@@ -98,6 +98,48 @@ def two_stage(rng: Generator, scenarios: int, plants: int, markets: int) -> LP:
     return LP(A, c, _no_side(b), b, *_bounds(0, len(c)))
 
 
+def facility_location(rng: Generator, sites: int, towns: int) -> LP:
+    """Open sites y and serve each town by shares x, with a row x ≤ y for each pair."""
+    distances = np.linalg.norm(rng.random((towns, 1, 2)) - rng.random((sites, 2)), axis=2)
+    pairs, serving = towns * sites, distances * rng.uniform(1.0, 10.0, (towns, 1))
+    A = _blocks(
+        [-sp.kron(np.ones((towns, 1)), sp.eye_array(sites)), sp.eye_array(pairs)],
+        [None, sp.kron(sp.eye_array(towns), np.ones((1, sites)))],
+    )
+    c = np.append(rng.uniform(0.5, 1.5, sites) * towns / 20, serving)
+    lower, upper = np.repeat([[-INF, 1.0], [0.0, 1.0]], [pairs, towns], axis=1)
+    return LP(A, c, lower, upper, np.zeros(len(c)), np.ones(len(c)))
+
+
+def side_by_side(rng: Generator, groups: int, points: int, features: int) -> LP:
+    """A median regression for each group, with a penalty on differences between neighbours."""
+    data = [_regression_data(rng, points, features) for _ in range(groups)]
+    steps = sp.eye_array(groups - 1, groups) - sp.eye_array(groups - 1, groups, k=1)
+    fits = sp.vstack([sp.block_diag([X for X, _ in data]), sp.kron(steps, sp.eye_array(features))])
+    b = np.concatenate([*(y for _, y in data), np.zeros((groups - 1) * features)])
+    (m, free), identity = fits.shape, sp.eye_array(len(b))
+    c = np.repeat([0.0, 1.0], [free, 2 * m])
+    return LP(_blocks([fits, identity, -identity]), c, b, b, *_bounds(free, 2 * m))
+
+
+def radiotherapy(rng: Generator, voxels: int, beamlets: int) -> LP:
+    """Choose beamlets' intensities that give a tumour its dose and spare the tissue around it.
+
+    Each voxel lies on a line, and gets dose from the beamlets near it, so the matrix is banded.
+    """
+    places, reach = np.sort(rng.random(voxels)), 0.06
+    offsets = (places[:, None] - np.linspace(0.0, 1.0, beamlets)) / reach
+    dose = (
+        np.exp(-2.0 * offsets**2) * (np.abs(offsets) < 1.0) * rng.lognormal(0, 0.3, offsets.shape)
+    )
+    tumour = np.sin(5.0 * np.pi * places) + 0.3 * rng.standard_normal(voxels) > 0.3
+    # A tumour's voxel pays for what it lacks of 60 Gy, and any other for what it gets over 20.
+    A = _blocks([dose, sp.diags_array(np.where(tumour, 1.0, -1.0))])
+    c = np.append(0.01 * dose.sum(axis=0), np.where(tumour, 3.0, 1.0))
+    lower, upper = np.where(tumour, 60.0, -INF), np.where(tumour, INF, 20.0)
+    return LP(A, c, lower, upper, *_bounds(0, len(c)))
+
+
 def _regression_data(rng: Generator, points: int, features: int) -> tuple[Vector, Vector]:
     """An intercept, correlated features in units of their own, and noise with heavy tails."""
     X = rng.standard_normal((points, features)) + 0.5 * rng.standard_normal((points, 1))
@@ -134,6 +176,6 @@ KINDS: dict[str, Callable[..., LP]] = {
     make.__name__: make
     for make in (
         quantile, least_deviations, minimax, chebyshev_centre, matrix_game, cvar, svm,
-        basis_pursuit, two_stage, capacity_plan,
+        basis_pursuit, two_stage, facility_location, side_by_side, radiotherapy, capacity_plan,
     )
 }  # fmt: skip

@@ -75,6 +75,9 @@ APPLICATIONS = {
     "gen_two_stage": Application("two_stage", (600, 10, 20)),
     "gen_one_bus_year": Application("capacity_plan", (1, 8_760)),
     "gen_five_buses_quarter": Application("capacity_plan", (5, 2_190)),
+    "gen_facility_location": Application("facility_location", (60, 900)),
+    "gen_side_by_side": Application("side_by_side", (12, 2_000, 50)),
+    "gen_radiotherapy": Application("radiotherapy", (15_000, 1_000)),
 }
 GENERATED: dict[str, Recipe | Application] = {
     **PRESETS,

@@ -21,6 +21,9 @@ SMALL = {
     "svm": ((1000, 24), "dual", 25),
     "basis_pursuit": ((60, 400), "primal", 60),
     "two_stage": ((40, 4, 6), "primal", 400),
+    "facility_location": ((40, 100), "primal", 4100),
+    "side_by_side": ((4, 400, 15), "dual", 60),
+    "radiotherapy": ((2000, 200), "dual", 200),
     "capacity_plan": ((3, 48), None, None),
 }
 
