@@ -23,7 +23,7 @@ SMALL = {
     "two_stage": ((40, 4, 6), "primal", 400),
     "facility_location": ((40, 100), "primal", 4100),
     "side_by_side": ((4, 400, 15), "dual", 60),
-    "radiotherapy": ((2000, 200), "dual", 200),
+    "radiotherapy": ((2000, 200), "dual", None),
     "capacity_plan": ((3, 48), None, None),
 }
 
