@@ -54,14 +54,15 @@ def build() -> list[Path]:
 def _compiled(source: Path) -> Path:
     module = source.with_name(source.stem + sysconfig.get_config_var("EXT_SUFFIX"))
     checked = os.environ.get("DENSEBENCH_BOUNDS_CHECKS") == "1"
-    inputs = b"".join(file.read_bytes() for file in (source, LOOPS / "arrays.pxd", Path(__file__)))
+    headers = sorted(LOOPS.glob("*.pxd"))
+    inputs = b"".join(file.read_bytes() for file in (source, *headers, Path(__file__)))
     # The module holds the hash of what it was made from, so an edit shows whatever the clock says.
     stamp = sha256(inputs + bytes(checked)).hexdigest()
     if module.exists() and stamp.encode() in module.read_bytes():
         return module
-    headers = Path(sysconfig.get_path("include"))
-    if not (headers / "Python.h").exists():
-        raise SystemExit(f"Python's headers are not in {headers}. On Debian: install python3-dev")
+    include = Path(sysconfig.get_path("include"))
+    if not (include / "Python.h").exists():
+        raise SystemExit(f"Python's headers are not in {include}. On Debian: install python3-dev")
     directives = (
         f"boundscheck={checked},wraparound=False,initializedcheck=False,cdivision=True,"
         "infer_types=True,binding=False,auto_pickle=False"
@@ -82,7 +83,7 @@ def _compiled(source: Path) -> Path:
         ]
         subprocess.run([*cython, str(source.relative_to(ROOT))], cwd=ROOT, check=True)
         code.write_bytes(code.read_bytes() + f'const char made_from[] = "{stamp}";\n'.encode())
-        flags = [*FLAGS.split(), *SYSTEM_FLAGS.get(sys.platform, ["-fPIC"]), f"-I{headers}"]
+        flags = [*FLAGS.split(), *SYSTEM_FLAGS.get(sys.platform, ["-fPIC"]), f"-I{include}"]
         subprocess.run([*(system_compiler() or ZIG), code, *flags, "-o", made], check=True)
         module.unlink(missing_ok=True)  # a running process keeps the old one
         shutil.move(made, module)

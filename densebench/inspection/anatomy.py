@@ -6,7 +6,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from densebench.ipm.plan import Plan, choose_plan, dual_handicap, floor_of
-from densebench.linalg.backend import Cholesky
+from densebench.linalg.backend import Backend
 from densebench.linalg.gram import GramFactor
 from densebench.linalg.symbolic import dense_size
 from densebench.lp.model import LP, Indices
@@ -28,7 +28,7 @@ class Anatomy:
     dense: dict[str, Indices]  # the columns that each rule of `--dense` picks
 
 
-def examine(lp: LP, backend: type[Cholesky]) -> Anatomy:
+def examine(lp: LP, backend: type[Backend]) -> Anatomy:
     settings, plan, doubt = Settings(backend=backend.name).resolved(), None, ""
     try:
         if (reduced := simplified(lp.minimised(), "full")).lp.n:
@@ -96,7 +96,7 @@ def without(A: sp.csc_array, columns: Indices) -> sp.csc_array:
     return A[:, np.setdiff1d(np.arange(A.shape[1]), columns)]
 
 
-def _predict(S: sp.csc_array, backend: type[Cholesky]) -> tuple[int, float, str]:
+def _predict(S: sp.csc_array, backend: type[Backend]) -> tuple[int, float, str]:
     lengths = np.diff(S.indptr)
     longest = int(lengths.max(initial=0))
     if float(longest) ** 2 <= MAX_ORDERED_ENTRIES:

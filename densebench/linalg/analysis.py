@@ -1,8 +1,9 @@
 """The order in which the rows of a Gram matrix B·diag(w)·Bᵀ are eliminated, in three parts.
 
 The *leaves* come first. The *head* has the rows whose columns of the factor are short, and is
-eliminated by a compiled loop. The *tail* goes to the back end, or to LAPACK if it is nearly full.
-It ends with the rows of B's dense block, if there is one.
+eliminated by a compiled loop. The *tail* is eliminated by BLAS, a supernode at a time. It has the
+rest, and the rows in which many long columns of B meet. If B has one dense block that holds most of
+its products, that block's rows come last.
 """
 
 from contextlib import nullcontext
@@ -12,7 +13,7 @@ from functools import cached_property
 import numpy as np
 import scipy.sparse as sp
 
-from densebench.linalg.backend import Cholesky
+from densebench.linalg.backend import Backend
 from densebench.linalg.block import Block, outline
 from densebench.linalg.leaves import Leaves
 from densebench.linalg.memory import require_memory
@@ -20,12 +21,14 @@ from densebench.linalg.signals import handlers_kept
 from densebench.linalg.symbolic import Cliques, Tree, dense_size, pair_count, size_from_counts
 from densebench.loops.symbolic import subtree_maxima
 from densebench.lp import inputs
-from densebench.lp.sparse import submatrix
+from densebench.lp.sparse import ints, row_lengths, submatrix
 
 HEAD_COUNT = 80  # a longer column of the factor is computed faster by BLAS
-SMALL_TAIL = 2e6  # flops; a tail with fewer does not repay the calls to a back end
-FULL_TAIL = 2.0  # LAPACK takes the tail if that needs at most this multiple of the flops
-BLOCK_DENSITY = 0.12  # from which BLAS forms a block's products faster than a loop does
+MEETING = 24  # so is a row with this many columns of B that have this many entries
+BYTES_PER_NONZERO = 14.0  # of the factor, with its indices and the zeros in its supernodes
+SPARSEST_CLIQUE = (
+    2.0  # the most entries that a block's rows may add to the factor, for each product
+)
 BLOCK_PAIRS = 5e4  # a block must have this many products, and most of them
 BLOCK_COLUMNS = 6  # with fewer, its rows still come last, but the loop forms its products
 LONG_COLUMN = 5.0  # times √rows: the rows of a column this long come last in any case
@@ -37,9 +40,9 @@ DISSECTION_FLOPS_PER_ENTRY = 1200
 class Analysis:
     """In minimum-degree order."""
 
-    def __init__(self, B: sp.csc_array, backend: type[Cholesky]) -> None:
+    def __init__(self, B: sp.csc_array, backend: type[Backend]) -> None:
         longest = dense_size(int(np.diff(B.indptr).max(initial=0))).nonzeros
-        require_memory(backend.bytes_per_nonzero * longest, f"a factor of {longest:,} nonzeros")
+        require_memory(BYTES_PER_NONZERO * longest, f"a factor of {longest:,} nonzeros")
         self.B, self.backend, self.leaves = B, backend, Leaves(B)
         core = self.leaves.core
         self.block_rows, self.block_columns = _dense_block(core)
@@ -51,8 +54,9 @@ class Analysis:
         size = len(self.block_rows)
         clique = sp.csc_array((np.zeros(size), self.block_rows, [0, size]), (core.shape[0], 1))
         self.loop_matrix = sp.hstack([submatrix(core, None, self.looped), clique], format="csc")
-        self._cliques, self._lower = Cliques(self.loop_matrix), Cliques(outside).lower()
+        self.cliques, self._lower = Cliques(self.loop_matrix), Cliques(outside).lower()
         self.pairs = pair_count(outside if len(self.block_columns) else core)
+        self._crowded = row_lengths(core, np.diff(outside.indptr) >= MEETING) >= MEETING
         self._use(self._ordered(dissect=False))
 
     @cached_property
@@ -77,21 +81,20 @@ class Analysis:
             with handlers_kept() if dissect else nullcontext():
                 order = self.backend.ordering(self._lower, dissect)
             others = others[self.backend.ordering(self._lower, False) if order is None else order]
-        return self._cliques.tree(np.append(others, self.block_rows))
+        return self.cliques.tree(np.append(others, self.block_rows))
 
     def _use(self, tree: Tree) -> None:
         in_block = np.zeros(len(tree.order), dtype=np.int8)
         in_block[self.block_rows] = 1
         in_block = in_block[tree.order]
-        in_tail = subtree_maxima(tree.parent, tree.counts) > HEAD_COUNT
-        in_tail &= size_from_counts(tree.counts[in_tail]).flops > SMALL_TAIL
+        for_blas = (tree.counts > HEAD_COUNT) | self._crowded[tree.order]
+        in_tail = subtree_maxima(tree.parent, ints(for_blas)) > 0
         self.tree = tree = tree.sorted_by(np.where(in_block, np.int8(2), in_tail))
         self.tail_rows = int(np.count_nonzero(in_block | in_tail))
         self.head_rows = len(tree.order) - self.tail_rows
         self.head_size, self.tail_size = map(
             size_from_counts, np.split(tree.counts, [self.head_rows])
         )
-        self.full_tail = dense_size(self.tail_rows).flops <= FULL_TAIL * self.tail_size.flops
         leaves = self.leaves
         counts = np.ones(len(leaves.rows), dtype=int)
         counts[: leaves.joined] += np.diff(leaves.core.indptr[: leaves.joined + 1])
@@ -99,13 +102,15 @@ class Analysis:
 
 
 def _dense_block(B: sp.csc_array) -> tuple[np.ndarray, np.ndarray]:
-    rows, columns = outline(B, BLOCK_DENSITY)
+    rows, columns = outline(B)
     lengths = np.minimum(np.diff(B.indptr)[columns], len(rows))
     pairs = np.square(lengths, dtype=float).sum() / 2
     long = lengths.max(initial=0) > LONG_COLUMN * np.sqrt(B.shape[0])
     if pairs < BLOCK_PAIRS or not (long or pairs > pair_count(B) / 2):
         return rows[:0], columns[:0]
-    if len(rows) ** 2 / 2 > FULL_TAIL * pairs:  # the columns hardly meet, so one alone is a clique
+    if (
+        len(rows) ** 2 / 2 > SPARSEST_CLIQUE * pairs
+    ):  # the columns hardly meet, so one alone is a clique
         longest = columns[np.argmax(lengths)]
         return np.sort(B.indices[B.indptr[longest] : B.indptr[longest + 1]]), columns[:0]
     return rows, columns if len(columns) >= BLOCK_COLUMNS else columns[:0]
@@ -126,7 +131,7 @@ class WithAnalysis(sp.csc_array):
         return matrix
 
 
-def analysis_of(B: sp.csc_array, backend: type[Cholesky]) -> Analysis:
+def analysis_of(B: sp.csc_array, backend: type[Backend]) -> Analysis:
     known = B.analysis if isinstance(B, WithAnalysis) else None
     parts = ("shape", "indptr", "indices", "data")
     if known and known.backend is backend:

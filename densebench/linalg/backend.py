@@ -1,4 +1,4 @@
-"""What a factorisation back end does."""
+"""What we need of a sparse library: orderings, and an LDLᵀ for `augmented`."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
@@ -11,38 +11,20 @@ HUGE_PIVOT = 1e64  # times the diagonal: takes the row out of the system, as PCx
 
 
 class Breakdown(ArithmeticError):
-    """A pivot was not positive. `position` counts in pivot order, and is None when not known."""
+    """A factorisation met a pivot that it could not repair."""
 
-    def __init__(self, position: int | None = None) -> None:
-        super().__init__("the Cholesky factorisation broke down")
-        self.position = position
+    def __init__(self, message: str = "the Cholesky factorisation broke down") -> None:
+        super().__init__(message)
 
 
-class Cholesky(ABC):
-    """L Lᵀ = M, in M's own order. The constructor analyses the pattern of M's lower triangle."""
-
+class Backend(ABC):
     name: str
-    bytes_per_nonzero: float  # of L, with the workspace of a factorisation
-
-    @abstractmethod
-    def __init__(self, lower: sp.csc_array) -> None: ...
+    bytes_per_nonzero: float  # of its LDLᵀ, with the workspace
 
     @staticmethod
     @abstractmethod
     def ordering(lower: sp.csc_array, dissect: bool) -> Indices | None:
         """Minimum degree or nested dissection, from a lower triangle. None if it lacks that one."""
-
-    @abstractmethod
-    def factorize(self, values: Vector) -> Vector:
-        """Factorise with these values of the entries. Gives diag(L)², or raises Breakdown."""
-
-    @abstractmethod
-    def forward(self, b: Vector) -> Vector:
-        """L⁻¹ b, for a vector or a matrix."""
-
-    @abstractmethod
-    def backward(self, b: Vector) -> Vector:
-        """L⁻ᵀ b, for a vector or a matrix."""
 
     @staticmethod
     @abstractmethod

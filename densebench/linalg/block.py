@@ -9,14 +9,15 @@ from scipy.linalg.blas import dgemv, dsyrk
 from densebench.lp.model import Indices, Mask, Vector
 from densebench.lp.sparse import multiples, row_lengths, submatrix
 
+DENSITY = 0.3  # from which a block's zeros cost less than the indices of its entries
 SHORTEST = 6  # a shorter column costs less in a loop than its place in a block does
 MAX_LOOSE = 2
 CANCELLED = 1e-9  # opposite columns cancel in the sum of a row, unless the row is loose
 PANEL_ENTRIES, PANEL_COLUMNS = 2**15, 256  # a weighted panel of the block should stay in the cache
 
 
-def outline(A: sp.csc_array, density: float) -> tuple[Indices, Indices]:
-    """The rows and columns of a block with at least this density, which can be empty.
+def outline(A: sp.csc_array) -> tuple[Indices, Indices]:
+    """The rows and columns of a block that is mostly full, which can be empty.
 
     Its columns are about as long as those in which most pairs of entries lie.
     """
@@ -24,8 +25,8 @@ def outline(A: sp.csc_array, density: float) -> tuple[Indices, Indices]:
     counts = np.bincount(lengths, minlength=1)
     pairs = np.cumsum(counts * np.arange(len(counts), dtype=float) ** 2)
     typical = np.searchsorted(pairs, pairs[-1] / 2)
-    columns = np.flatnonzero(lengths >= max(density * typical, SHORTEST))
-    rows = np.flatnonzero(row_lengths(A, columns) >= max(density * len(columns), 1))
+    columns = np.flatnonzero(lengths >= max(DENSITY * typical, SHORTEST))
+    rows = np.flatnonzero(row_lengths(A, columns) >= max(DENSITY * len(columns), 1))
     return (rows, columns) if 2 * len(rows) >= typical else (rows[:0], columns[:0])
 
 

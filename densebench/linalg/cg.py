@@ -10,11 +10,11 @@ from densebench.lp.model import Vector
 def conjugate_gradients(
     multiply: Callable[[Vector], Vector],
     b: Vector,
-    diagonal: Vector,
+    precondition: Callable[[Vector], Vector],
     tolerance: float,
     max_steps: int,
 ) -> tuple[Vector, int]:
-    """Solve `multiply(x) = b` from x = 0, preconditioned by `diagonal`. Gives x and the steps.
+    """Solve `multiply(x) = b` from x = 0. Gives x and the steps.
 
     Each direction is made conjugate to all earlier ones, not only the last. That changes nothing
     in exact arithmetic, and keeps rounding from drawing out the count on a wide spectrum.
@@ -23,8 +23,8 @@ def conjugate_gradients(
     directions, images = np.empty((2, max_steps, len(b)))  # an image is W p / pᵀW p
     lengths = np.empty(max_steps)
     while steps < max_steps:
-        p = r / diagonal
-        size = p.dot(r)
+        p = precondition(r)
+        size = abs(p.dot(r))
         if not steps:
             goal = tolerance * tolerance * size
         if not size > goal:

@@ -4,7 +4,7 @@ from functools import cache
 from importlib import import_module
 
 from densebench.errors import InputError
-from densebench.linalg.backend import Cholesky
+from densebench.linalg.backend import Backend
 
 # In order of preference.
 _HOMES = {
@@ -27,7 +27,7 @@ def backend_problem(name: str) -> str | None:
     return None
 
 
-def choose_backend(name: str = "auto") -> type[Cholesky]:
+def choose_backend(name: str = "auto") -> type[Backend]:
     if name == "auto":
         name = next(name for name in _HOMES if not backend_problem(name))
     if problem := backend_problem(name):

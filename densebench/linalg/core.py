@@ -1,81 +1,77 @@
 """The numbers of a factor's head and tail, which analysis.py explains."""
 
 import numpy as np
-import scipy.sparse as sp
 
 from densebench.linalg.analysis import Analysis
-from densebench.linalg.backend import HUGE_PIVOT, Breakdown, Cholesky
-from densebench.linalg.lapack import FullCholesky
-from densebench.linalg.symbolic import Cliques, require_short_indices
-from densebench.loops import cholesky
-from densebench.loops.symbolic import head_rows
+from densebench.linalg.backend import HUGE_PIVOT, Breakdown
+from densebench.linalg.symbolic import require_short_indices
+from densebench.linalg.tail import Gathered, Tail
+from densebench.linalg.threads import in_all_threads
+from densebench.loops import cholesky, panels
+from densebench.loops.symbolic import factor_rows
 from densebench.lp.model import Mask, Vector
-from densebench.lp.sparse import arrays, ints, submatrix
+from densebench.lp.sparse import Ints, arrays, ints, submatrix
 
-SINGLE_REPAIRS = 2  # then all the failing pivots are sought at once
-PROBE_SHIFTS = (1e-13, 1e-11, 1e-9, 1e-6, 1e-3)
+WIDEST = 192  # a supernode of this many columns keeps BLAS near its top speed
+ZERO_SHARE, FREE_ZEROS = 0.1, 2000.0  # that a supernode may hold, to have more columns
 
 
 class Core:
     """Everything here is in pivot order, and counts from the first row after the leaves."""
 
     def __init__(self, analysis: Analysis) -> None:
-        tree, head, m = analysis.tree, analysis.head_rows, len(analysis.tree.order)
-        self._analysis, self.factorizations = analysis, 0
-        B = submatrix(analysis.loop_matrix, tree.order)
-        self._B = cholesky.Columns(*arrays(B), m)
-        require_short_indices(analysis.head_size.nonzeros)
-        starts = ints(np.append(0, np.cumsum(tree.counts[:head] - 1)))
-        rows = head_rows(*arrays(B)[:2], *self._B.by_rows(), tree.parent, starts)
-        self.below = starts, rows, np.zeros(len(rows))
-        self._L = cholesky.Columns(*self.below, m)
-        self.pivots, self._diagonal, self.scales = np.empty(m), np.empty(m), np.empty(head)
-        self.tail: Cholesky | FullCholesky = FullCholesky(m - head)
-        self._tail_pattern, entries = (ints([]), ints([])), (m - head) ** 2
-        if not analysis.full_tail:
-            # The head adds a clique to the tail for each of its subtrees.
-            L, tail = sp.csc_array(self.below[::-1], shape=(m, head)), np.arange(head, m)
-            parts = [submatrix(B, tail), submatrix(L, tail, tree.parent[:head] >= head)]
-            lower = Cliques(sp.hstack(parts, format="csc")).lower()
-            self.tail, entries = analysis.backend(lower), lower.nnz
-            self._tail_pattern = ints(lower.indptr), ints(lower.indices)
-        self._tail_values = np.zeros(entries)
+        head, m = analysis.head_rows, len(analysis.tree.order)
+        self._analysis, B = analysis, arrays(submatrix(analysis.loop_matrix, analysis.tree.order))
+        starts, rows, widths = _nodes(analysis, ints(np.append(B[1], 0)[B[0][:-1]]))
+        self.below = starts[: head + 1], rows[: starts[head]], np.zeros(starts[head])
+        self.pivots, self.scales = np.empty(m), np.empty(head)
+
+        in_block = np.zeros(len(analysis.looped), dtype=bool)
+        in_block[analysis.block_columns] = True
+        in_block = np.append(in_block[analysis.looped], True)  # the last column is its clique
+        self._of_B = Gathered.of(B, ~in_block, head, m)
+        self._of_L = Gathered.of(self.below, True, head, m)
+        block_ends = panels.ends_before(*B[:2], m - len(analysis.block_rows))
+        self._B = cholesky.Columns(*B, np.where(in_block, block_ends, self._of_B.loop_ends), m)
+        self._L = cholesky.Columns(*self.below, self._of_L.loop_ends, m)
+        if head < m:
+            supernodes = starts[head:] - starts[head], rows[starts[head] :], widths
+            self.tail = Tail(*supernodes, self._of_B, self._of_L)
 
     def factorize(self, weights: Vector, added: Vector, shift: float) -> Mask:
         """Returns which pivots broke down, and were made huge."""
-        analysis, head, broken = self._analysis, len(self.scales), np.zeros(len(added), dtype=bool)
-        looped = outside = np.append(weights[analysis.looped], 0.0)
-        block = np.empty((0, 0), order="F")
-        if analysis.block:
-            block, weights = analysis.block.gram(weights), weights.copy()
-            weights[analysis.block_columns] = 0.0
-            outside = np.append(weights[analysis.looped], 0.0)
+        analysis, m = self._analysis, len(added)
+        block = analysis.block.gram(weights) if analysis.block else np.empty((0, 0), order="F")
+        weights = np.append(weights[analysis.looped], 0.0)
+        diagonal, broken = np.zeros(m), np.zeros(m, dtype=bool)
+        gram = cholesky.Gram(self._B, weights, added, block, shift, HUGE_PIVOT, diagonal, broken)
+        gram.eliminate(self._L, self.pivots, self.scales)
+        if analysis.tail_rows:
+            tail = self.tail
+            self._of_B.fill(weights, tail.values[1], diagonal)
+            self._of_L.fill(self.scales, tail.values[2], np.zeros(m))
+            taken, done = np.zeros(1, np.intc), np.zeros(len(tail.supernodes[2]) + 1, np.intc)
+            in_all_threads(
+                lambda: gram.assemble(self._L, self.scales, *tail.supernodes, taken),
+                lambda: tail.panels.factorize(
+                    done, HUGE_PIVOT * (1.0 + diagonal), broken, self.pivots
+                ),
+            )
+        if not (np.isfinite(diagonal).all() and (self.pivots > 0.0).all()):
+            raise Breakdown
+        return broken
 
-        def attempt(share: float, failed: Mask) -> Mask:
-            self.factorizations += 1
-            cholesky.factorize(
-                self._B, looped, outside, block, added, share, HUGE_PIVOT, failed, self._diagonal,
-                self._L, self.pivots, self.scales, *self._tail_pattern, self._tail_values,
-            )  # fmt: skip
-            if not np.isfinite(self._diagonal).all():
-                raise Breakdown
-            self.pivots[head:] = self.tail.factorize(self._tail_values)
-            return failed
 
-        for _ in range(SINGLE_REPAIRS):
-            try:
-                return attempt(shift, broken)
-            except Breakdown as breakdown:
-                if breakdown.position is None:
-                    break
-                broken[head + breakdown.position] = True
-        # A back end stops at its first bad pivot. Under a larger shift it gets through, and the
-        # pivots that consist of little but that shift are the ones that would fail.
-        for probe in PROBE_SHIFTS:
-            try:
-                attempt(shift + probe, broken)
-                broken |= self.pivots < 10.0 * probe * self._diagonal
-                return attempt(shift, broken)
-            except Breakdown:
-                continue
-        raise Breakdown
+def _nodes(analysis: Analysis, first_rows: Ints) -> tuple[Ints, Ints, Ints]:
+    """The starts and rows of the head's columns and then of the supernodes, and their widths."""
+    tree, head = analysis.tree, analysis.head_rows
+    firsts = panels.supernode_starts(tree.parent, tree.counts, head, WIDEST, ZERO_SHARE, FREE_ZEROS)
+    widths, lasts = np.diff(firsts), np.append(np.arange(head), firsts[1:] - 1)
+    heights = tree.counts[lasts] - 1
+    heights[head:] += widths
+    require_short_indices(heights.sum(dtype=np.int64))
+    starts = ints(np.append(0, np.cumsum(heights)))
+    node = ints(np.searchsorted(lasts, np.arange(len(tree.order) + 1)))
+    nodes = node, node[tree.parent[lasts]], starts, head
+    rows = factor_rows(*analysis.cliques.by_row, ints(tree.order), first_rows, *nodes)
+    return starts, rows, widths

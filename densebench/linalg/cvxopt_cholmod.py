@@ -10,24 +10,17 @@ import numpy as np
 import scipy.sparse as sp
 from cvxopt import amd, cholmod
 
-from densebench.linalg.backend import Breakdown, Cholesky
+from densebench.linalg.backend import Backend, Breakdown
 from densebench.lp.model import Indices, Vector, entry_owners
 
-FORWARD, BACKWARD = 4, 5  # CHOLMOD's numbers for the systems L x = b and Lᵀ x = b
-SUPERNODAL, SIMPLICIAL = 2, 0
 # cvxopt takes quadratic time to fill a column, so long columns are filled in bands of rows.
 BAND_ROWS = 256
 _OPTIONS_LOCK = threading.Lock()
 
 
-class CvxoptCholmod(Cholesky):
+class CvxoptCholmod(Backend):
     name = "cvxopt"
     bytes_per_nonzero = 30.0  # as with scikit-sparse, and the matrix with 64-bit indices
-
-    def __init__(self, lower: sp.csc_array, mode: int = SUPERNODAL) -> None:
-        self._matrix, self._mode = _for_cvxopt(lower), mode
-        with _options(mode):
-            self._factor = cholmod.symbolic(self._matrix, cvxopt.matrix(np.arange(lower.shape[0])))
 
     @staticmethod
     def ordering(lower: sp.csc_array, dissect: bool) -> Indices | None:
@@ -46,47 +39,29 @@ class CvxoptCholmod(Cholesky):
         )
         return np.array(pymetis.nested_dissection(graph)[0])
 
-    def factorize(self, values: Vector) -> Vector:
-        self._matrix.V = cvxopt.matrix(values)
-        self._numeric()
-        pivots = np.square(np.asarray(cholmod.diag(self._factor)).ravel())
-        if not (pivots > 0).all():  # some BLAS go on past a NaN
-            raise Breakdown(int(np.argmin(pivots > 0)))
-        return pivots
-
-    def _numeric(self) -> None:
-        try:
-            with _options(self._mode):
-                cholmod.numeric(self._matrix, self._factor)
-        except ArithmeticError as error:
-            raise Breakdown(error.args[0] if isinstance(error.args[0], int) else None) from None
-
-    def _solve(self, b: Vector, system: int = 0) -> Vector:
-        x = cvxopt.matrix(b)
-        cholmod.solve(self._factor, x, sys=system)
-        return np.asarray(x).reshape(b.shape)
-
-    def forward(self, b: Vector) -> Vector:
-        return self._solve(b, FORWARD)
-
-    def backward(self, b: Vector) -> Vector:
-        return self._solve(b, BACKWARD)
-
     @staticmethod
     def indefinite(K: sp.csc_array) -> Callable[[Vector], Vector]:
-        ldl = CvxoptCholmod(
-            sp.tril(K, format="csc"), SIMPLICIAL
-        )  # only that mode takes negative pivots
-        ldl._numeric()
-        return ldl._solve
+        lower = _for_cvxopt(sp.tril(K, format="csc"))
+        try:
+            with _simplicial():
+                factor = cholmod.symbolic(lower, cvxopt.matrix(np.arange(K.shape[0])))
+                cholmod.numeric(lower, factor)
+        except ArithmeticError:
+            raise Breakdown from None
+
+        def solve(b: Vector) -> Vector:
+            cholmod.solve(factor, x := cvxopt.matrix(b))
+            return np.asarray(x).reshape(b.shape)
+
+        return solve
 
 
 @contextmanager
-def _options(mode: int) -> Iterator[None]:
-    """The given order as it is. The options are global, so the caller's are put back."""
+def _simplicial() -> Iterator[None]:
+    """Only that mode takes negative pivots. Options are global, so the caller's are put back."""
     with _OPTIONS_LOCK:
         theirs = getattr(cholmod, "options", {})
-        cholmod.options = {"supernodal": mode, "nmethods": 1, "postorder": False}
+        cholmod.options = {"supernodal": 0, "nmethods": 1, "postorder": False}
         try:
             yield
         finally:

@@ -8,8 +8,8 @@ import numpy as np
 import scipy.sparse as sp
 
 from densebench.errors import InputError
-from densebench.linalg.analysis import analysis_of
-from densebench.linalg.backend import HUGE_PIVOT, Cholesky
+from densebench.linalg.analysis import BYTES_PER_NONZERO, analysis_of
+from densebench.linalg.backend import HUGE_PIVOT, Backend
 from densebench.linalg.core import Core
 from densebench.linalg.memory import require_memory
 from densebench.linalg.symbolic import inverse
@@ -30,10 +30,10 @@ class GramFactor:
     """
 
     def __init__(
-        self, B: sp.csc_array, backend: type[Cholesky], *, dissect: bool | None = None
+        self, B: sp.csc_array, backend: type[Backend], *, dissect: bool | None = None
     ) -> None:
         """`dissect` forces nested dissection on or off; None tries it where it could pay."""
-        self.backend = backend
+        self.backend, self.factorizations = backend, 0
         self.broken: Indices = np.empty(0, dtype=np.intp)  # rows whose pivots were made huge
         self.analysis = analysis = analysis_of(B, backend)
         if dissect or (dissect is None and analysis.dissection_could_pay()):
@@ -47,7 +47,7 @@ class GramFactor:
     @cached_property
     def core(self) -> Core:
         size = self.size.nonzeros
-        require_memory(self.backend.bytes_per_nonzero * size, f"a factor of {size:,} nonzeros")
+        require_memory(BYTES_PER_NONZERO * size, f"a factor of {size:,} nonzeros")
         return Core(self.analysis)
 
     @cached_property
@@ -58,10 +58,6 @@ class GramFactor:
         starts = np.pad(starts, (0, self.leaf_rows - leaves.joined), mode="edge")
         return starts, rows + np.intc(self.leaf_rows), values
 
-    @property
-    def factorizations(self) -> int:
-        return self.core.factorizations if "core" in vars(self) else 0
-
     def factorize(self, weights: Vector, diagonal: Vector, shift: float = 0.0) -> None:
         """`shift` raises each diagonal entry by that share, once the leaves are eliminated.
 
@@ -69,6 +65,7 @@ class GramFactor:
         """
         (m, n), core, count = self.analysis.B.shape, self.core, self.leaf_rows
         weights, diagonal = _sized("weights", weights, n, 1), _sized("diagonal", diagonal, m, 1)
+        self.factorizations += 1
         pivots, ratios, weights = self.analysis.leaves.eliminate(weights, diagonal)
         empty = pivots <= 0.0
         pivots[empty] = HUGE_PIVOT
@@ -97,15 +94,15 @@ class GramFactor:
         """L⁻¹ b, for a vector or a matrix."""
         u = np.asfortranarray(self._checked(b).take(self.order, axis=0))
         self._sweep(cholesky.forward, self.parts, u)
-        if u[self.tail_start :].size:
-            u[self.tail_start :] = self.core.tail.forward(u[self.tail_start :])
+        if (rest := u[self.tail_start :]).size:
+            rest[:] = self.core.tail.forward(np.ascontiguousarray(rest))
         return u
 
     def backward(self, v: Vector) -> Vector:
         """L⁻ᵀ v, for a vector or a matrix."""
         y = np.array(self._checked(v), order="F")
-        if y[self.tail_start :].size:
-            y[self.tail_start :] = self.core.tail.backward(y[self.tail_start :])
+        for vector in ([y] if y.ndim == 1 else y.T) if self.analysis.tail_rows else ():
+            self.core.tail.panels.backward(vector[self.leaf_rows :])
         self._sweep(cholesky.backward, self.parts[::-1], y)
         return y.take(self.position, axis=0)
 

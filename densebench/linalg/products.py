@@ -9,7 +9,6 @@ from densebench.loops import products
 from densebench.lp.model import Vector
 from densebench.lp.sparse import arrays, submatrix
 
-DENSITY = 0.3  # from which a block's zeros cost less than the indices of its entries
 # To repay the calls to BLAS, a block needs these columns and entries, and this share of A's.
 MIN_COLUMNS, MIN_ENTRIES, MIN_SHARE = 8, 2e4, 0.3
 
@@ -21,7 +20,7 @@ class Products:
     def __init__(self, A: sp.csc_array, analysis: Analysis | None = None) -> None:
         """A factor of the whole of A may hold the block already. One copy stays in the cache."""
         self.m, self._block = A.shape[0], None
-        rows, columns = outline(A, DENSITY)
+        rows, columns = outline(A)
         entries = len(rows) * len(columns)
         if len(columns) >= MIN_COLUMNS and entries >= max(MIN_ENTRIES, MIN_SHARE * A.nnz):
             shared = analysis.block if analysis and analysis.leaves.core is A else None

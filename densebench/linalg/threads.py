@@ -1,8 +1,13 @@
 """Hold BLAS and OpenMP to a number of threads."""
 
+import os
+import sys
 import threading
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager, suppress
+from contextvars import ContextVar
+from functools import lru_cache
 from typing import Any
 
 from threadpoolctl import ThreadpoolController
@@ -10,6 +15,13 @@ from threadpoolctl import ThreadpoolController
 _lock = threading.Lock()
 _callers: dict[str, tuple[Any, int]] = {}  # each BLAS that was changed, with the count that it had
 _solves = 0
+_allowed = ContextVar("threads", default=1)
+
+
+@lru_cache(maxsize=1)
+def _libraries(modules: int) -> ThreadpoolController:
+    """The search takes as long as a small solve, so it is repeated only after an import."""
+    return ThreadpoolController()
 
 
 def _set(pool: Any, count: int) -> None:
@@ -20,17 +32,22 @@ def _set(pool: Any, count: int) -> None:
     release(force=True)
 
 
-@contextmanager
-def _shared_limit(libraries: ThreadpoolController, count: int | None) -> Iterator[None]:
-    """BLAS has one limit for the whole process, so the last solve to end puts the caller's back."""
-    global _solves
+def _limit_blas(libraries: ThreadpoolController, count: int | None) -> None:
     with _lock:
         for pool in libraries.select(user_api="blas").lib_controllers:
             if count and (before := pool.num_threads) != count:
                 _callers.setdefault(pool.filepath, (pool, before))
                 _set(pool, count)
+
+
+@contextmanager
+def _shared_limit(libraries: ThreadpoolController, count: int | None) -> Iterator[None]:
+    """BLAS has one limit for the whole process, so the last solve to end puts the caller's back."""
+    global _solves
+    with _lock:
         _solves += 1
     try:
+        _limit_blas(libraries, count)
         yield
     finally:
         with _lock:
@@ -47,12 +64,13 @@ def limited_threads(count: int | None) -> Iterator[None]:
     factorisation, so OpenMP is switched off. A BLAS that is built on OpenMP would then wait for
     ever for its threads, so it keeps OpenMP, and is told no more than OMP_THREAD_LIMIT.
     """
-    libraries = ThreadpoolController()
+    libraries = _libraries(len(sys.modules))
     runtimes = [pool.dynlib for pool in libraries.select(user_api="openmp").lib_controllers]
     runtimes = [runtime for runtime in runtimes if hasattr(runtime, "omp_set_max_active_levels")]
     on_openmp = libraries.select(threading_layer="openmp")
     with ExitStack() as stack:
         stack.enter_context(_shared_limit(libraries, count))
+        stack.callback(_allowed.reset, _allowed.set(count or 1))
         wanted = max((pool.num_threads for pool in on_openmp.lib_controllers), default=1)
         if wanted > 1 and runtimes:
             allowed = min(runtime.omp_get_thread_limit() for runtime in runtimes)
@@ -64,3 +82,23 @@ def limited_threads(count: int | None) -> Iterator[None]:
                 )
                 runtime.omp_set_max_active_levels(0)
         yield
+
+
+def in_all_threads(*tasks: Callable[[], None]) -> None:
+    """Runs each task in turn, in as many threads as the solve may have. BLAS has one meanwhile.
+
+    A task shares out its own work, and any number of threads must be able to finish it.
+    """
+    count, libraries = min(_allowed.get(), os.cpu_count() or 1), _libraries(len(sys.modules))
+    with ExitStack() as stack:
+        if count > 1:
+            stack.callback(_limit_blas, libraries, _allowed.get())
+            _limit_blas(libraries, 1)
+            pool = stack.enter_context(ThreadPoolExecutor(count - 1))
+        for task in tasks:
+            others = []
+            with suppress(RuntimeError):  # Python starts no thread while it shuts down
+                others += (pool.submit(task) for _ in range(count - 1))
+            task()
+            for other in others:
+                other.result()

@@ -12,8 +12,10 @@ from cython.cimports.densebench.loops.arrays import (
     FlagsOut,
     Ints,
     IntsOut,
+    Longs,
     Square,
 )
+from cython.cimports.densebench.loops.counters import raise_counter
 
 
 @cython.final
@@ -29,34 +31,38 @@ class Columns:
     places: IntsOut  # and where those are in `values`
     supernode: IntsOut  # equal for neighbouring columns whose patterns end alike
 
-    def __init__(self, starts: Ints, rows: Ints, values: DoublesOut, m: cython.int) -> None:
+    def __init__(
+        self, starts: Ints, rows: Ints, values: DoublesOut, ends: Ints, m: cython.int
+    ) -> None:
+        """The rows leave out each column's entries from `ends` on, whose products BLAS forms."""
         self.starts, self.rows, self.values = starts, rows, values
         n = len(starts) - 1
         alike: cython.bint
         free: IntsOut = np.zeros(m + 1, np.intc)
-        for p in range(starts[n]):
-            free[rows[p] + 1] += 1
+        for j in range(n):
+            for p in range(starts[j], ends[j]):
+                free[rows[p] + 1] += 1
         for i in range(m):
             free[i + 1] += free[i]
         self.row_starts, self.supernode = np.array(free), np.arange(n, dtype=np.intc)
-        self.columns, self.places = np.empty((2, starts[n]), np.intc)
+        self.columns, self.places = np.empty((2, free[m]), np.intc)
         for j in range(n):
+            for p in range(starts[j], ends[j]):
+                self.columns[free[rows[p]]], self.places[free[rows[p]]] = j, p
+                free[rows[p]] += 1
             length = starts[j + 1] - starts[j]
             alike = j > 0 and length <= starts[j] - starts[j - 1]
             for p in range(starts[j], starts[j + 1]):
-                self.columns[free[rows[p]]], self.places[free[rows[p]]] = j, p
-                free[rows[p]] += 1
                 alike = alike and rows[p] == rows[p - length]
             if alike:
                 self.supernode[j] = self.supernode[j - 1]
 
-    def by_rows(self) -> tuple[np.ndarray, np.ndarray]:
-        return np.asarray(self.row_starts), np.asarray(self.columns)
-
     @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(-1)
     def add_products(
         self, work: DoublesOut, i: cython.Py_ssize_t, weights: Doubles, sign: cython.double
-    ) -> cython.void:
+    ) -> cython.int:
         """work += sign · (column i of this·diag(weights)·thisᵀ), from the diagonal down."""
         q: cython.Py_ssize_t = self.row_starts[i]
         p: cython.Py_ssize_t
@@ -80,45 +86,75 @@ class Columns:
                 for t in range(length if f != 0.0 else 0):
                     work[self.rows[p + t]] += f * self.values[p + t]
                 q += 1
+        return 0
 
 
-def factorize(
-    B: Columns, weights: Doubles, outside_weights: Doubles, block: Square, added: Doubles,
-    shift: cython.double, huge: cython.double, broken: FlagsOut, diagonal: DoublesOut,
-    L: Columns, pivots: DoublesOut, scales: DoublesOut,
-    tail_starts: Ints, tail_rows: Ints, tail: DoublesOut,
-) -> None:  # fmt: skip
-    """Eliminates L's columns, and leaves the lower triangle of the Schur complement in `tail`.
+@cython.final
+@cython.cclass
+class Gram:
+    """The matrix B·diag(weights)·Bᵀ + diag(added), and what becomes of its pivots."""
 
-    In the last rows, `block` holds the products of some columns already, and `outside_weights` is
-    zero for those. With no `tail_starts`, the tail is a square array, column by column. A pivot
-    that is `broken`, or breaks down, is made huge. `diagonal` receives the matrix's own.
-    """
-    m, head, first = len(added), len(L.starts) - 1, len(added) - block.shape[0]
-    work: DoublesOut = np.zeros(m)
-    for j in range(m):
-        if j < first:
-            B.add_products(work, j, weights, 1.0)
-        else:
-            B.add_products(work, j, outside_weights, 1.0)
-            for i in range(j, m):
-                work[i] += block[i - first, j - first]
-        own = diagonal[j] = work[j] + added[j]
-        broken[j] = broken[j] or own <= 0.0
-        work[j] = own + (huge * (1.0 + own) if broken[j] else shift * own)
-        L.add_products(work, j, scales, -1.0)
-        if j < head:
-            broken[j] = broken[j] or not work[j] > 0.0
-            pivots[j] = work[j] if work[j] > 0.0 else huge * (1.0 + own)
+    B: Columns
+    weights: Doubles
+    added: Doubles
+    block: Square  # in the last rows, further products
+    shift: cython.double  # the share by which each diagonal entry is raised
+    huge: cython.double
+    diagonal: DoublesOut  # starts with what the panels will add, and receives the matrix's own
+    broken: FlagsOut
+
+    def __init__(
+        self, B: Columns, weights: Doubles, added: Doubles, block: Square, shift: cython.double,
+        huge: cython.double, diagonal: DoublesOut, broken: FlagsOut,
+    ) -> None:  # fmt: skip
+        self.B, self.weights, self.added, self.block = B, weights, added, block
+        self.shift, self.huge, self.diagonal, self.broken = shift, huge, diagonal, broken
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(-1)
+    def column(self, work: DoublesOut, j: cython.Py_ssize_t) -> cython.int:
+        """Adds column j to `work`, from the diagonal down."""
+        first = len(work) - self.block.shape[0]
+        self.B.add_products(work, j, self.weights, 1.0)
+        for i in range(j, len(work) if j >= first else 0):
+            work[i] += self.block[i - first, j - first]
+        own = self.diagonal[j] = self.diagonal[j] + work[j] + self.added[j]
+        self.broken[j] = own <= 0.0
+        work[j] = work[j] + self.added[j] + (self.huge if own <= 0.0 else self.shift * own)
+        return 0
+
+    def eliminate(self, L: Columns, pivots: DoublesOut, scales: DoublesOut) -> None:
+        """Computes L's columns. A pivot that breaks down is made huge."""
+        work: DoublesOut = np.zeros(len(pivots))
+        for j in range(len(scales)):
+            self.column(work, j)
+            L.add_products(work, j, scales, -1.0)
+            self.broken[j] |= not work[j] > 0.0
+            pivots[j] = work[j] if work[j] > 0.0 else self.huge * (1.0 + self.diagonal[j])
             scales[j], work[j] = 1.0 / pivots[j], 0.0
             for p in range(L.starts[j], L.starts[j + 1]):
                 L.values[p], work[L.rows[p]] = work[L.rows[p]], 0.0
-        elif len(tail_starts):
-            for p in range(tail_starts[j - head], tail_starts[j - head + 1]):
-                tail[p], work[head + tail_rows[p]] = work[head + tail_rows[p]], 0.0
-        else:
-            for i in range(j, m):
-                tail[(j - head) * (m - head) + i - head], work[i] = work[i], 0.0
+
+    def assemble(
+        self, L: Columns, scales: Doubles, row_starts: Ints, rows: Ints, widths: Ints,
+        offsets: Longs, supernodes: DoublesOut, taken: IntsOut,
+    ) -> None:  # fmt: skip
+        """Writes the Schur complement of L's columns into the supernodes.
+
+        Several threads can run this at once. `taken[0]` counts the supernodes that they have taken.
+        """
+        work: DoublesOut = np.zeros(len(self.added))
+        s: cython.int
+        with cython.nogil:
+            while (s := raise_counter(cython.address(taken[0]))) < len(widths):
+                start, height = row_starts[s], row_starts[s + 1] - row_starts[s]
+                for c in range(widths[s]):
+                    self.column(work, rows[start + c])
+                    L.add_products(work, rows[start + c], scales, -1.0)
+                    column = offsets[s] + c * cython.cast(cython.longlong, height)
+                    for i in range(c, height):
+                        supernodes[column + i], work[rows[start + i]] = work[rows[start + i]], 0.0
 
 
 def forward(

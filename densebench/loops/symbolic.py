@@ -113,18 +113,22 @@ def subtree_maxima(parent: Ints, counts: Ints) -> np.ndarray:
     return np.asarray(most)[: len(parent)]
 
 
-def head_rows(
-    starts: Ints, rows: Ints, row_starts: Ints, columns: Ints, parent: Ints, head_starts: Ints
-) -> np.ndarray:
-    """The rows below the diagonal in the first columns of the factor, whose starts are given."""
-    m, head = len(parent), len(head_starts) - 1
-    found: IntsOut = np.empty(head_starts[head], np.intc)
-    free: IntsOut = np.array(head_starts)
-    seen: IntsOut = np.full(head, -1, np.intc)
-    for i in range(m):
-        for q in range(row_starts[i], row_starts[i + 1]):
-            j = rows[starts[columns[q]]]
-            while j < min(i, head) and seen[j] != i:
+def factor_rows(
+    row_starts: Ints, columns: Ints, order: Ints, first_rows: Ints, node: Ints, parent: Ints,
+    node_starts: Ints, head: cython.int,
+) -> np.ndarray:  # fmt: skip
+    """The rows of each node: a column of the factor below its diagonal, or from `head` on a whole
+    supernode. `node` has each row's, `parent` each node's, and `first_rows` each clique's first."""
+    found: IntsOut = np.empty(node_starts[len(parent)], np.intc)
+    free: IntsOut = np.array(node_starts)
+    seen: IntsOut = np.full(len(parent), -1, np.intc)
+    for i in range(len(order)):
+        if i >= head:
+            found[free[node[i]]] = i
+            free[node[i]] += 1
+        for q in range(row_starts[order[i]], row_starts[order[i] + 1]):
+            j = node[first_rows[columns[q]]]
+            while j < node[i] and seen[j] != i:
                 found[free[j]], seen[j] = i, i
                 free[j] += 1
                 j = parent[j]

@@ -68,7 +68,7 @@ class Shape:
             pairs, tail, tail_rows = analysis.pairs, analysis.tail_size, analysis.tail_rows
             block_pairs = len(analysis.block_rows) ** 2 * len(analysis.block_columns) / 2
             head = FactorSize(factor.size.nonzeros - tail.nonzeros, analysis.head_size.flops)
-            sparse_tail = 0 if analysis.full_tail else tail_rows
+            sparse_tail = tail_rows
         elif len(long := _longest(sparse)):
             block_pairs = np.square(long, dtype=float).sum() / 2
             pairs -= block_pairs

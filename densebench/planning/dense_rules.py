@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 import scipy.sparse as sp
 
-from densebench.linalg.backend import Cholesky
+from densebench.linalg.backend import Backend
 from densebench.linalg.gram import GramFactor
 from densebench.lp.model import Indices
 from densebench.lp.sparse import submatrix
@@ -34,7 +34,7 @@ class Split:
         return self.shape.seconds(self.factor) if self.factor else np.inf
 
 
-def dense_columns(A: sp.csc_array, rule: str, backend: type[Cholesky]) -> Indices:
+def dense_columns(A: sp.csc_array, rule: str, backend: type[Backend]) -> Indices:
     """`rule` is as in Settings.dense."""
     options = shapes(A.shape[0], np.diff(A.indptr), rule)
     return (cheapest_split(A, rule, backend) if len(options) > 1 else Split(options[0], None)).dense
@@ -49,7 +49,7 @@ def shapes(m: int, lengths: Indices, rule: str) -> list[Shape]:
     return [Shape(m, lengths, max(value * m if value < 1 else value, 1))]
 
 
-def cheapest_split(A: sp.csc_array, rule: str, backend: type[Cholesky]) -> Split:
+def cheapest_split(A: sp.csc_array, rule: str, backend: type[Backend]) -> Split:
     """From a split with a low floor, on to its neighbours for as long as that helps."""
 
     def analysed(shape: Shape) -> Split:

@@ -4,7 +4,7 @@ import numpy as np
 import scipy.linalg
 import scipy.sparse as sp
 
-from densebench.linalg.backend import Cholesky
+from densebench.linalg.backend import Backend
 from densebench.linalg.gram import GramFactor
 from densebench.linalg.symbolic import pair_count
 from densebench.lp.model import LP, Indices, Vector
@@ -24,7 +24,7 @@ DISSECT_ABOVE = 10_000  # entries; below, any order is cheap and so is the facto
 LONG_COLUMN = 10.0  # times √rows: kept out of the factor, as AMD does with dense rows
 
 
-def remove_dependent_rows(lp: LP, backend: type[Cholesky]) -> Reduction | None:
+def remove_dependent_rows(lp: LP, backend: type[Backend]) -> Reduction | None:
     rows, E = _entangled(lp.A, np.flatnonzero(lp.row_lower == lp.row_upper))
     if len(rows) < 2 or _plainly_independent(E):
         return None
@@ -72,7 +72,7 @@ def _plainly_independent(E: sp.csc_array) -> bool:
     return not failed and bool((factor.diagonal() ** 2 > SMALL_PIVOT * gram.diagonal()).all())
 
 
-def _dependent(E: sp.csc_array, b: Vector, backend: type[Cholesky]) -> Indices:
+def _dependent(E: sp.csc_array, b: Vector, backend: type[Backend]) -> Indices:
     """The rows of E x = b that earlier ones imply, by a Cholesky factorisation of EEᵀ.
 
     Taking those that come last in a nested dissection thins out its separators, which is what

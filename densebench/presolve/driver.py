@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from densebench.linalg.backend import Cholesky
+from densebench.linalg.backend import Backend
 from densebench.lp.certificates import has_empty_range
 from densebench.lp.model import LP, Vector, uncrossed
 from densebench.presolve.activity import activity_range, fix_forced_columns, free_redundant_rows
@@ -58,7 +58,7 @@ def undo(
     return x, y
 
 
-def presolve(lp: LP, backend: type[Cholesky], level: str = "paper") -> Presolved:
+def presolve(lp: LP, backend: type[Backend], level: str = "paper") -> Presolved:
     """`simplified`, and then without dependent rows, as the primal form needs it."""
     return independent(simplified(lp, level), backend, level)
 
@@ -100,7 +100,7 @@ def dual_of(now: Presolved, level: str) -> Presolved:
     return tidy if tidy.lp.n else dual
 
 
-def independent(now: Presolved, backend: type[Cholesky], level: str) -> Presolved:
+def independent(now: Presolved, backend: type[Backend], level: str) -> Presolved:
     return now if level == "none" else now.then(lambda lp: remove_dependent_rows(lp, backend))
 
 

@@ -2,15 +2,18 @@
 
     W v = L⁻¹ r,    W = I + G Gᵀ − J Jᵀ,    Δy = L⁻ᵀ v
 
-W is solved by conjugate gradients, and is never formed or factorised. It is the identity outside
-the span of G and J, so CG starts from the exact solution there. Every later CG vector then lies
-inside the span, and is held by its k + d coordinates in an orthonormal basis Q.
+W is solved by conjugate gradients, and is never formed. It is the identity outside the span of G and
+J, so CG starts from the exact solution there. Every later CG vector then lies inside the span, and
+is held by its k + d coordinates in an orthonormal basis Q. A factor of the small matrix QᵀW Q
+preconditions CG, which then takes a step or two however large k is.
 """
 
 import numpy as np
+from scipy.linalg.blas import dgemm
 
 from densebench.linalg.basis import orthonormal_basis
 from densebench.linalg.cg import conjugate_gradients
+from densebench.linalg.small import SymmetricSolver
 from densebench.lp.model import Vector
 from densebench.strategies.lifted import StrategyWithW
 
@@ -26,7 +29,9 @@ class Mod(StrategyWithW):
         self.basis = orthonormal_basis(self.GJ)
         self.R = self.basis.R
         self.signed_R = self.R * self.signs[self.basis.pivots]
-        self.diagonal = 1.0 + np.square(self.R).sum(axis=1)
+        self.small = SymmetricSolver(
+            np.eye(len(self.R)) + dgemm(1.0, self.signed_R, self.R, trans_b=1)
+        )
 
     def W(self, p: Vector) -> Vector:
         """p + G Gᵀp − J Jᵀp, in coordinates."""
@@ -37,6 +42,6 @@ class Mod(StrategyWithW):
         if not self.k:
             return self.factor.backward(u)
         inside = self.basis.coordinates(u)
-        v, steps = conjugate_gradients(self.W, inside, self.diagonal, CG_TOLERANCE, len(inside))
+        v, steps = conjugate_gradients(self.W, inside, self.small.solve, CG_TOLERANCE, len(inside))
         self.cg_steps += steps
         return self.factor.backward(self.basis.replaced(u, inside, v))

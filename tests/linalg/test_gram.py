@@ -3,7 +3,7 @@ import pytest
 import scipy.sparse as sp
 
 from densebench import InputError
-from densebench.linalg import analysis, memory
+from densebench.linalg import analysis, core, memory
 from densebench.linalg.basis import Implicit
 from densebench.linalg.border import Border
 from densebench.linalg.cg import conjugate_gradients
@@ -72,7 +72,7 @@ def test_a_factor_that_cannot_fit_is_refused_before_it_is_ordered(backend, monke
 
 def test_cg_takes_a_step_for_each_distinct_eigenvalue():
     eigenvalues = np.repeat([1.0, 7.0, 1e4], 5)
-    x, steps = conjugate_gradients(lambda p: eigenvalues * p, np.ones(15), np.ones(15), 1e-10, 15)
+    x, steps = conjugate_gradients(lambda p: eigenvalues * p, np.ones(15), np.copy, 1e-10, 15)
     assert steps == 3
     assert x == pytest.approx(1 / eigenvalues)
 
@@ -107,12 +107,12 @@ def assert_exact(B, factor):
 
 
 @pytest.mark.parametrize("dissect", [False, True])
-@pytest.mark.parametrize(("head_count", "full_tail"), [(999, 0), (8, 0), (8, 1e9), (0, 0)])
+@pytest.mark.parametrize(("head_count", "widest"), [(999, 9), (8, 1), (8, 9), (8, 999), (0, 9)])
 def test_every_division_into_head_and_tail_is_exact(
-    backend, dissect, head_count, full_tail, monkeypatch
+    backend, dissect, head_count, widest, monkeypatch
 ):
-    for name, value in {"HEAD_COUNT": head_count, "FULL_TAIL": full_tail, "SMALL_TAIL": 0}.items():
-        monkeypatch.setattr(analysis, name, value)
+    monkeypatch.setattr(analysis, "HEAD_COUNT", head_count)
+    monkeypatch.setattr(core, "WIDEST", widest)
     B = sp.hstack([chain(300), sp.random_array((300, 100), density=0.01, rng=1)], format="csc")
     factor = GramFactor(B, choose_backend(backend), dissect=dissect)
     assert factor.size.nonzeros == np.count_nonzero(assert_exact(B, factor))

@@ -1,0 +1,84 @@
+"""Find the panels that loops/supernodes.py works on, and fill them."""
+
+import cython
+import numpy as np
+from cython.cimports.densebench.loops.arrays import Doubles, DoublesOut, Ints, IntsOut
+from cython.cimports.libc.math import sqrt
+
+
+def supernode_starts(
+    parent: Ints, counts: Ints, first: cython.int, widest: cython.int, zero_share: cython.double,
+    free_zeros: cython.double,
+) -> np.ndarray:  # fmt: skip
+    """A column joins its child's supernode, unless that would then hold too many zeros."""
+    starts, width, entries = [], 0.0, 0.0
+    for j in range(first, len(parent)):
+        stored = (width + 1.0) * (counts[j] + width / 2.0)
+        zeros = stored - entries - counts[j]
+        if not (0 < width < widest and parent[j - 1] == j) or (
+            zeros > max(zero_share * stored, free_zeros)
+        ):
+            starts.append(j)
+            width, entries = 0.0, 0.0
+        width, entries = width + 1.0, entries + counts[j]
+    return np.array([*starts, len(parent)], np.intc)
+
+
+def ends_before(starts: Ints, rows: Ints, row: cython.int) -> np.ndarray:
+    """For each column, where its entries from this row on begin."""
+    ends: IntsOut = np.array(starts[1:])
+    for j in range(len(ends)):
+        while ends[j] > starts[j] and rows[ends[j] - 1] >= row:
+            ends[j] -= 1
+    return np.asarray(ends)
+
+
+def groups(
+    firsts: Ints, ends: Ints, rows: Ints, m: cython.int, speed: cython.double,
+    overhead: cython.double,
+) -> list:  # fmt: skip
+    """The runs of columns whose products cost less as a panel: first column, end and rows of each.
+
+    Column j has `rows[firsts[j]:ends[j]]`. A loop takes length² for its products, and a panel takes
+    height² · (width / speed + overhead).
+    """
+    runs, n = [], len(firsts)
+    seen: IntsOut = np.full(m, -1, np.intc)  # the first column of the last run that had the row
+    found: IntsOut = np.empty(m, np.intc)
+    first: cython.Py_ssize_t = 0
+    while first < n:
+        j, height, looped = first, 0.0, 0.0
+        while j < n:
+            length: cython.double = ends[j] - firsts[j]
+            taller = height
+            for p in range(firsts[j], ends[j]):
+                if seen[rows[p]] != first:
+                    seen[rows[p]], found[cython.cast(cython.int, taller)] = first, rows[p]
+                    taller += 1.0
+            more = taller * taller * (j + 1 - first) - height * height * (j - first)
+            if j > first and (taller == height + length or more > speed * length * length):
+                break
+            j, height, looped = j + 1, taller, looped + length * length
+        if looped > height * height * ((j - first) / speed + overhead):
+            runs.append((first, j, np.sort(found[: cython.cast(cython.int, height)])))
+        first = j
+    return runs
+
+
+def fill(
+    rows: Ints, values: Doubles, weights: Doubles, columns: Ints, firsts: Ints, ends: Ints,
+    row_starts: Ints, panel_rows: Ints, widths: Ints, panels: DoublesOut, squares: DoublesOut,
+) -> None:  # fmt: skip
+    """Copies the columns, times the roots of their weights, and adds up each row's squares."""
+    local: IntsOut = np.empty(len(squares), np.intc)
+    j: cython.Py_ssize_t = 0
+    offset: cython.Py_ssize_t = 0
+    for panel in range(len(widths)):
+        for p in range(row_starts[panel], row_starts[panel + 1]):
+            local[panel_rows[p]] = p - row_starts[panel]
+        for _ in range(widths[panel]):
+            root = sqrt(weights[columns[j]])
+            for p in range(firsts[j], ends[j]):
+                value = panels[offset + local[rows[p]]] = root * values[p]
+                squares[rows[p]] += value * value
+            j, offset = j + 1, offset + row_starts[panel + 1] - row_starts[panel]
