@@ -5,12 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.sparse as sp
 
-from densebench.ipm.plan import Plan, choose_plan, dual_handicap, floor_of
+from densebench.ipm.form import Form
 from densebench.linalg.backend import Backend
 from densebench.linalg.gram import GramFactor
 from densebench.linalg.symbolic import dense_size
 from densebench.lp.model import LP, Indices
-from densebench.planning.dense_rules import dense_columns
+from densebench.planning.plan import choose_plan
+from densebench.planning.search import Option, dense_columns
 from densebench.presolve import NoOptimum, simplified
 from densebench.report.table import Table
 from densebench.settings import Settings
@@ -32,11 +33,13 @@ def examine(lp: LP, backend: type[Backend]) -> Anatomy:
     settings, plan, doubt = Settings(backend=backend.name).resolved(), None, ""
     try:
         if (reduced := simplified(lp.minimised(), "full")).lp.n:
-            plan = choose_plan(reduced, settings)
+            plan = choose_plan(reduced, settings, Form)
     except NoOptimum as reason:
         doubt = f"Presolve stopped, since {reason}. `densebench solve` looks for a proof."
     A = plan.form.A if plan else sp.csc_array((0, 0))
-    after = f"after presolve, {'as the dual' if plan and plan.name == 'dual' else 'with slacks'}"
+    after = (
+        f"after presolve, {'as the dual' if plan and plan.chosen.form == 'dual' else 'with slacks'}"
+    )
     stages = {"as read": lp.A} | ({} if doubt else {after: A})
     sizes = [[name, *map(str, (*matrix.shape, matrix.nnz))] for name, matrix in stages.items()]
     lengths, names = np.diff(lp.A.indptr), lp.named().column_names
@@ -51,18 +54,20 @@ def examine(lp: LP, backend: type[Backend]) -> Anatomy:
     if not plan:
         return Anatomy(tables, doubt or "Presolve solves this LP, so any method will do.", A, {})
 
-    forms = [_form_row(name, reduced.lp, plan) for name in ("primal", "dual")]
+    forms = [_option_row(option, option is plan.chosen) for option in plan.options]
     header = ["form", "rows", "columns", "split off", "ms an iteration"]
-    tables.append(Table("", "Predicted cost of each form", header, forms))
+    tables.append(Table("", "Predicted cost of each form and split", header, forms))
     rules = {rule: dense_columns(A, rule, backend) for rule in ("none", "paper")}
-    rules["auto"] = plan.split.dense
+    rules["auto"] = plan.dense
     predicted = {rule: _predict(without(A, dense), backend) for rule, dense in rules.items()}
     rows = [
         [f"--dense {rule}", str(len(rules[rule])), f"{bound}{nonzeros}", f"{bound}{flops:.3g}"]
         for rule, (nonzeros, flops, bound) in predicted.items()
     ]
     header = ["rule", "columns split off", "nonzeros", "flops"]
-    tables.append(Table("", f"Predicted Cholesky factor, in the {plan.name} form", header, rows))
+    tables.append(
+        Table("", f"Predicted Cholesky factor, in the {plan.chosen.form} form", header, rows)
+    )
     advice = (
         "As auto does here, use --dense none: splitting would save too little to repay its cost."
     )
@@ -72,24 +77,17 @@ def examine(lp: LP, backend: type[Backend]) -> Anatomy:
             f"Use --method mod --dense auto. Splitting off {k} column(s) divides the flops of a "
             f"factorisation by {predicted['none'][2]}{saving:,.1f}."
         )
-    if plan.name == "dual":
+    if plan.chosen.form == "dual":
         advice = f"Solve the dual (--form dual), as auto does here. {advice}"
     return Anatomy(tables, advice, A, rules)
 
 
-def _form_row(name: str, lp: LP, chosen: Plan) -> list[str]:
+def _option_row(option: Option, chosen: bool) -> list[str]:
     """The figures that the choice was made by."""
-    weight = {"primal": 1.0, "dual": dual_handicap(lp)}
-    split = chosen.split if name == chosen.name else chosen.rejected
-    if split and split.factor:
-        shape, cost = split.shape, f"{1e3 * weight[name] * split.seconds:,.1f}"
-    else:
-        shape = floor_of(lp, name, "auto")
-        least = weight[name] * shape.seconds()
-        ruled_out = split or least >= weight[chosen.name] * chosen.split.seconds
-        cost = f"at least {1e3 * least:,.1f}" if ruled_out else "not worth analysing"
-    sizes = shape.m, len(shape.lengths), np.count_nonzero(shape.lengths > shape.cut)
-    return [name + " (chosen)" * (name == chosen.name), *map(str, sizes), cost]
+    split, cost = option.split, f"{'at least ' * bool(option.left)}{option.time / 1e6:,.1f}"
+    sizes = split.m, len(split.lengths), np.count_nonzero(split.is_dense)
+    cost = cost if np.isfinite(option.time) else "too large for memory"
+    return [option.form + " (chosen)" * chosen, *map(str, sizes), cost]
 
 
 def without(A: sp.csc_array, columns: Indices) -> sp.csc_array:

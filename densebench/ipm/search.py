@@ -11,7 +11,6 @@ from densebench.ipm.form import Form
 from densebench.ipm.loop import iterate
 from densebench.ipm.monitor import UNTIMED, Monitor
 from densebench.ipm.phases import MAIN, Phase
-from densebench.ipm.plan import Plan, choose_plan
 from densebench.ipm.result import Dimensions
 from densebench.ipm.standard_form import StandardForm
 from densebench.linalg.analysis import WithAnalysis
@@ -19,7 +18,8 @@ from densebench.linalg.backend import Breakdown
 from densebench.linalg.choice import choose_backend
 from densebench.linalg.symbolic import FactorSize
 from densebench.lp.model import Vector
-from densebench.planning.dense_rules import dense_columns
+from densebench.planning.plan import Plan, choose_plan
+from densebench.planning.search import dense_columns
 from densebench.presolve import Presolved, simplified
 from densebench.presolve.driver import undo
 from densebench.settings import Settings
@@ -76,20 +76,19 @@ class Search:
         monitor.check_limits()
         with monitor.timing("setup"):
             splitting = settings if self.strategy.splits else replace(settings, dense="none")
-            plan = choose_plan(reduced, splitting, monitor.timing)
+            kind = StandardForm if settings.iteration == "plain" else Form
+            plan = choose_plan(reduced, splitting, kind, monitor.timing)
             if own_lp:
                 self._announce(plan)
             if issubclass(self.strategy, SparseFactorStrategy):  # known before a costly ordering
-                monitor.foresee(plan.split.shape.clique.flops)
-            A = WithAnalysis.of(
-                plan.form.A, plan.split.factor.analysis if plan.split.factor else None
-            )
-            strategy = self.strategy(A, plan.split.dense, settings)
+                monitor.foresee(plan.chosen.split.clique.flops)
+            A = WithAnalysis.of(plan.form.A, plan.chosen.analysis)
+            strategy = self.strategy(A, plan.dense, settings)
             monitor.foresee(strategy.size.flops if strategy.size else 0.0)
             equations = NormalEquations(plan.form.A, strategy)
         if own_lp:
             self.size = self.size or strategy.size
-        monitor.on_dual = plan.name == "dual"
+        monitor.on_dual = plan.chosen.form == "dual"
         form, restores = plan.form, plan.reduced.restores
 
         def way_back(x: Vector, y: Vector) -> tuple[Vector, Vector]:
@@ -147,7 +146,7 @@ class Search:
             0, 0, 0, 0, 0, "dual" if self.settings.form == "dual" else "primal"
         )
         if plan:
-            A, dense = plan.form.A, plan.split.dense
+            A, dense = plan.form.A, plan.dense
             if not self.strategy.splits:  # it is not charged for choosing columns
                 with self.monitor.timing(UNTIMED):
                     dense = dense_columns(
@@ -159,6 +158,6 @@ class Search:
                 A.nnz,
                 len(dense),
                 int(np.diff(A.indptr)[dense].sum()),
-                plan.name,
+                plan.chosen.form,
             )
         self.monitor.report(self.dimensions)

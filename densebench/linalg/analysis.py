@@ -21,7 +21,7 @@ from densebench.linalg.signals import handlers_kept
 from densebench.linalg.symbolic import Cliques, Tree, dense_size, pair_count, size_from_counts
 from densebench.loops.symbolic import subtree_maxima
 from densebench.lp import inputs
-from densebench.lp.sparse import ints, row_lengths, submatrix
+from densebench.lp.sparse import ints, multiples, row_lengths, submatrix, with_values
 
 HEAD_COUNT = 80  # a longer column of the factor is computed faster by BLAS
 MEETING = 24  # so is a row with this many columns of B that have this many entries
@@ -37,27 +37,26 @@ LONG_COLUMN = 5.0  # times √rows: the rows of a column this long come last in 
 DISSECTION_FLOPS_PER_ENTRY = 1200
 
 
-class Analysis:
-    """In minimum-degree order."""
+class Pattern:
+    """What is known of the Gram matrix before its rows are ordered."""
 
-    def __init__(self, B: sp.csc_array, backend: type[Backend]) -> None:
+    def __init__(self, B: sp.csc_array) -> None:
         longest = dense_size(int(np.diff(B.indptr).max(initial=0))).nonzeros
         require_memory(BYTES_PER_NONZERO * longest, f"a factor of {longest:,} nonzeros")
-        self.B, self.backend, self.leaves = B, backend, Leaves(B)
+        self.B, self.leaves = B, Leaves(B)
         core = self.leaves.core
         self.block_rows, self.block_columns = _dense_block(core)
-        self._others = np.delete(np.arange(core.shape[0]), self.block_rows)
-        outside = submatrix(core, self._others)
-        # The loop needs the columns that reach outside the block, and one for the block's clique.
-        self.looped = np.ones(core.shape[1], dtype=bool)
-        self.looped[self.block_columns] = np.diff(outside.indptr)[self.block_columns] > 0
-        size = len(self.block_rows)
-        clique = sp.csc_array((np.zeros(size), self.block_rows, [0, size]), (core.shape[0], 1))
-        self.loop_matrix = sp.hstack([submatrix(core, None, self.looped), clique], format="csc")
-        self.cliques, self._lower = Cliques(self.loop_matrix), Cliques(outside).lower()
-        self.pairs = pair_count(outside if len(self.block_columns) else core)
-        self._crowded = row_lengths(core, np.diff(outside.indptr) >= MEETING) >= MEETING
-        self._use(self._ordered(dissect=False))
+        self.other_rows = np.delete(np.arange(core.shape[0]), self.block_rows)
+        outside = submatrix(core, self.other_rows)
+        self.lengths, self.pairs = np.diff(outside.indptr), pair_count(core)
+        # Long columns with the same rows, as in a full block, add nothing to the first of them.
+        alike = multiples(with_values(outside, np.ones(outside.nnz)), MEETING)[0]
+        self.graph = Cliques(submatrix(outside, None, alike == np.arange(len(alike))))
+
+    @property
+    def entries(self) -> int:
+        """Of the lower triangle, without the leaves."""
+        return self.graph.entries + dense_size(len(self.block_rows)).nonzeros
 
     @cached_property
     def block(self) -> Block | None:
@@ -65,9 +64,34 @@ class Analysis:
             return None
         return Block.of(self.leaves.core, self.block_rows, self.block_columns)
 
+
+class Analysis:
+    """The order of the rows, by minimum degree, and the size of the factor in that order."""
+
+    def __init__(self, pattern: Pattern, backend: type[Backend]) -> None:
+        self.pattern, self.backend, self.leaves = pattern, backend, pattern.leaves
+        core, size = self.leaves.core, len(pattern.block_rows)
+        # The loop needs the columns that reach outside the block, and one for the block's clique.
+        self.looped = np.ones(core.shape[1], dtype=bool)
+        self.looped[pattern.block_columns] = pattern.lengths[pattern.block_columns] > 0
+        clique = sp.csc_array((np.zeros(size), pattern.block_rows, [0, size]), (core.shape[0], 1))
+        self.loop_matrix = sp.hstack([submatrix(core, None, self.looped), clique], format="csc")
+        self.cliques = Cliques(self.loop_matrix)
+        self._crowded = row_lengths(core, pattern.lengths >= MEETING) >= MEETING
+        self._use(self._ordered(dissect=False))
+
+    @property
+    def looped_pairs(self) -> float:
+        """About how many products of B's entries are left to the loop."""
+        pattern, core = self.pattern, self.leaves.core
+        lengths = np.diff(core.indptr)
+        for_blas = np.diff(submatrix(core, self._crowded).indptr) * (lengths >= MEETING)
+        for_blas[pattern.block_columns] = (lengths - pattern.lengths)[pattern.block_columns]
+        return float((np.square(lengths, dtype=float) - np.square(for_blas, dtype=float)).sum()) / 2
+
     def dissection_could_pay(self) -> bool:
-        avoidable = self.size.flops - dense_size(len(self.block_rows)).flops
-        return avoidable > DISSECTION_FLOPS_PER_ENTRY * self._lower.nnz > 0
+        avoidable = self.size.flops - dense_size(len(self.pattern.block_rows)).flops
+        return avoidable > DISSECTION_FLOPS_PER_ENTRY * self.pattern.graph.entries > 0
 
     def dissected(self, force: bool) -> "Analysis":
         """In the order of a nested dissection, if that is the better one."""
@@ -76,16 +100,17 @@ class Analysis:
         return other if force or other.size.flops < self.size.flops else self
 
     def _ordered(self, dissect: bool) -> Tree:
-        others = self._others
+        others = self.pattern.other_rows
         if len(others) > 1:
+            lower = self.pattern.graph.lower()
             with handlers_kept() if dissect else nullcontext():
-                order = self.backend.ordering(self._lower, dissect)
-            others = others[self.backend.ordering(self._lower, False) if order is None else order]
-        return self.cliques.tree(np.append(others, self.block_rows))
+                order = self.backend.ordering(lower, dissect)
+            others = others[self.backend.ordering(lower, False) if order is None else order]
+        return self.cliques.tree(np.append(others, self.pattern.block_rows))
 
     def _use(self, tree: Tree) -> None:
         in_block = np.zeros(len(tree.order), dtype=np.int8)
-        in_block[self.block_rows] = 1
+        in_block[self.pattern.block_rows] = 1
         in_block = in_block[tree.order]
         for_blas = (tree.counts > HEAD_COUNT) | self._crowded[tree.order]
         in_tail = subtree_maxima(tree.parent, ints(for_blas)) > 0
@@ -135,7 +160,7 @@ def analysis_of(B: sp.csc_array, backend: type[Backend]) -> Analysis:
     known = B.analysis if isinstance(B, WithAnalysis) else None
     parts = ("shape", "indptr", "indices", "data")
     if known and known.backend is backend:
-        pairs = ((getattr(B, part), getattr(known.B, part)) for part in parts)
+        pairs = ((getattr(B, part), getattr(known.pattern.B, part)) for part in parts)
         if all(ours is theirs or np.array_equal(ours, theirs) for ours, theirs in pairs):
             return known
-    return Analysis(inputs.matrix("B", B, 0), backend)
+    return Analysis(Pattern(inputs.matrix("B", B, 0)), backend)

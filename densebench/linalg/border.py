@@ -7,7 +7,7 @@ from densebench.linalg.gram import GramFactor
 from densebench.linalg.memory import require_memory
 from densebench.linalg.tall import Tall
 from densebench.loops import border as loops
-from densebench.lp.model import Indices, Vector
+from densebench.lp.model import Indices, Mask, Vector
 from densebench.lp.sparse import Ints, arrays, ints, multiples, submatrix
 
 SPARSE_COST = 4  # of an entry in a sparse row, in entries of a full one
@@ -47,17 +47,39 @@ class Border:
         parts = G[:sparse], self._columns, self._row_starts
         return Tall(block, self._full, sp.csr_array(parts, shape=(len(factor.order), width)))
 
+    def work(self) -> dict[str, float]:
+        """Of one `solve` with no further rows, in the units of planning/cost.py."""
+        factor, (starts, rows, _) = self._factor, arrays(self._D)
+        lengths, full = self._row_lengths(starts, ints(factor.position)[rows], self.k)
+        sparse, analysis = lengths[~full].astype(float), factor.analysis
+        below = np.append(
+            np.diff(factor.below_leaves[0]), analysis.tree.counts[: analysis.head_rows]
+        )
+        return {
+            "G entries": sparse.sum() + self.k * full.sum(),
+            "G sparse entries": sparse.sum(),
+            "G sparse pairs": sparse.dot(sparse) / 2,
+            "G solves": np.where(full, float(self.k), lengths)[: len(below)].dot(below + 1.0),
+            "G flops": self.k * (2.0 * analysis.tail_size.nonzeros + self.k * full.sum()),
+        }
+
+    def _row_lengths(self, starts: Ints, rows: Ints, width: int) -> tuple[Ints, Mask]:
+        """The nonzeros in each row of G, and which rows are held in full."""
+        m = len(self._factor.order)
+        lengths = loops.reach(starts, rows, self._parent, m)
+        full = SPARSE_COST * lengths > width
+        full[self._factor.tail_start :] = True
+        full |= m * width <= SPARSE_COST * (m + lengths[~full].sum()) + width * full.sum()
+        return lengths, full
+
     def _lay_out(self, extra_rows: Indices) -> None:
         """The sparse rows of G come first in one array, and then the full ones."""
         factor, d, (starts, rows, values) = self._factor, len(extra_rows), arrays(self._D)
-        m, width, self._extra_rows = len(factor.order), self.k + d, extra_rows
+        width, self._extra_rows = self.k + d, extra_rows
         self._starts = ints(np.append(starts, starts[-1] + np.arange(1, d + 1)))
         self._values = np.append(values, np.ones(d))
         rows = ints(factor.position)[np.append(rows, extra_rows) if d else rows]
-        lengths = loops.reach(self._starts, rows, self._parent, m)
-        full = SPARSE_COST * lengths > width
-        full[factor.tail_start :] = True
-        full |= m * width <= SPARSE_COST * (m + lengths[~full].sum()) + width * full.sum()
+        lengths, full = self._row_lengths(self._starts, rows, width)
         self._full, lengths[full] = np.flatnonzero(full), 0
         size = int(lengths.sum()) + len(self._full) * width
         require_memory(8.0 * COPIES * size, f"a block of {width} dense columns")

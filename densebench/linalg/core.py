@@ -27,11 +27,11 @@ class Core:
         self.pivots, self.scales = np.empty(m), np.empty(head)
 
         in_block = np.zeros(len(analysis.looped), dtype=bool)
-        in_block[analysis.block_columns] = True
+        in_block[analysis.pattern.block_columns] = True
         in_block = np.append(in_block[analysis.looped], True)  # the last column is its clique
         self._of_B = Gathered.of(B, ~in_block, head, m)
         self._of_L = Gathered.of(self.below, True, head, m)
-        block_ends = panels.ends_before(*B[:2], m - len(analysis.block_rows))
+        block_ends = panels.ends_before(*B[:2], m - len(analysis.pattern.block_rows))
         self._B = cholesky.Columns(*B, np.where(in_block, block_ends, self._of_B.loop_ends), m)
         self._L = cholesky.Columns(*self.below, self._of_L.loop_ends, m)
         if head < m:
@@ -41,7 +41,11 @@ class Core:
     def factorize(self, weights: Vector, added: Vector, shift: float) -> Mask:
         """Returns which pivots broke down, and were made huge."""
         analysis, m = self._analysis, len(added)
-        block = analysis.block.gram(weights) if analysis.block else np.empty((0, 0), order="F")
+        block = (
+            analysis.pattern.block.gram(weights)
+            if analysis.pattern.block
+            else np.empty((0, 0), order="F")
+        )
         weights = np.append(weights[analysis.looped], 0.0)
         diagonal, broken = np.zeros(m), np.zeros(m, dtype=bool)
         gram = cholesky.Gram(self._B, weights, added, block, shift, HUGE_PIVOT, diagonal, broken)

@@ -63,7 +63,7 @@ class GramFactor:
 
         A pivot that breaks down all the same is made huge, and its row is listed in `broken`.
         """
-        (m, n), core, count = self.analysis.B.shape, self.core, self.leaf_rows
+        (m, n), core, count = self.analysis.pattern.B.shape, self.core, self.leaf_rows
         weights, diagonal = _sized("weights", weights, n, 1), _sized("diagonal", diagonal, m, 1)
         self.factorizations += 1
         pivots, ratios, weights = self.analysis.leaves.eliminate(weights, diagonal)

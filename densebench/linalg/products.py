@@ -23,7 +23,7 @@ class Products:
         rows, columns = outline(A)
         entries = len(rows) * len(columns)
         if len(columns) >= MIN_COLUMNS and entries >= max(MIN_ENTRIES, MIN_SHARE * A.nnz):
-            shared = analysis.block if analysis and analysis.leaves.core is A else None
+            shared = analysis.pattern.block if analysis and analysis.leaves.core is A else None
             same = shared and (len(shared.is_loose), len(shared.columns)) == (
                 len(rows),
                 len(columns),

@@ -7,13 +7,16 @@ from densebench.linalg.basis import is_small
 from densebench.linalg.tall import Tall
 from densebench.lp.model import Vector
 
+BLOCK = 64  # with no workspace for this many columns, LAPACK takes them one at a time
+
 
 class SymmetricSolver:
     """Bunch–Kaufman LDLᵀ of a symmetric matrix, definite or not."""
 
     def __init__(self, matrix: Vector) -> None:
         self._scale = 1.0 / np.sqrt(np.maximum(np.abs(matrix.diagonal()), 1.0))
-        self._factor, self._pivots, singular = dsytrf(matrix * np.outer(self._scale, self._scale))
+        scaled = matrix * np.outer(self._scale, self._scale)
+        self._factor, self._pivots, singular = dsytrf(scaled, lwork=BLOCK * len(matrix) + 1)
         if singular:  # rounding cancelled a pivot: give it the size of that rounding
             alone = np.flatnonzero((self._factor.diagonal() == 0.0) & (self._pivots > 0))
             self._factor[alone, alone] = np.finfo(float).eps

@@ -1,6 +1,7 @@
 """The pattern and the size of a Cholesky factor, known before any of it is computed."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import scipy.sparse as sp
@@ -61,13 +62,23 @@ class Cliques:
     """The pattern of B Bᵀ, in which each column of B joins all its rows."""
 
     def __init__(self, B: sp.csc_array) -> None:
-        self.m, self.n = B.shape
+        (self.m, self.n), self.pairs = B.shape, pair_count(B)
         by_row = sp.csc_array((np.ones(B.nnz, bool), B.indices, B.indptr), shape=B.shape).tocsr()
         self.by_column, self.by_row = arrays(B)[:2], (ints(by_row.indptr), ints(by_row.indices))
 
-    def lower(self) -> sp.csc_array:
+    @cached_property
+    def _ends(self) -> np.ndarray:
         ends = np.zeros(self.m + 1, dtype=np.longlong)
         loops.lower_pattern(*self.by_column, *self.by_row, ends[1:], ints([]))
+        return ends
+
+    @property
+    def entries(self) -> int:
+        """Of the lower triangle."""
+        return int(self._ends[-1])
+
+    def lower(self) -> sp.csc_array:
+        ends = self._ends
         require_memory(PATTERN_BYTES * ends[-1], f"a matrix of {ends[-1]:,} nonzeros")
         require_short_indices(ends[-1])
         found = np.empty(ends[-1], dtype=np.intc)

@@ -1,123 +1,91 @@
-"""The predicted seconds of an iteration, for choosing the dense columns and the form.
+"""The predicted time of an iteration, and of the steps that find it out.
 
-The constants are fitted to measured iterations by benchmarks/cost_model.py. Only ratios matter, so
-they hold on other machines, and the choice never depends on a clock.
+An iteration's work is counted in stages. No stage counts more of anything than a later one does, so
+each gives a lower bound. The prices are fitted by benchmarks/cost_model.py. Only their ratios
+matter, so they hold on other machines, and the choice never depends on a clock.
 """
 
-from dataclasses import dataclass
-
-import numpy as np
-
-from densebench.linalg.analysis import BLOCK_COLUMNS
-from densebench.linalg.block import SHORTEST
-from densebench.linalg.border import SPARSE_COST
-from densebench.linalg.gram import GramFactor
+from densebench.linalg.analysis import BLOCK_COLUMNS, MEETING, Analysis, Pattern
+from densebench.linalg.border import Border
 from densebench.linalg.symbolic import FactorSize, dense_size
-from densebench.lp.model import Indices
+from densebench.planning.splits import Split
 
-# Nanoseconds for each unit of work.
+Work = dict[str, float]
+
+# Nanoseconds for each unit of an iteration's work.
 PRICES = {
-    "iteration": 7e5,
-    "columns": 110.0,
-    "rows": 50.0,
-    "entries": 20.0,
-    "block entries": 9.0,
-    "pairs": 1.3,  # of entries in a column
-    "block pairs": 0.05,
-    "head entries": 11.0,
-    "head flops": 0.22,
-    "tail rows": 2200.0,  # of a tail that goes to the back end
-    "tail entries": 15.0,
-    "tail flops": 0.017,  # in minimum-degree order, which dissection then tends to halve
-    "G rows": 150.0,  # any split adds passes to each solve, and steps of refinement
-    "G entries": 6.0,  # with a sparse one counted SPARSE_COST times
-    "G solves": 0.15,  # columns of G, times the entries of L that they meet
-    "G flops": 0.04,
-    "G columns": 6e4,  # each adds a step to every solve
-    "G cubed": 6.0,  # CG takes up to k + d steps, each with products of that order
+    "iteration": 6.6e5,
+    "columns": 77.0,
+    "free columns": 97.0,  # they cost accuracy, and so steps of refinement
+    "rows": 45.0,
+    "entries": 25.0,
+    "block entries": 9.5,
+    "pairs": 0.86,  # of entries in a column, that a loop multiplies
+    "block pairs": 0.018,
+    "factor entries": 17.0,
+    "factor flops": 0.013,  # in minimum-degree order, which dissection then tends to halve
+    "head flops": 0.21,
+    "G rows": 130.0,  # any split adds passes to each solve, and steps of refinement
+    "G entries": 11.0,
+    "G sparse entries": 34.0,
+    "G sparse pairs": 0.73,
+    "G solves": 0.37,  # products in L⁻¹V, before the tail
+    "G flops": 0.046,
+    "G cubed": 0.2,
 }
-# Building a form, and ordering and counting its factor, takes this many nanoseconds for each row,
-# each entry and each pair of entries.
-ANALYSIS_PRICES = 3e3, 100.0, 60.0
-# An analysis is made if it pays within this many iterations. A floor is seldom reached, so what is
-# known only by that must pay sooner.
-PAYBACK, PAYBACK_FROM_FLOOR = 20, 6
+# Nanoseconds for the steps of the search itself, on each row and column and on each entry.
+STEP = 5e5  # whatever its size
+LEAST_LOOK = 3 * STEP  # at an option: build its form, find its leaves, and order it
+FORM_PRICES, LEAVES_PRICES, ORDER_PRICES = (150.0, 25.0), (30.0, 8.0), (270.0, 60.0)
+COUNT_PRICE = 0.7  # for each pair of entries, to count the pattern of S Sᵀ
 
 
-@dataclass(frozen=True)
-class Shape:
-    """All that is known of a split before its factor is analysed."""
-
-    m: int
-    lengths: Indices
-    cut: float  # the columns that are longer than this are dense
-
-    @property
-    def clique(self) -> FactorSize:
-        """The factor of the longest sparse column alone."""
-        return dense_size(int(self.lengths[self.lengths <= self.cut].max(initial=0)))
-
-    def work(self, factor: GramFactor | None = None) -> dict[str, float]:
-        """With no factor, about the least that it can be."""
-        m, lengths = max(self.m, 1), self.lengths
-        dense, sparse = lengths[lengths > self.cut], lengths[lengths <= self.cut]
-        k, pairs, block_pairs = len(dense), self._pairs(), 0.0
-        head, tail, tail_rows, sparse_tail = FactorSize(m, 0.0), self.clique, 0, 0
-        if factor:
-            analysis = factor.analysis
-            pairs, tail, tail_rows = analysis.pairs, analysis.tail_size, analysis.tail_rows
-            block_pairs = len(analysis.block_rows) ** 2 * len(analysis.block_columns) / 2
-            head = FactorSize(factor.size.nonzeros - tail.nonzeros, analysis.head_size.flops)
-            sparse_tail = tail_rows
-        elif len(long := _longest(sparse)):
-            block_pairs = np.square(long, dtype=float).sum() / 2
-            pairs -= block_pairs
-        # G is taken to fill in as the head of L does.
-        share = min(1.0, SPARSE_COST * dense.sum() * np.sqrt(head.nonzeros / m) / max(k * m, 1))
-        entries, in_block = k * (tail_rows + share * (m - tail_rows)), _longest(lengths).sum()
-        return {
-            "iteration": 1,
-            "columns": len(lengths),
-            "rows": m,
-            "entries": lengths.sum() - in_block,
-            "block entries": in_block,
-            "pairs": pairs,
-            "block pairs": block_pairs,
-            "head entries": head.nonzeros,
-            "head flops": head.flops,
-            "tail rows": sparse_tail,
-            "tail entries": tail.nonzeros,
-            "tail flops": tail.flops,
-            "G rows": m * (k > 0),
-            "G entries": entries,
-            "G solves": k * (tail.nonzeros + share * head.nonzeros),
-            "G flops": k * entries,
-            "G columns": k,
-            "G cubed": float(k) ** 3,
-        }
-
-    def seconds(self, factor: GramFactor | None = None) -> float:
-        return 1e-9 * sum(PRICES[name] * amount for name, amount in self.work(factor).items())
-
-    def could_beat(self, seconds: float) -> bool:
-        """Whether it is worth analysing, with only its floor known."""
-        return self.seconds() + self.analysis_seconds() / PAYBACK_FROM_FLOOR < seconds
-
-    def could_beat_from(self, seconds: float, denser: "Shape", factor: GramFactor) -> bool:
-        """The same, from the factor of a split with more dense columns. Their cliques add to it."""
-        added = min(self._pairs() - denser._pairs(), self.m**2 / 2 - factor.size.nonzeros)
-        expected = self.seconds(factor) + 1e-9 * PRICES["tail entries"] * max(added, 0.0)
-        return expected + self.analysis_seconds() / PAYBACK < seconds
-
-    def analysis_seconds(self) -> float:
-        pairs = min(self._pairs(), self.m**2 / 2)
-        return 1e-9 * float(np.dot(ANALYSIS_PRICES, [self.m, self.lengths.sum(), pairs]))
-
-    def _pairs(self) -> float:
-        return float(np.square(self.lengths[self.lengths <= self.cut], dtype=float).sum()) / 2
+def nanoseconds(work: Work) -> float:
+    return sum(PRICES[name] * amount for name, amount in work.items())
 
 
-def _longest(lengths: Indices) -> Indices:
-    """Of the columns that could form a dense block."""
-    long = lengths[lengths > max(lengths.max(initial=0) / 2, SHORTEST)]
-    return long if len(long) >= BLOCK_COLUMNS else long[:0]
+def from_lengths(split: Split, free: int) -> Work:
+    """The factor holds the longest sparse column's clique, and G is no sparser than V."""
+    m, lengths, dense = split.m, split.lengths, split.lengths[split.is_dense]
+    long = lengths[lengths > max(lengths.max(initial=0) / 2, MEETING)]
+    in_block, k = long.sum() * (len(long) >= BLOCK_COLUMNS), len(dense)
+    return _factor(split.clique) | {
+        "iteration": 1,
+        "columns": len(lengths),
+        "free columns": free,
+        "rows": m,
+        "entries": lengths.sum() - in_block,
+        "block entries": in_block,
+        "G rows": m * (k > 0),
+        "G entries": dense.sum(),
+        "G cubed": float(k) ** 3,
+    }
+
+
+def from_pattern(work: Work, pattern: Pattern) -> Work:
+    """The factor holds the pattern, and takes the fewest flops if its columns are all as long."""
+    entries = pattern.entries
+    spread = FactorSize(entries, entries**2 / max(pattern.leaves.core.shape[0], 1))
+    least = {name: max(work[name], amount) for name, amount in _factor(spread).items()}
+    return work | least | {"block pairs": pattern.pairs}
+
+
+def from_analysis(work: Work, analysis: Analysis, border: Border | None) -> Work:
+    work = work | _factor(analysis.size)
+    work |= {"pairs": analysis.looped_pairs, "head flops": analysis.head_size.flops}
+    return work | (border.work() if border else {})
+
+
+def _factor(size: FactorSize) -> Work:
+    return {"factor entries": size.nonzeros, "factor flops": size.flops}
+
+
+def step(prices: tuple[float, float], lines: float, entries: float) -> float:
+    return STEP + prices[0] * lines + prices[1] * entries
+
+
+def at_most(m: int, n: int) -> float:
+    """What any choice could save in an iteration: its work on a full matrix of this size."""
+    size, entries = dense_size(m), m * n
+    work = {"columns": n, "entries": entries, "pairs": entries * m / 2}
+    return nanoseconds(work | {"factor entries": size.nonzeros, "head flops": size.flops})

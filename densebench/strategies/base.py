@@ -47,7 +47,7 @@ class Strategy(ABC):
         known = A.analysis if isinstance(A, WithAnalysis) else None
         shared = known and type(self).__module__.startswith(__package__)  # a user may change S
         self.S: sp.csc_array = WithAnalysis.of(
-            known.B if known and shared else A[:, self.sparse], known
+            known.pattern.B if known and shared else A[:, self.sparse], known
         )
         self.sparse_D: sp.csc_array = A[:, dense]
         self.factor: GramFactor | None = None

@@ -18,6 +18,7 @@ from densebench.lp.model import Vector
 from densebench.strategies.lifted import StrategyWithW
 
 CG_TOLERANCE = 1e-14
+CG_STEPS = 3  # more are needed only where rounding has spoiled W, and then they do not help
 
 
 class Mod(StrategyWithW):
@@ -42,6 +43,6 @@ class Mod(StrategyWithW):
         if not self.k:
             return self.factor.backward(u)
         inside = self.basis.coordinates(u)
-        v, steps = conjugate_gradients(self.W, inside, self.small.solve, CG_TOLERANCE, len(inside))
+        v, steps = conjugate_gradients(self.W, inside, self.small.solve, CG_TOLERANCE, CG_STEPS)
         self.cg_steps += steps
         return self.factor.backward(self.basis.replaced(u, inside, v))

@@ -124,7 +124,7 @@ def test_every_division_into_head_and_tail_is_exact(
 def test_a_dense_block_goes_to_blas(backend, shape):
     B, held = BLOCKS[shape]
     assert_exact(B, factor := GramFactor(B, choose_backend(backend)))
-    assert factor.analysis.block.values.shape == held
+    assert factor.analysis.pattern.block.values.shape == held
 
 
 def test_bad_input_never_reaches_a_loop():

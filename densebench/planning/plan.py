@@ -1,0 +1,86 @@
+"""What the method will work on: the LP or its dual, and which of its columns are dense."""
+
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from densebench.linalg.choice import choose_backend
+from densebench.lp.model import LP, Indices
+from densebench.lp.sparse import multiples, row_lengths
+from densebench.planning import cost
+from densebench.planning.search import PAYBACK, Option, options_for, search
+from densebench.planning.splits import MIN_LENGTH, splits
+from densebench.presolve import Presolved, independent
+from densebench.presolve.driver import dual_of
+from densebench.presolve.dual import signed
+from densebench.settings import Settings
+
+Timer = Callable[[str], AbstractContextManager[object]]
+
+
+@dataclass(frozen=True)
+class Plan:
+    reduced: Presolved
+    form: Any  # whatever the caller makes of an LP, with its matrix as `A`
+    chosen: Option
+    options: list[Option]  # all that were considered
+
+    @property
+    def dense(self) -> Indices:
+        return np.flatnonzero(self.chosen.split.is_dense)
+
+
+def choose_plan(
+    reduced: Presolved,
+    settings: Settings,
+    make_form: Callable[[LP], Any],
+    timer: Timer = nullcontext,
+) -> Plan:
+    lp, backend, level = reduced.lp, choose_backend(settings.backend), str(settings.presolve)
+    names, rule = (
+        ["primal", "dual"] if settings.form == "auto" else [str(settings.form)],
+        settings.dense,
+    )
+    if "primal" in names and PAYBACK * cost.at_most(lp.m, lp.m + lp.n) < cost.LEAST_LOOK:
+        names, rule = ["primal"], "none" if rule == "auto" else rule  # no search could pay
+    if not np.isfinite(np.concatenate([lp.lower, lp.upper, lp.row_lower, lp.row_upper])).any():
+        names = ["primal"]  # the dual would have no column
+
+    @cache
+    def built(name: str) -> tuple[Presolved, Any]:
+        """Dependent rows go only now, since those of one form do the other no harm."""
+        with timer("presolve"):
+            own = independent(
+                dual_of(reduced, level) if name == "dual" else reduced, backend, level
+            )
+        return own, make_form(own.lp)
+
+    free = {"primal": np.isinf(lp.lower) & np.isinf(lp.upper), "dual": lp.row_lower == lp.row_upper}
+    if len(names) == 1:
+        options = options_for(names[0], built(names[0])[1].A, rule, free[names[0]].sum())
+    else:
+        options = [
+            Option.of(name, split, free[name].sum(), built=False)
+            for name in names
+            for split in splits(*_outline(lp, name), rule)
+        ]
+    chosen, options = search(options, lambda name: built(name)[1].A, rule, backend)
+    return Plan(*built(chosen.form), chosen, options)
+
+
+def _outline(lp: LP, name: str) -> tuple[int, Indices]:
+    """The rows of a form and the lengths of its columns, without building it."""
+    if name == "primal":
+        m, lengths, ones = lp.m, np.diff(lp.A.indptr), np.count_nonzero(lp.row_lower < lp.row_upper)
+    else:
+        ranged = np.isfinite(lp.row_upper - lp.row_lower) & (lp.row_lower < lp.row_upper)
+        # Presolve takes the columns with one entry, and the multiples, out of the dual's rows.
+        kept = (np.diff(lp.A.indptr) > 1) | ~np.logical_or(*signed(lp))
+        kept &= multiples(lp.A, MIN_LENGTH)[0] == np.arange(lp.n)
+        m, lengths = int(kept.sum()), np.repeat(row_lengths(lp.A, kept), 1 + ranged)
+        ones = np.count_nonzero(np.isfinite([lp.lower, lp.upper]) & kept)
+    return m, np.append(lengths, np.ones(ones, dtype=int))

@@ -1,0 +1,112 @@
+"""One search over forms and splits, for the one with the cheapest iteration.
+
+Each option has a lower bound on its time, which rises step by step to the full prediction. The
+search always takes a step with the most promising option. It drops one as soon as the time that it
+could still save is less than the time of the steps that it has left, and of the analyses that have
+lost so far.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.sparse as sp
+
+from densebench.linalg.analysis import Analysis, Pattern, WithAnalysis
+from densebench.linalg.backend import Backend
+from densebench.linalg.border import Border
+from densebench.linalg.gram import GramFactor
+from densebench.lp.model import Indices
+from densebench.lp.sparse import submatrix
+from densebench.planning import cost
+from densebench.planning.splits import Split, splits
+
+# A saving is counted for this many iterations. A solve takes more, but a bound is seldom reached.
+PAYBACK = 5.0
+
+
+@dataclass
+class Option:
+    """A form and a split, with what is known of them. Times are predicted, in nanoseconds."""
+
+    form: str
+    split: Split
+    time: float  # of an iteration; a lower bound until it is analysed
+    left: float  # about the least that the rest of its analysis takes
+    work: cost.Work
+    spent: float = 0.0
+    built: bool = True  # or else the split is of the lengths that the form is expected to have
+    analysis: Analysis | None = None
+
+    @classmethod
+    def of(cls, form: str, split: Split, free: int, built: bool) -> "Option":
+        work, size = (
+            cost.from_lengths(split, free),
+            (split.m + len(split.lengths), split.lengths.sum()),
+        )
+        left = cost.step(cost.LEAVES_PRICES, *size) + cost.step(cost.ORDER_PRICES, split.m, 0)
+        left += 0.0 if built else cost.step(cost.FORM_PRICES, *size)
+        return cls(form, split, cost.nanoseconds(work), left, work, built=built)
+
+    def steps(self, A: sp.csc_array, backend: type[Backend]) -> Iterator[None]:
+        """Find the leaves and the block, count the pattern of S Sᵀ, and order and count its factor."""
+        pattern = Pattern(submatrix(A, None, ~self.split.is_dense))
+        counting = cost.COUNT_PRICE * pattern.graph.pairs
+        self.left = counting + cost.step(cost.ORDER_PRICES, pattern.graph.m, 0)
+        yield
+        self.time = cost.nanoseconds(work := cost.from_pattern(self.work, pattern))
+        self.left = cost.step(cost.ORDER_PRICES, pattern.graph.m, pattern.graph.entries)
+        self.spent += counting
+        yield
+        self.spent += self.left
+        analysis, border = Analysis(pattern, backend), None
+        if self.split.is_dense.any():
+            factor = GramFactor(WithAnalysis.of(pattern.B, analysis), backend, dissect=False)
+            border = Border(factor, submatrix(A, None, self.split.is_dense))
+        self.work = cost.from_analysis(work, analysis, border)
+        self.time, self.left, self.analysis = cost.nanoseconds(self.work), 0.0, analysis
+        yield
+
+
+def search(
+    options: list[Option], matrix: Callable[[str], sp.csc_array], rule: str, backend: type[Backend]
+) -> tuple[Option, list[Option]]:
+    """The best option, and all of them as the search left them. `matrix` builds a form's A."""
+    best, waiting = None, list(options)
+    steps: dict[int, Iterator[None]] = {}
+    while len(options) > 1 and waiting:
+        option = min(waiting, key=lambda one: one.time + one.left / PAYBACK)
+        wasted = sum(one.spent for one in options if one is not best and not one.left)
+        if best and PAYBACK * (best.time - option.time) <= option.left + wasted:
+            break
+        A = matrix(form := option.form)
+        if not option.built:
+            new = options_for(form, A, rule, int(option.work["free columns"]))
+            options, waiting = (
+                [o for o in old if o.form != form] + new for old in (options, waiting)
+            )
+            continue
+        try:
+            next(steps.setdefault(id(option), option.steps(A, backend)))
+        except MemoryError:
+            option.time, option.left = np.inf, 0.0
+        if not option.left:
+            waiting = [one for one in waiting if one is not option]
+            del steps[id(option)]
+            if best:
+                best, option = sorted((best, option), key=lambda one: one.time)
+                option.analysis = None
+            best = best or option
+    return best or options[0], options
+
+
+def options_for(form: str, A: sp.csc_array, rule: str, free: int = 0) -> list[Option]:
+    """`rule` is as in Settings.dense."""
+    allowed = splits(A.shape[0], np.diff(A.indptr), rule)
+    return [Option.of(form, split, free, built=True) for split in allowed]
+
+
+def dense_columns(A: sp.csc_array, rule: str, backend: type[Backend]) -> Indices:
+    return np.flatnonzero(
+        search(options_for("", A, rule), lambda _: A, rule, backend)[0].split.is_dense
+    )

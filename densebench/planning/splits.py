@@ -1,0 +1,51 @@
+"""The ways of dividing a matrix's columns into sparse and dense ones, by their lengths."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from densebench.linalg.symbolic import FactorSize, dense_size
+from densebench.lp.model import Indices, Mask
+
+PAPER_SHARE = 0.2  # the paper does not state its rule; this one gives its ndense
+MIN_LENGTH = 16  # a shorter column makes a clique that costs less than handling it apart
+GAP = 2.0  # `auto` tries a cut wherever column lengths have fallen by this factor
+
+
+@dataclass(frozen=True)
+class Split:
+    m: int
+    lengths: Indices
+    cut: float  # the columns that are longer than this are dense
+
+    @property
+    def is_dense(self) -> Mask:
+        return self.lengths > self.cut
+
+    @property
+    def clique(self) -> FactorSize:
+        """The factor of the longest sparse column alone."""
+        return dense_size(int(self.lengths.max(initial=0, where=~self.is_dense)))
+
+
+def splits(m: int, lengths: Indices, rule: str) -> list[Split]:
+    """Those that the rule allows. `rule` is as in Settings.dense."""
+    if rule in ("auto", "none"):
+        return [Split(m, lengths, cut) for cut in (_cuts(lengths, m) if rule == "auto" else [m])]
+    value = PAPER_SHARE if rule == "paper" else float(rule)
+    # A column with one entry makes no fill, however few the rows.
+    return [Split(m, lengths, max(value * m if value < 1 else value, 1))]
+
+
+def _cuts(lengths: Indices, m: int) -> list[int]:
+    """The first takes no column. None takes more than half as many columns as there are rows."""
+    counts = np.bincount(np.append(lengths, 0))
+    distinct, at_least = np.flatnonzero(counts)[::-1].tolist(), np.cumsum(counts[::-1])[::-1]
+    cuts = distinct[:1]
+    for above, length in pairwise(distinct):
+        if above < MIN_LENGTH or at_least[above] > m / 2:
+            break
+        if GAP * length <= cuts[-1] or length < MIN_LENGTH:
+            cuts.append(length)
+    return cuts
