@@ -16,7 +16,7 @@ from densebench.ipm.monitor import IterationLimit, Monitor, Observer
 from densebench.ipm.result import ITERATION_LIMIT, Dimensions, Interrupted, Iteration, Result
 from densebench.ipm.search import Search
 from densebench.linalg.choice import choose_backend
-from densebench.linalg.threads import limited_threads
+from densebench.linalg.threads import limited_threads, own_threads
 from densebench.log import IterationLog
 from densebench.lp import inputs
 from densebench.lp.model import LP
@@ -82,9 +82,10 @@ def solve(
     reading = time.perf_counter() - began
     result = Result(Status.UNKNOWN, choose_backend(settings.backend).name)
 
+    own = not loaded.__module__.startswith("densebench.strategies")
     np.empty(LARGE_BLOCK, dtype=np.uint8)
     # An iterate that overflows ends its search and fails the check, so a warning adds nothing.
-    with limited_threads(threads), np.errstate(all="ignore"):
+    with (limited_threads if own else own_threads)(threads), np.errstate(all="ignore"):
         monitor = Monitor(timeout, _logging(observer) if log else observer, diagnostics, lp)
         monitor.forecast, monitor.total_iterations = forecast, total_iterations
         monitor.spent_before = reading
@@ -104,7 +105,6 @@ def solve(
     if search.size:
         result.factor_nonzeros, result.factor_flops = search.size.nonzeros, search.size.flops
     result.warnings += undeclared_options(loaded, options)
-    own = not loaded.__module__.startswith("densebench.strategies")
     if own and loaded.splits and not any(step.k for step in result.trace):
         result.warnings += (NO_DENSE_COLUMN,)
     if log:

@@ -6,7 +6,7 @@ from densebench.linalg.analysis import Analysis
 from densebench.linalg.backend import HUGE_PIVOT, Breakdown
 from densebench.linalg.symbolic import require_short_indices
 from densebench.linalg.tail import Gathered, Tail
-from densebench.linalg.threads import in_all_threads
+from densebench.linalg.threads import in_own_threads
 from densebench.loops import cholesky, panels
 from densebench.loops.symbolic import factor_rows
 from densebench.lp.model import Mask, Vector
@@ -55,12 +55,9 @@ class Core:
             self._of_B.fill(weights, tail.values[1], diagonal)
             self._of_L.fill(self.scales, tail.values[2], np.zeros(m))
             taken, done = np.zeros(1, np.intc), np.zeros(len(tail.supernodes[2]) + 1, np.intc)
-            in_all_threads(
-                lambda: gram.assemble(self._L, self.scales, *tail.supernodes, taken),
-                lambda: tail.panels.factorize(
-                    done, HUGE_PIVOT * (1.0 + diagonal), broken, self.pivots
-                ),
-            )
+            in_own_threads(lambda: gram.assemble(self._L, self.scales, *tail.supernodes, taken))
+            huge = HUGE_PIVOT * (1.0 + diagonal)
+            in_own_threads(lambda: tail.panels.factorize(done, huge, broken, self.pivots))
         if not (np.isfinite(diagonal).all() and (self.pivots > 0.0).all()):
             raise Breakdown
         return broken

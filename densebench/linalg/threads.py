@@ -1,10 +1,10 @@
-"""Hold BLAS and OpenMP to a number of threads."""
+"""Hold BLAS, OpenMP and our own factorisation to a number of threads."""
 
 import os
 import sys
 import threading
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from contextvars import ContextVar
 from functools import lru_cache
@@ -15,7 +15,7 @@ from threadpoolctl import ThreadpoolController
 _lock = threading.Lock()
 _callers: dict[str, tuple[Any, int]] = {}  # each BLAS that was changed, with the count that it had
 _solves = 0
-_allowed = ContextVar("threads", default=1)
+_own = ContextVar("the threads that share a factorisation", default=1)
 
 
 @lru_cache(maxsize=1)
@@ -32,22 +32,17 @@ def _set(pool: Any, count: int) -> None:
     release(force=True)
 
 
-def _limit_blas(libraries: ThreadpoolController, count: int | None) -> None:
-    with _lock:
-        for pool in libraries.select(user_api="blas").lib_controllers:
-            if count and (before := pool.num_threads) != count:
-                _callers.setdefault(pool.filepath, (pool, before))
-                _set(pool, count)
-
-
 @contextmanager
 def _shared_limit(libraries: ThreadpoolController, count: int | None) -> Iterator[None]:
     """BLAS has one limit for the whole process, so the last solve to end puts the caller's back."""
     global _solves
     with _lock:
+        for pool in libraries.select(user_api="blas").lib_controllers:
+            if count and (before := pool.num_threads) != count:
+                _callers.setdefault(pool.filepath, (pool, before))
+                _set(pool, count)
         _solves += 1
     try:
-        _limit_blas(libraries, count)
         yield
     finally:
         with _lock:
@@ -70,7 +65,6 @@ def limited_threads(count: int | None) -> Iterator[None]:
     on_openmp = libraries.select(threading_layer="openmp")
     with ExitStack() as stack:
         stack.enter_context(_shared_limit(libraries, count))
-        stack.callback(_allowed.reset, _allowed.set(count or 1))
         wanted = max((pool.num_threads for pool in on_openmp.lib_controllers), default=1)
         if wanted > 1 and runtimes:
             allowed = min(runtime.omp_get_thread_limit() for runtime in runtimes)
@@ -84,21 +78,25 @@ def limited_threads(count: int | None) -> Iterator[None]:
         yield
 
 
-def in_all_threads(*tasks: Callable[[], None]) -> None:
-    """Runs each task in turn, in as many threads as the solve may have. BLAS has one meanwhile.
+@contextmanager
+def own_threads(count: int | None) -> Iterator[None]:
+    """Gives the threads to our factorisation. BLAS has one, or its idle ones would hold the cores."""
+    token = _own.set(min(count or 1, os.cpu_count() or 1))
+    try:
+        with limited_threads(count and 1):
+            yield
+    finally:
+        _own.reset(token)
 
-    A task shares out its own work, and any number of threads must be able to finish it.
-    """
-    count, libraries = min(_allowed.get(), os.cpu_count() or 1), _libraries(len(sys.modules))
-    with ExitStack() as stack:
-        if count > 1:
-            stack.callback(_limit_blas, libraries, _allowed.get())
-            _limit_blas(libraries, 1)
-            pool = stack.enter_context(ThreadPoolExecutor(count - 1))
-        for task in tasks:
-            others = []
-            with suppress(RuntimeError):  # Python starts no thread while it shuts down
-                others += (pool.submit(task) for _ in range(count - 1))
-            task()
-            for other in others:
-                other.result()
+
+def in_own_threads(task: Callable[[], None]) -> None:
+    """The task shares out its own work, and any number of threads must be able to finish it."""
+    if (count := _own.get()) == 1:
+        return task()
+    with ThreadPoolExecutor(count - 1) as pool:
+        others: list[Future[None]] = []
+        with suppress(RuntimeError):  # Python starts no thread while it shuts down
+            others += (pool.submit(task) for _ in range(count - 1))
+        task()
+        for other in others:
+            other.result()

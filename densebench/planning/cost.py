@@ -31,8 +31,9 @@ PRICES = {
     "G sparse pairs": 0.73,
     "G solves": 0.37,  # products in L⁻¹V, before the tail
     "G flops": 0.046,
-    "G cubed": 0.2,
+    "G cubed": 0.6,  # with up to k lifted rows beside the k columns
 }
+DUAL_ITERATIONS = 1.1  # on average, for each that the primal takes
 # Nanoseconds for the steps of the search itself, on each row and column and on each entry.
 STEP = 5e5  # whatever its size
 LEAST_LOOK = 3 * STEP  # at an option: build its form, find its leaves, and order it
@@ -40,8 +41,9 @@ FORM_PRICES, LEAVES_PRICES, ORDER_PRICES = (150.0, 25.0), (30.0, 8.0), (270.0, 6
 COUNT_PRICE = 0.7  # for each pair of entries, to count the pattern of S Sᵀ
 
 
-def nanoseconds(work: Work) -> float:
-    return sum(PRICES[name] * amount for name, amount in work.items())
+def nanoseconds(work: Work, form: str = "primal") -> float:
+    time = sum(PRICES[name] * amount for name, amount in work.items())
+    return time * DUAL_ITERATIONS if form == "dual" else time
 
 
 def from_lengths(split: Split, free: int) -> Work:

@@ -22,7 +22,7 @@ from densebench.planning import cost
 from densebench.planning.splits import Split, splits
 
 # A saving is counted for this many iterations. A solve takes more, but a bound is seldom reached.
-PAYBACK = 5.0
+PAYBACK = 3.0
 
 
 @dataclass
@@ -46,7 +46,7 @@ class Option:
         )
         left = cost.step(cost.LEAVES_PRICES, *size) + cost.step(cost.ORDER_PRICES, split.m, 0)
         left += 0.0 if built else cost.step(cost.FORM_PRICES, *size)
-        return cls(form, split, cost.nanoseconds(work), left, work, built=built)
+        return cls(form, split, cost.nanoseconds(work, form), left, work, built=built)
 
     def steps(self, A: sp.csc_array, backend: type[Backend]) -> Iterator[None]:
         """Find the leaves and the block, count the pattern of S Sᵀ, and order and count its factor."""
@@ -54,7 +54,7 @@ class Option:
         counting = cost.COUNT_PRICE * pattern.graph.pairs
         self.left = counting + cost.step(cost.ORDER_PRICES, pattern.graph.m, 0)
         yield
-        self.time = cost.nanoseconds(work := cost.from_pattern(self.work, pattern))
+        self.time = cost.nanoseconds(work := cost.from_pattern(self.work, pattern), self.form)
         self.left = cost.step(cost.ORDER_PRICES, pattern.graph.m, pattern.graph.entries)
         self.spent += counting
         yield
@@ -64,7 +64,7 @@ class Option:
             factor = GramFactor(WithAnalysis.of(pattern.B, analysis), backend, dissect=False)
             border = Border(factor, submatrix(A, None, self.split.is_dense))
         self.work = cost.from_analysis(work, analysis, border)
-        self.time, self.left, self.analysis = cost.nanoseconds(self.work), 0.0, analysis
+        self.time, self.left, self.analysis = cost.nanoseconds(self.work, self.form), 0.0, analysis
         yield
 
 
