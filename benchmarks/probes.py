@@ -6,14 +6,16 @@ import sys
 import time
 import tracemalloc
 from collections.abc import Callable
+from itertools import product
 from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
 
 import numpy as np
 import scipy.linalg
+import scipy.optimize
 
-from densebench import read_mps, solve
+from densebench import linprog, read_mps, solve
 from densebench.instances.generator import generate
 from densebench.instances.presets import APPLICATIONS
 from densebench.ipm.form import Form
@@ -22,6 +24,9 @@ from densebench.linalg.gram import GramFactor
 from densebench.presolve import presolve
 
 REPEATS = 3
+# Large LPs that are not in the catalogue. They are used where the mirror has them.
+MIRROR = Path(os.environ.get("DENSEBENCH_MIRROR", ""))
+PLANNING = sorted(MIRROR.glob("planning/*.mps.xz"))
 NUMERICAL = {
     "numpy",
     "scipy",
@@ -62,12 +67,30 @@ def flop_rates(path: Path) -> tuple[float, float]:
 
 
 def wheels_over_compiled(path: Path) -> float:
-    """The time of a whole solve on cvxopt's CHOLMOD, over that on scikit-sparse's."""
+    """The time of a solve with the orderings of the wheels, over that with scikit-sparse's."""
     lp = read_mps(path)
     wheels, compiled = side_by_side(
         lambda: solve(lp, backend="cvxopt"), lambda: solve(lp, backend="cholmod")
     )
     return wheels / compiled
+
+
+def second_thread_gain(path: Path) -> float:
+    lp = read_mps(path)
+    one, two = side_by_side(lambda: solve(lp, threads=1), lambda: solve(lp, threads=2))
+    return one / two
+
+
+def tiny_seconds() -> list[float]:
+    """Of a call to our `linprog` and to SciPy's, on dense LPs with 5 to 40 rows and columns."""
+    rng, problems = np.random.default_rng(0), []
+    for m, n in product((5, 10, 20, 40), repeat=2):
+        A = rng.standard_normal((m, n))
+        problems += [
+            (rng.random(n) - A.T @ rng.random(m), A, A @ rng.random(n) + rng.random(m))
+        ] * 5
+    jobs = [lambda f=f: [f(*one) for one in problems] for f in (linprog, scipy.optimize.linprog)]
+    return [seconds / len(problems) for seconds in side_by_side(*jobs)]
 
 
 def quantile_seconds() -> tuple[float, float] | None:

@@ -4,7 +4,6 @@ FOLDER has a folder of records for each config that `make bench` runs.
 Further runs are stored in FOLDER/targets-runs, and the table goes to FOLDER/targets.md.
 """
 
-import os
 import shutil
 import subprocess
 import sys
@@ -12,7 +11,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from statistics import geometric_mean
 
-from benchmarks import probes
+from benchmarks import cost_model, probes
 from densebench.files import write_text
 from densebench.instances.cache import Cache
 from densebench.linalg.choice import backend_problem, choose_backend
@@ -28,9 +27,10 @@ SMALL = ("Linf_table3", "Linf_jjtabeltest3")
 FIVE20B = ("Linf_five20b",)
 INTERIOR = tuple(peer for peer in PEERS if peer.startswith(("highs-ipx", "highs-hipo", "piqp")))
 FIVE = (*SMALL, *NINES)
+LATER = ("gen_facility_location", "gen_side_by_side", "gen_radiotherapy")
 GROWING = ("gen_tiny", "gen_2way", "gen_2way_x10")
 
-OUTSIDE_CATALOGUE = Path(os.environ.get("DENSEBENCH_MIRROR", ""), "miplib-ns930473.mps.gz")
+OUTSIDE_CATALOGUE = probes.MIRROR / "miplib-ns930473.mps.gz"
 
 Row = tuple[str, str, str, bool]  # the measure, its target, the result, and whether that meets it
 
@@ -124,13 +124,36 @@ def dense_large(folder: Path, by_name: dict[str, Line]) -> Iterator[Row]:
     yield "mod's time over orig's, geometric mean", "at most 1.15", f"{ratio:.3g}", ratio <= 1.15
 
 
+def planning(folder: Path) -> Iterator[Row]:
+    if probes.PLANNING:
+        methods = [f"--method={name}" for name in ("mod", *INTERIOR) if name != "piqp-dense"]
+        lines = run(folder, tuple(map(str, probes.PLANNING)), "--config=dense-large", *methods)
+        yield from leads_on("planning", list(lines.values()), INTERIOR, 1.6, 0.7)
+
+
+def choices() -> Iterator[Row]:
+    for title, half in zip(
+        ("fitted", "held-out"), cost_model.losses(cost_model.DEFAULT), strict=True
+    ):
+        if half:
+            mean, worst = geometric_mean(half.values()), max(half, key=half.__getitem__)
+            measure = f"time over the best forced form and split, on the {len(half)} {title} LPs"
+            yield f"{measure}: geometric mean", "at most 1.15", f"{mean:.2f}", mean <= 1.15
+            yield (
+                "the worst single LP",
+                "at most 1.6",
+                f"{half[worst]:.2f} ({worst})",
+                half[worst] <= 1.6,
+            )
+
+
 def five20b(folder: Path, tables: dict[str, Line]) -> Iterator[Row]:
     lines = run(folder, FIVE20B, "--config=peers") | tables
     if solved(lines, FIVE20B + NINES, "mod"):
         leads = [lead(lines[name], INTERIOR) for name in FIVE20B + NINES]
         yield "speed over the peer: five20b", "12 or more", f"{leads[0]:.3g}", leads[0] >= 12
         measure, mean = "the same: five20b, nine5d, ninenew, nine12", geometric_mean(leads)
-        yield measure, "mean 7", f"{listed(leads)}; mean {mean:.3g}", mean >= 7
+        yield measure, "mean 9", f"{listed(leads)}; mean {mean:.3g}", mean >= 9
 
 
 def against_peers(lines: dict[str, Line]) -> Iterator[Row]:
@@ -231,6 +254,12 @@ def in_this_process(cache: Cache) -> Iterator[Row]:
             measured,
             ours >= 0.6 * lapack,
         )
+    if cache.path(FIVE20B[0]).exists():
+        gain = probes.second_thread_gain(cache.path(FIVE20B[0]))
+        yield "five20b: speed on two threads, over one", "1.3 or more", f"{gain:.2f}", gain >= 1.3
+    ours, scipys = probes.tiny_seconds()
+    measured = f"{ours / scipys:.1f} ({1e3 * ours:.1f} ms and {1e3 * scipys:.1f} ms)"
+    yield "linprog on tiny LPs: time over SciPy's", "at most 3", measured, ours <= 3 * scipys
     small, big = (cache.path(name) for name in GROWING[1:])
     ours, highs = probes.reading_seconds(big)
     measured = f"{ours / highs:.1f} ({ours:.2f} s and {highs:.2f} s)"
@@ -254,9 +283,15 @@ def in_this_process(cache: Cache) -> Iterator[Row]:
 
 def main(folder: Path) -> None:
     choose_backend()  # loads its BLAS, so that the limit reaches it
+    applications = lines_of(folder / "applications")
+    later = [applications.pop(name) for name in LATER if name in applications]
+    first = list(applications.values())
     with limited_threads(1):
         rows = [
-            *leads_on("applications", [*lines_of(folder / "applications").values()], PEERS, 5, 1),
+            *leads_on("the first applications", first, PEERS, 4, 1),
+            *leads_on("the later applications", later, PEERS, 4, 1),
+            *planning(folder / "targets-runs" / "planning"),
+            *choices(),
             *against_r(),
             *at_scale(folder / "targets-runs" / "scale"),
             *dense_large(folder / "targets-runs" / "ns930473", lines_of(folder / "dense-large")),

@@ -74,10 +74,10 @@ def test_first_solves_in_a_pool_put_the_threads_back():
 
 def test_cvxopts_options_survive_many_threads():
     cholmod = pytest.importorskip("cvxopt.cholmod")
-    from densebench.linalg.cvxopt_cholmod import _options
+    from densebench.linalg.cvxopt_cholmod import _simplicial
 
     def use(pause):
-        with _options(2):
+        with _simplicial():
             time.sleep(pause)
 
     before = dict(getattr(cholmod, "options", {}))

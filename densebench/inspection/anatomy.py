@@ -17,6 +17,7 @@ from densebench.report.table import Table
 from densebench.settings import Settings
 
 DENSEST_SHOWN = 10
+BOUNDS = "A bound stands where the analysis would have taken longer than the option could save."
 # Ordering a pattern with more entries than this takes longer than a look at an LP should.
 MAX_ORDERED_ENTRIES = 2e8
 
@@ -54,9 +55,10 @@ def examine(lp: LP, backend: type[Backend]) -> Anatomy:
     if not plan:
         return Anatomy(tables, doubt or "Presolve solves this LP, so any method will do.", A, {})
 
-    forms = [_option_row(option, option is plan.chosen) for option in plan.options]
+    options = sorted(plan.options, key=lambda option: option.form == "dual")
+    forms = [_option_row(option, option is plan.chosen) for option in options]
     header = ["form", "rows", "columns", "split off", "ms an iteration"]
-    tables.append(Table("", "Predicted cost of each form and split", header, forms))
+    tables.append(Table("", "Predicted cost of each form and split", header, forms, BOUNDS))
     rules = {rule: dense_columns(A, rule, backend) for rule in ("none", "paper")}
     rules["auto"] = plan.dense
     predicted = {rule: _predict(without(A, dense), backend) for rule, dense in rules.items()}

@@ -5,7 +5,7 @@ import numpy as np
 from densebench.linalg.analysis import Analysis
 from densebench.linalg.backend import HUGE_PIVOT, Breakdown
 from densebench.linalg.symbolic import require_short_indices
-from densebench.linalg.tail import Gathered, Tail
+from densebench.linalg.tail import Gathered, Layout, Tail
 from densebench.linalg.threads import in_own_threads
 from densebench.loops import cholesky, panels
 from densebench.loops.symbolic import factor_rows
@@ -29,14 +29,14 @@ class Core:
         in_block = np.zeros(len(analysis.looped), dtype=bool)
         in_block[analysis.pattern.block_columns] = True
         in_block = np.append(in_block[analysis.looped], True)  # the last column is its clique
-        self._of_B = Gathered.of(B, ~in_block, head, m)
-        self._of_L = Gathered.of(self.below, True, head, m)
+        self._of_B = Gathered(B, ~in_block, head, m)
+        self._of_L = Gathered(self.below, True, head, m)
         block_ends = panels.ends_before(*B[:2], m - len(analysis.pattern.block_rows))
         self._B = cholesky.Columns(*B, np.where(in_block, block_ends, self._of_B.loop_ends), m)
         self._L = cholesky.Columns(*self.below, self._of_L.loop_ends, m)
         if head < m:
-            supernodes = starts[head:] - starts[head], rows[starts[head] :], widths
-            self.tail = Tail(*supernodes, self._of_B, self._of_L)
+            supernodes = Layout(starts[head:] - starts[head], rows[starts[head] :], widths)
+            self.tail = Tail(supernodes, self._of_B.layout, self._of_L.layout)
 
     def factorize(self, weights: Vector, added: Vector, shift: float) -> Mask:
         """Returns which pivots broke down, and were made huge."""
@@ -51,16 +51,21 @@ class Core:
         gram = cholesky.Gram(self._B, weights, added, block, shift, HUGE_PIVOT, diagonal, broken)
         gram.eliminate(self._L, self.pivots, self.scales)
         if analysis.tail_rows:
-            tail = self.tail
-            self._of_B.fill(weights, tail.values[1], diagonal)
-            self._of_L.fill(self.scales, tail.values[2], np.zeros(m))
-            taken, done = np.zeros(1, np.intc), np.zeros(len(tail.supernodes[2]) + 1, np.intc)
-            in_own_threads(lambda: gram.assemble(self._L, self.scales, *tail.supernodes, taken))
-            huge = HUGE_PIVOT * (1.0 + diagonal)
-            in_own_threads(lambda: tail.panels.factorize(done, huge, broken, self.pivots))
+            self._factorize_tail(gram, weights, diagonal, broken)
         if not (np.isfinite(diagonal).all() and (self.pivots > 0.0).all()):
             raise Breakdown
         return broken
+
+    def _factorize_tail(
+        self, gram: cholesky.Gram, weights: Vector, diagonal: Vector, broken: Mask
+    ) -> None:
+        tail = self.tail
+        self._of_B.fill(weights, tail.of_B, diagonal)
+        self._of_L.fill(self.scales, tail.of_head, np.zeros(len(diagonal)))
+        supernodes, taken = (*tail.layout, tail.offsets, tail.values), np.zeros(1, np.intc)
+        in_own_threads(lambda: gram.assemble(self._L, self.scales, *supernodes, taken))
+        done, huge = np.zeros(len(tail.layout.widths) + 1, np.intc), HUGE_PIVOT * (1.0 + diagonal)
+        in_own_threads(lambda: tail.panels.factorize(done, huge, broken, self.pivots))
 
 
 def _nodes(analysis: Analysis, first_rows: Ints) -> tuple[Ints, Ints, Ints]:

@@ -80,7 +80,7 @@ def limited_threads(count: int | None) -> Iterator[None]:
 
 @contextmanager
 def own_threads(count: int | None) -> Iterator[None]:
-    """Gives the threads to our factorisation. BLAS has one, or its idle ones would hold the cores."""
+    """Gives the threads to our factorisation. BLAS has one, or its idle ones would compete."""
     token = _own.set(min(count or 1, os.cpu_count() or 1))
     try:
         with limited_threads(count and 1):

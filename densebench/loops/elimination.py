@@ -25,9 +25,9 @@ def independent_pivots(
         shortest, column = m + 1, n
         for p in range(starts[i], starts[i + 1]):
             j = columns[p]
-            if counts[j] <= shortest and fabs(values[p]) == 1.0:
-                if counts[j] < shortest or j < column:
-                    shortest, column, chosen[i] = counts[j], j, p
+            better = counts[j] < shortest or (counts[j] == shortest and j < column)
+            if better and fabs(values[p]) == 1.0:
+                shortest, column, chosen[i] = counts[j], j, p
         if chosen[i] >= 0:
             own = score[i] = ties[i] + (scores[i] if shortest > 1 else 0.0)
             for p in range(starts[i], starts[i + 1]):

@@ -49,7 +49,7 @@ class Option:
         return cls(form, split, cost.nanoseconds(work, form), left, work, built=built)
 
     def steps(self, A: sp.csc_array, backend: type[Backend]) -> Iterator[None]:
-        """Find the leaves and the block, count the pattern of S Sᵀ, and order and count its factor."""
+        """Find the leaves and the block, count the pattern of S Sᵀ, and analyse its factor."""
         pattern = Pattern(submatrix(A, None, ~self.split.is_dense))
         counting = cost.COUNT_PRICE * pattern.graph.pairs
         self.left = counting + cost.step(cost.ORDER_PRICES, pattern.graph.m, 0)

@@ -2,9 +2,9 @@
 
     W v = L⁻¹ r,    W = I + G Gᵀ − J Jᵀ,    Δy = L⁻ᵀ v
 
-W is solved by conjugate gradients, and is never formed. It is the identity outside the span of G and
-J, so CG starts from the exact solution there. Every later CG vector then lies inside the span, and
-is held by its k + d coordinates in an orthonormal basis Q. A factor of the small matrix QᵀW Q
+W is solved by conjugate gradients, and is never formed. It is the identity outside the span of G
+and J, so CG starts from the exact solution there. Every later CG vector then lies inside the span,
+and is held by its k + d coordinates in an orthonormal basis Q. A factor of the small matrix QᵀW Q
 preconditions CG, which then takes a step or two however large k is.
 """
 

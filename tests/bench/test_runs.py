@@ -159,7 +159,7 @@ def test_idle_blas_threads_of_a_run_do_not_spin(tmp_path, monkeypatch):
 
 
 def test_a_factor_too_large_is_memory_by_prediction():
-    done = densebench("solve", "gen_2way", "--method=full", "--memory=0.5", "--json", code=1)
+    done = densebench("solve", "gen_2way", "--method=full", "--memory=0.3", "--json", code=1)
     answer = json.loads(done.stdout)
     assert (answer["status"], answer["iterations"]) == ("MEMORY", 0)
     assert "predicted" in answer["message"]

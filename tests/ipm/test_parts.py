@@ -26,7 +26,7 @@ def without_attempt(name):
         ("penalties", 5, without_attempt("_capped")),
         ("penalties", 1073, without_attempt("_cautious")),
         ("transport", 5, without_attempt("_tolerant")),
-        ("powers", 60, (regularization.Regularization, "adapt", lambda *_: None)),
+        ("powers", 26, (regularization.Regularization, "adapt", lambda *_: None)),
         ("penalties", 336, (certificates, "NEARLY_ZERO", -1.0)),
     ],
     ids=["capped", "cautious", "tolerant", "adaptive rho", "polished certificate"],

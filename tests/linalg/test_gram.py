@@ -1,3 +1,5 @@
+import os
+
 import numpy as np
 import pytest
 import scipy.sparse as sp
@@ -11,6 +13,7 @@ from densebench.linalg.choice import choose_backend
 from densebench.linalg.gram import GramFactor
 from densebench.linalg.leaves import Leaves
 from densebench.linalg.symbolic import Cliques
+from densebench.linalg.threads import own_threads
 from tests.support import BLOCKS, chain, preset
 
 
@@ -196,3 +199,45 @@ def test_long_columns_that_do_not_meet_make_no_block(backend):
     factor = GramFactor(B, choose_backend(backend))
     assert factor.size.nonzeros == columns * length * (length + 1) // 2
     assert_exact(B, factor)
+
+
+def side_by_side(rng, density=1.0):
+    blocks = [sp.random_array((40, 150), density=density, rng=rng) for _ in range(8)]
+    return sp.hstack([sp.block_diag(blocks), chain(320)], format="csc")
+
+
+def banded(rng):
+    offsets = np.subtract.outer(np.arange(400), rng.uniform(0, 400, 1500))
+    return sp.csc_array(rng.random(offsets.shape) * (np.abs(offsets) < 20))
+
+
+@pytest.mark.parametrize("make", [side_by_side, lambda rng: side_by_side(rng, 0.7), banded])
+def test_every_dense_block_goes_to_blas_in_any_order(make):
+    B = make(rng := np.random.default_rng(0))
+    B = sp.csc_array(B[rng.permutation(B.shape[0])][:, rng.permutation(B.shape[1])])
+    assert_exact(B, factor := GramFactor(B, choose_backend()))
+    assert factor.analysis.pattern.block is None
+    assert 0.9 * B.nnz < len(factor.core.tail.of_B) < 2.5 * B.nnz
+
+
+def test_pivots_that_break_down_in_a_supernode_are_made_huge():
+    B = np.random.default_rng(0).integers(-1, 2, (150, 30)).repeat(2, axis=0)
+    B = sp.csc_array(np.column_stack([B, np.eye(150).repeat(2, axis=0)]))  # each row twice
+    factor = GramFactor(B, choose_backend())
+    factor.factorize(np.ones(B.shape[1]), np.zeros(300), -1e-12)
+    assert (factor.analysis.tail_rows, factor.factorizations) == (300, 1)
+    assert sorted(factor.broken // 2) == list(range(150))
+    b = B @ np.arange(B.shape[1])
+    assert B @ (B.T @ factor.solve(b)) == pytest.approx(b, abs=1e-5)
+
+
+def test_a_second_thread_changes_no_bit(monkeypatch):
+    monkeypatch.setattr(os, "cpu_count", lambda: 3)
+    B = sp.hstack([chain(1500), sp.random_array((1500, 900), density=0.003, rng=1)], format="csc")
+    factor, answers = GramFactor(B, choose_backend()), []
+    for count in (1, 2, 3):
+        with own_threads(count):
+            factor.factorize(np.ones(B.shape[1]), np.ones(1500))
+            answers.append(factor.solve(np.ones(1500)).tobytes())
+    assert len(factor.core.tail.layout.widths) > 3
+    assert len(set(answers)) == 1

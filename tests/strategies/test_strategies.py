@@ -3,10 +3,7 @@ import pytest
 import scipy.sparse as sp
 
 from densebench import InputError, Settings, check_strategy, solve
-from densebench.linalg.choice import choose_backend
 from densebench.methods import LITERAL_METHODS, STRATEGIES
-from densebench.planning import dense_rules
-from densebench.planning.dense_rules import dense_columns
 from densebench.strategies.choice import load_strategy
 from densebench.strategies.conformance import ROWS, Case, sample_matrix
 from densebench.strategies.mod import Mod
@@ -92,34 +89,6 @@ def test_d_is_held_to_k_unless_every_small_pivot_is_lifted():
         mod = Mod(A, np.array([0]), Settings(lift=lift))
         mod.update(theta, np.zeros(10))
         assert mod.d == d
-
-
-def test_dense_rules():
-    def count(A, rule):
-        return len(dense_columns(sp.csc_array(A), rule, choose_backend()))
-
-    A = np.column_stack([np.arange(1000) < length for length in (1000, 201, 200)] + [np.eye(1000)])
-    assert [count(A, rule) for rule in ("paper", "none", "0.5", "150", "auto")] == [2, 0, 1, 3, 3]
-    assert count(np.ones((60, 80)), "auto") == 0
-    # One long column adds next to nothing to a factor that the others fill anyway.
-    rng = np.random.default_rng(0)
-    filled = np.column_stack([np.arange(400) < 60, rng.random((400, 2000)) < 0.02])
-    assert count(filled, "auto") == 0
-
-
-def test_a_split_with_a_low_floor_is_not_analysed_where_that_costs_more_than_it_saves(monkeypatch):
-    m, k, length = 20_000, 120, 400
-    long = sp.random_array((m, k), density=length / m, rng=np.random.default_rng(0))
-    analysed, real = [], dense_rules.GramFactor
-
-    def counted(S, *arguments, **options):
-        analysed.append(S.shape[1])
-        return real(S, *arguments, **options)
-
-    monkeypatch.setattr(dense_rules, "GramFactor", counted)
-    A = sp.hstack([long, sp.eye_array(m)], format="csc")
-    assert len(dense_columns(A, "auto", choose_backend())) == k
-    assert analysed == [m]
 
 
 def test_a_strategy_from_a_file_solves():

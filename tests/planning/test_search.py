@@ -1,0 +1,84 @@
+import numpy as np
+import pytest
+import scipy.sparse as sp
+
+from densebench import LP, Settings, solve
+from densebench.instances.generator import generate
+from densebench.instances.presets import Application
+from densebench.ipm.form import Form
+from densebench.linalg.choice import choose_backend
+from densebench.planning import search
+from densebench.planning.plan import choose_plan
+from densebench.presolve import simplified
+from tests.support import chain, preset
+
+
+def count(A, rule):
+    return len(search.dense_columns(sp.csc_array(A), rule, choose_backend()))
+
+
+def planned(lp):
+    with np.errstate(all="ignore"):
+        return choose_plan(simplified(lp.minimised(), "full"), Settings().resolved(), Form)
+
+
+def test_dense_rules():
+    A = np.column_stack([np.arange(1000) < length for length in (1000, 201, 200)] + [np.eye(1000)])
+    assert [count(A, rule) for rule in ("paper", "none", "0.5", "150", "auto")] == [2, 0, 1, 3, 3]
+    assert count(np.ones((60, 80)), "auto") == 0
+    # One long column adds next to nothing to a factor that the others fill anyway.
+    rng = np.random.default_rng(0)
+    assert (
+        count(np.column_stack([np.arange(400) < 60, rng.random((400, 2000)) < 0.02]), "auto") == 0
+    )
+
+
+def test_an_option_that_has_lost_by_its_pattern_is_never_ordered(monkeypatch):
+    m, k, ordered, real = 20_000, 120, [], search.Analysis
+    long = sp.random_array((m, k), density=400 / m, rng=np.random.default_rng(0))
+    monkeypatch.setattr(search, "Analysis", lambda p, b: ordered.append(p.B.shape[1]) or real(p, b))
+    assert count(sp.hstack([long, sp.eye_array(m)]), "auto") == k
+    assert ordered == [m]
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_every_bound_is_a_true_one(seed):
+    rng, m = np.random.default_rng(seed), 300
+    parts = [
+        sp.random_array((m, width), density=density, rng=rng)
+        for width, density in zip(
+            rng.integers(1, 60, 3), rng.uniform(0, [0.03, 0.3, 1]), strict=True
+        )
+    ]
+    A = sp.hstack(
+        [*parts, -parts[seed % 3], chain(m) if seed % 2 else sp.eye_array(m)], format="csc"
+    )
+    for option in search.options_for("primal", A, "auto"):
+        times = [option.time, *(option.time for _ in option.steps(A, choose_backend()))]
+        assert times == sorted(times)
+
+
+def test_the_form_with_more_rows_is_taken_where_it_is_cheaper():
+    plan = planned(generate(Application("facility_location", (60, 300)), ""))
+    assert (plan.chosen.form, len(plan.dense)) == ("primal", 60)
+
+
+def test_the_plan_keeps_no_analysis_but_its_own():
+    plan = planned(preset("gen_medium"))
+    assert [option for option in plan.options if option.analysis] == [plan.chosen]
+
+
+def test_a_tiny_lp_is_not_searched():
+    rng = np.random.default_rng(0)
+    plan = planned(LP(rng.random((40, 5)), -np.ones(5), None, 1, 0, None))
+    assert (len(plan.options), plan.chosen.form, len(plan.dense)) == (1, "primal", 0)
+
+
+def test_cg_takes_a_few_steps_however_large_k_is():
+    rng, m, k = np.random.default_rng(0), 2000, 150
+    A = sp.hstack([sp.random_array((m, k), density=0.02, rng=rng), chain(m)])
+    lp = LP(A, rng.uniform(0.1, 2, A.shape[1]), rng.random(m), None, 0, None)
+    result = solve(lp, dense=10, crossover="off")
+    assert (result.status, result.dimensions.ndense) == ("OPTIMAL", k)
+    assert all(step.cg_steps <= 3 * (step.solves + step.refinement_steps) for step in result.trace)
+    assert sum(step.refinement_steps for step in result.trace) < result.iterations
