@@ -52,17 +52,8 @@ def doctor(cache: Path | None) -> None:
         item("CHOLMOD", f"ok, from cvxopt{order}")
     else:
         item("CHOLMOD", f"missing: {trouble}, and {wheels}", GET_CHOLMOD)
-    item("SciPy", "ok (SuperLU; several times slower than CHOLMOD)")
-    # NumPy's and SciPy's own copies do nothing for CHOLMOD.
-    slow = (
-        not trouble
-        and machine.system.startswith("Linux")
-        and all(name.startswith(("libscipy_", "libcholmod")) for name in libraries)
-    )
-    advice = (
-        "CHOLMOD seems to use an untuned BLAS: install OpenBLAS (libopenblas-dev)." if slow else ""
-    )
-    item("BLAS", "; ".join(libraries) or "none that can be inspected", advice)
+    item("SciPy", "ok (SuperLU; it has no nested dissection, so large factors fill more)")
+    item("BLAS", "; ".join(libraries) or "none that can be inspected")
     item(
         "Threads", f"{usable_cores():g} core(s) to use; a run is pinned to --threads, by default 1"
     )

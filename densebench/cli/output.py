@@ -37,7 +37,7 @@ def warn(text: str) -> None:
 def warn_of_backend(asked: str, chosen: str) -> None:
     if chosen == "scipy" and asked != "scipy":
         warn(
-            "CHOLMOD is not available, so SciPy's slower factorisation is used. "
+            "CHOLMOD is not available, so SciPy orders the rows, and large factors fill more. "
             "`densebench doctor` says how to get it."
         )
 

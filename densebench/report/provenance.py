@@ -50,7 +50,7 @@ def notices(setups: list[Setup], absent: set[str], shown: Sequence[Setup] = ()) 
                 "The tables show its run with a longer limit."
             )
     if any(setup.facts.get("backend") == "scipy" for setup in setups):
-        found.append("Some runs used SciPy's factorisation, which is far slower than CHOLMOD.")
+        found.append("Some runs used the back end scipy, which is slower on large factors.")
     warnings = [f"{problem}: {text}" for problem, text in _warnings(setups)]
     summed_up = f"The runs gave {len(warnings)} warnings, which are listed under Provenance."
     return found + (warnings if len(warnings) <= MOST_WARNINGS else [summed_up])
