@@ -30,7 +30,7 @@ PRICES = {
     "G sparse entries": 34.0,
     "G sparse pairs": 0.73,
     "G solves": 0.37,  # products in L⁻¹V, before the tail
-    "G flops": 0.046,
+    "G flops": 0.07,
     "G cubed": 0.6,  # with up to k lifted rows beside the k columns
 }
 DUAL_ITERATIONS = 1.1  # on average, for each that the primal takes
