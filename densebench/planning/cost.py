@@ -14,30 +14,30 @@ Work = dict[str, float]
 
 # Nanoseconds for each unit of an iteration's work.
 PRICES = {
-    "iteration": 6.6e5,
-    "columns": 77.0,
-    "free columns": 97.0,  # they cost accuracy, and so steps of refinement
-    "rows": 45.0,
-    "entries": 25.0,
-    "block entries": 9.5,
-    "pairs": 0.86,  # of entries in a column, that a loop multiplies
-    "block pairs": 0.018,
-    "factor entries": 17.0,
-    "factor flops": 0.013,  # in minimum-degree order, which dissection then tends to halve
-    "head flops": 0.21,
-    "G rows": 130.0,  # any split adds passes to each solve, and steps of refinement
+    "iteration": 6.7e5,
+    "columns": 86.0,
+    "free columns": 98.0,  # they cost accuracy, and so steps of refinement
+    "rows": 36.0,
+    "entries": 19.0,
+    "block entries": 9.7,
+    "pairs": 0.76,  # of entries in a column, that a loop multiplies
+    "block pairs": 0.011,
+    "factor entries": 19.0,
+    "factor flops": 0.019,  # in minimum-degree order, which dissection then tends to halve
+    "head flops": 0.24,
+    "G rows": 100.0,  # any split adds passes to each solve, and steps of refinement
     "G entries": 11.0,
-    "G sparse entries": 34.0,
-    "G sparse pairs": 0.73,
-    "G solves": 0.37,  # products in L⁻¹V, before the tail
-    "G flops": 0.07,
-    "G cubed": 0.6,  # with up to k lifted rows beside the k columns
+    "G sparse entries": 39.0,
+    "G sparse pairs": 0.79,
+    "G solves": 0.4,  # products in L⁻¹V, before the tail
+    "G flops": 0.09,  # these two allow for up to k lifted rows beside the k columns
+    "G cubed": 0.65,
 }
 DUAL_ITERATIONS = 1.1  # on average, for each that the primal takes
 # Nanoseconds for the steps of the search itself, on each row and column and on each entry.
 STEP = 5e5  # whatever its size
 LEAST_LOOK = 3 * STEP  # at an option: build its form, find its leaves, and order it
-FORM_PRICES, LEAVES_PRICES, ORDER_PRICES = (150.0, 25.0), (30.0, 8.0), (270.0, 60.0)
+FORM_PRICES, LEAVES_PRICES, ORDER_PRICES = (150.0, 25.0), (30.0, 8.0), (400.0, 100.0)
 COUNT_PRICE = 0.7  # for each pair of entries, to count the pattern of S Sᵀ
 
 
