@@ -6,6 +6,7 @@ import numpy as np
 
 from densebench.loops import panels as loops
 from densebench.loops.supernodes import Panels
+from densebench.loops.symbolic import postorder
 from densebench.lp.model import Mask, Vector
 from densebench.lp.sparse import Ints, ints
 
@@ -72,7 +73,11 @@ class Tail:
         places = places[np.argsort(owner[places], kind="stable")]
         update_starts = np.searchsorted(owner[places], np.arange(count + 1))
         sources = np.searchsorted(starts, places, side="right") - 1
-        updates = ints(update_starts), ints(sources), ints(places)
+        # Small subtrees come first, so that threads seldom wait for each other.
+        below = starts[:count] + supernodes.widths
+        parent = np.where(below < starts[1 : count + 1], owner.take(below, mode="clip"), count)
+        queue = np.argsort(postorder(ints(parent))[1], kind="stable")
+        updates = ints(update_starts), ints(sources), ints(places), ints(queue)
         self.panels = Panels((starts, rows, widths, self.offsets), values, signs, updates)
 
     def forward(self, U: Vector) -> Vector:

@@ -36,6 +36,7 @@ class Panels:
     update_starts: Ints
     sources: Ints
     places: Ints
+    queue: Ints  # the order in which the supernodes are taken: each comes after its sources
     supernodes: cython.int
     tallest: cython.Py_ssize_t
     widest: cython.Py_ssize_t
@@ -43,7 +44,7 @@ class Panels:
     def __init__(self, panels: tuple, values: DoublesOut, signs: Doubles, updates: tuple) -> None:
         self.row_starts, self.rows, self.widths, self.offsets = panels
         self.values, self.signs = values, signs
-        self.update_starts, self.sources, self.places = updates
+        self.update_starts, self.sources, self.places, self.queue = updates
         self.supernodes = len(self.update_starts) - 1
         self.tallest = np.diff(self.row_starts).max()
         self.widest = np.max(self.widths[: self.supernodes])
@@ -63,9 +64,10 @@ class Panels:
         local: IntsOut = np.zeros(len(pivots), np.intc)  # each row's place in the supernode
         mapped: IntsOut = np.empty(self.tallest, np.intc)
         buffer: DoublesOut = np.empty(self.tallest * self.widest)
-        s: cython.int
+        turn: cython.int
         with cython.nogil:
-            while (s := raise_counter(cython.address(done[self.supernodes]))) < self.supernodes:
+            while (turn := raise_counter(cython.address(done[self.supernodes]))) < self.supernodes:
+                s = self.queue[turn]
                 for p in range(self.row_starts[s], self.row_starts[s + 1]):
                     local[self.rows[p]] = p - self.row_starts[s]
                 for u in range(self.update_starts[s], self.update_starts[s + 1]):

@@ -30,7 +30,7 @@ PRICES = {
     "G sparse entries": 39.0,
     "G sparse pairs": 0.79,
     "G solves": 0.4,  # products in L⁻¹V, before the tail
-    "G flops": 0.09,  # these two allow for up to k lifted rows beside the k columns
+    "G flops": 0.045,
     "G cubed": 0.65,
 }
 DUAL_ITERATIONS = 1.1  # on average, for each that the primal takes
