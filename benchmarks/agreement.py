@@ -13,7 +13,7 @@ from itertools import product
 from benchmarks.families import AWKWARD_FAMILIES, FAMILIES, ORDINARY_FAMILIES, sample
 from benchmarks.reference import Verdict, by_highs, in_exact_arithmetic
 from densebench import solve
-from densebench.lp.check import matches
+from densebench.check.optimum import matches
 
 COUNT = 20_000
 # The families, their share of COUNT, and the crossover.

@@ -10,7 +10,7 @@ from numpy.random import Generator
 from benchmarks import awkward, ordinary
 from benchmarks.sample import Sample
 from densebench import LP
-from densebench.lp.model import Vector
+from densebench.model.lp import Vector
 
 INF = np.inf
 

@@ -7,22 +7,22 @@ __version__ = "0.2.0"
 
 # Loaded on first use, so that `densebench --help` imports no numerical library.
 _HOMES = {
-    "Answer": "solvers.base",
+    "Answer": "peers.base",
     "InputError": "errors",
-    "LP": "lp.model",
+    "LP": "model.lp",
     "Limits": "limits",
     "Result": "ipm.result",
     "Settings": "settings",
-    "Solver": "solvers.base",
+    "Solver": "peers.base",
     "Status": "status",
     "Strategy": "strategies.base",
     "check_strategy": "strategies.conformance",
     "cvxpy_solver": "interfaces.cvxpy",
     "linprog": "interfaces.linprog",
-    "read_mps": "lp.mps_reader",
-    "solve": "ipm.solver",
+    "read_mps": "formats.mps_reader",
+    "solve": "solving.solver",
     "solve_linopy": "interfaces.linopy",
-    "write_mps": "lp.mps_writer",
+    "write_mps": "formats.mps_writer",
 }
 __all__ = [
     "LP",
@@ -45,17 +45,17 @@ __all__ = [
 
 if TYPE_CHECKING:
     from densebench.errors import InputError
+    from densebench.formats.mps_reader import read_mps
+    from densebench.formats.mps_writer import write_mps
     from densebench.interfaces.cvxpy import cvxpy_solver
     from densebench.interfaces.linopy import solve_linopy
     from densebench.interfaces.linprog import linprog
     from densebench.ipm.result import Result
-    from densebench.ipm.solver import solve
     from densebench.limits import Limits
-    from densebench.lp.model import LP
-    from densebench.lp.mps_reader import read_mps
-    from densebench.lp.mps_writer import write_mps
+    from densebench.model.lp import LP
+    from densebench.peers.base import Answer, Solver
     from densebench.settings import Settings
-    from densebench.solvers.base import Answer, Solver
+    from densebench.solving.solver import solve
     from densebench.status import Status
     from densebench.strategies.base import Strategy
     from densebench.strategies.conformance import check_strategy

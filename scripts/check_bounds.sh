@@ -12,5 +12,5 @@ DENSEBENCH_BOUNDS_CHECKS=1 "$bin/python" scripts/build_loops.py
 try: mixed(np.ones(2), np.ones(1), 0.5)
 except IndexError: pass
 else: raise SystemExit("The indices are not checked")'
-"$bin/pytest" -q -n 2 --dist worksteal tests/linalg tests/presolve tests/strategies tests/ipm tests/interfaces \
-    tests/lp/test_check.py tests/lp/test_model.py tests/lp/test_cplex_lp*.py tests/instances/test_applications.py
+"$bin/pytest" -q -n 2 --dist worksteal tests/linalg tests/presolve tests/strategies tests/ipm tests/solving tests/planning \
+    tests/interfaces tests/check/test_check.py tests/model tests/formats/test_cplex_lp*.py tests/instances/test_applications.py

@@ -3,7 +3,7 @@
 import sys
 from pathlib import Path
 
-from densebench.lp.check import matches
+from densebench.check.optimum import matches
 from densebench.report.setups import read_setups
 
 

@@ -15,15 +15,15 @@ import pytest
 import scipy.sparse as sp
 
 from densebench import LP, solve
+from densebench.check.certificates import proves_infeasible, proves_unbounded
+from densebench.check.checker import check_solution, primal_error
+from densebench.check.optimum import matches
+from densebench.formats.mps_reader import read_diagonal_qp
 from densebench.instances.catalogue import catalogue
 from densebench.instances.generator import generate
 from densebench.instances.linf import linf_lp, table_from_l2
 from densebench.instances.presets import PRESETS
-from densebench.lp import shuffle
-from densebench.lp.certificates import proves_infeasible, proves_unbounded
-from densebench.lp.check import matches
-from densebench.lp.checker import check_solution, primal_error
-from densebench.lp.mps_reader import read_diagonal_qp
+from densebench.model import shuffle
 
 ROOT = Path(__file__).parents[1]
 DATA = ROOT.parent / "shared" / "data"

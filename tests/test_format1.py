@@ -15,10 +15,10 @@ from densebench.bench.record import Outcome
 from densebench.bench.resume import is_done
 from densebench.bench.store import Store
 from densebench.files import sha256_of
+from densebench.formats.mps_stamp import add_stamp
 from densebench.instances.cache import Cache
 from densebench.instances.problem import file_problem
 from densebench.linalg.choice import backend_problem
-from densebench.lp.mps_stamp import add_stamp
 from densebench.paper.report import write_report
 from densebench.userfile import version_of
 from tests.support import ROOT, densebench

@@ -10,9 +10,9 @@ from dataclasses import asdict
 from pathlib import Path
 
 from densebench.files import COMPRESSORS, plain_ending, write_text
+from densebench.formats.source import DAMAGE
 from densebench.ipm.result import Result
-from densebench.lp.model import LP, Vector
-from densebench.lp.source import DAMAGE
+from densebench.model.lp import LP, Vector
 from densebench.status import SOLVED, Status
 from densebench.text import csv_text
 

@@ -21,24 +21,24 @@ from densebench.bench.job import Job, Message
 from densebench.bench.provenance import loaded_blas, peak_memory
 from densebench.bench.record import Outcome, Row
 from densebench.bench.solution import write_solution
+from densebench.check.optimum import PLAIN_TOLERANCE, matches
 from densebench.errors import BrokenContract, InputError
+from densebench.formats.mps_reader import read_mps
+from densebench.formats.mps_stamp import problem_sha256
 from densebench.instances.problem import Identity
 from densebench.ipm.result import TIME_LIMIT, Dimensions, Interrupted, Iteration, Result
-from densebench.ipm.solver import solve
 from densebench.lifeline import die_with_parent
 from densebench.linalg.choice import choose_backend
 from densebench.linalg.memory import available_bytes, limit_memory
-from densebench.lp.check import PLAIN_TOLERANCE, matches
-from densebench.lp.model import LP
-from densebench.lp.mps_reader import read_mps
-from densebench.lp.mps_stamp import problem_sha256
-from densebench.lp.names import PackedNames
-from densebench.lp.shuffle import shuffled
 from densebench.methods import PEERS, is_built_in, place_of, undeclared_options, with_options
+from densebench.model.lp import LP
+from densebench.model.names import PackedNames
+from densebench.model.shuffle import shuffled
+from densebench.peers.base import Solver
+from densebench.peers.choice import load_method
+from densebench.peers.judge import judge
 from densebench.settings import LEAST_SECONDS, Settings
-from densebench.solvers.base import Solver
-from densebench.solvers.choice import load_method
-from densebench.solvers.judge import judge
+from densebench.solving.solver import solve
 from densebench.status import INTERRUPTED, SOLVED, Status
 from densebench.strategies.base import Strategy
 from densebench.text import printable

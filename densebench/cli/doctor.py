@@ -33,7 +33,7 @@ def doctor(cache: Path | None) -> None:
     from densebench.instances.cache import Cache
     from densebench.linalg.choice import backend_problem, choose_backend
     from densebench.methods import PEERS
-    from densebench.solvers.choice import peer
+    from densebench.peers.choice import peer
 
     def item(name: str, state: str, mend: str = "") -> None:
         show_prose(f"{name + ':':<20}{state}", " " * 20)

@@ -126,9 +126,9 @@ def generate(
     Start from a PRESET (gen_*: see `densebench list`), or from the --shape of a table to protect.
     """
     from densebench.files import plain_ending, replacing
+    from densebench.formats.mps_writer import write_mps
     from densebench.instances import generator
     from densebench.instances.presets import GENERATED, Recipe, parse_shape
-    from densebench.lp.mps_writer import write_mps
 
     preset = preset or preset_option
     if bool(preset) == bool(shape):
@@ -172,9 +172,9 @@ def generate(
 def inspect(problem: str, plot: Path | None, dense: str, supply: options.Supply) -> None:
     """Show an LP's dense columns and what splitting would save."""
     from densebench.files import replacing
+    from densebench.formats.mps_reader import read_mps
     from densebench.inspection.anatomy import examine
     from densebench.linalg.choice import choose_backend
-    from densebench.lp.mps_reader import read_mps
 
     if plot and plot.suffix.lower() != ".png":
         raise InputError(f"the plot is a PNG, so its name must end in .png, not {plot.name!r}")

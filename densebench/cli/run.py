@@ -90,7 +90,7 @@ def run(
     from densebench.bench.config import Experiment, amend, load_config
     from densebench.bench.store import Store
     from densebench.instances.problem import names_or_paths
-    from densebench.solvers.choice import load_method
+    from densebench.peers.choice import load_method
 
     if scheduler and (chosen["jobs"] or 1) > 1:
         raise InputError("--jobs is for one machine; on a cluster the workers decide")
@@ -122,7 +122,7 @@ def run(
 def _problems(
     experiment: "Experiment", supply: options.Supply, store: "Store"
 ) -> tuple[list["Problem"], list[str]]:
-    from densebench.lp.mps_reader import read_mps
+    from densebench.formats.mps_reader import read_mps
 
     for path in experiment.problems:
         if isinstance(path, Path):  # a fault in the last file should not wait for the other runs

@@ -9,7 +9,7 @@ from densebench.ipm.form import Form
 from densebench.linalg.backend import Backend
 from densebench.linalg.gram import GramFactor
 from densebench.linalg.symbolic import dense_size
-from densebench.lp.model import LP, Indices
+from densebench.model.lp import LP, Indices
 from densebench.planning.plan import choose_plan
 from densebench.planning.search import Option, dense_columns
 from densebench.presolve import NoOptimum, simplified

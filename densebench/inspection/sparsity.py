@@ -5,7 +5,7 @@ import scipy.sparse as sp
 from matplotlib.colors import ListedColormap
 
 from densebench.inspection.anatomy import Anatomy, without
-from densebench.lp.model import entry_owners
+from densebench.model.lp import entry_owners
 from densebench.report.style import COLOURS, Plot, finish, panels, styled
 
 PIXELS = 300

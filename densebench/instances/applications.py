@@ -7,7 +7,7 @@ import scipy.sparse as sp
 from numpy.random import Generator
 
 from densebench.instances.capacity_plan import capacity_plan
-from densebench.lp.model import LP, Vector
+from densebench.model.lp import LP, Vector
 
 INF = np.inf
 

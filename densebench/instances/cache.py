@@ -14,8 +14,8 @@ from filelock import FileLock
 from densebench import stored
 from densebench.errors import InputError
 from densebench.files import set_aside, sha256_of
+from densebench.formats.mps_stamp import add_stamp, problem_sha256
 from densebench.instances.origin import Origin
-from densebench.lp.mps_stamp import add_stamp, problem_sha256
 
 FORMAT = 2
 

@@ -9,7 +9,7 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.random import Generator
 
-from densebench.lp.model import LP, Indices, Vector
+from densebench.model.lp import LP, Indices, Vector
 
 # Capital costs are in euros for a megawatt and a year.
 GENERATORS = {"wind": (110e3, 0.02), "sun": (45e3, 0.01), "gas": (50e3, 70.0)}  # and for a MWh

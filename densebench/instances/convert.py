@@ -8,16 +8,16 @@ from pathlib import Path, PurePosixPath
 
 from densebench.errors import InputError
 from densebench.files import sha256_of
+from densebench.formats.mps_packed import packed_start
+from densebench.formats.mps_reader import HEAD_CHARACTERS, read_diagonal_qp, read_mps
+from densebench.formats.mps_writer import write_mps
+from densebench.formats.sniff import seems_to_be
+from densebench.formats.source import member_names, screen, text_lines, unpacked_chunks
 from densebench.instances.cache import Note, format_for
 from densebench.instances.catalogue import Entry
 from densebench.instances.linf import linf_lp, table_from_l2
 from densebench.instances.origin import Origin
 from densebench.limits import Limits
-from densebench.lp.mps_packed import packed_start
-from densebench.lp.mps_reader import HEAD_CHARACTERS, read_diagonal_qp, read_mps
-from densebench.lp.mps_writer import write_mps
-from densebench.lp.sniff import seems_to_be
-from densebench.lp.source import member_names, screen, text_lines, unpacked_chunks
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,8 @@ from pathlib import Path
 from densebench import stored
 from densebench.errors import InputError
 from densebench.files import sha256_of
+from densebench.formats.mps_stamp import problem_sha256
+from densebench.formats.mps_writer import write_mps
 from densebench.instances.cache import Note, format_for
 from densebench.instances.catalogue import Entry, catalogue
 from densebench.instances.convert import convert
@@ -17,8 +19,6 @@ from densebench.instances.origin import Origin
 from densebench.instances.presets import GENERATED
 from densebench.instances.problem import Identity, Problem, file_problem
 from densebench.instances.sources import Sources
-from densebench.lp.mps_stamp import problem_sha256
-from densebench.lp.mps_writer import write_mps
 
 HOW_TO_SUPPLY = (
     "To supply a problem, pass --mirror or set DENSEBENCH_MIRROR: a folder or URL that holds "

@@ -8,7 +8,7 @@ import scipy.sparse as sp
 from densebench.instances.applications import KINDS
 from densebench.instances.linf import Table, linf_lp
 from densebench.instances.presets import Application, Recipe
-from densebench.lp.model import LP, Indices
+from densebench.model.lp import LP, Indices
 
 PROTECTION = (0.1, 0.3)  # the share of its value by which a sensitive cell must move
 

@@ -11,7 +11,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from densebench.errors import InputError
-from densebench.lp.model import LP, Vector
+from densebench.model.lp import LP, Vector
 
 
 @dataclass(frozen=True)

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from densebench.errors import InputError
+from densebench.formats.mps_stamp import problem_sha256
 from densebench.instances.catalogue import problem_name
 from densebench.instances.origin import Origin
-from densebench.lp.mps_stamp import problem_sha256
 
 FILE_ENDINGS = ".mps .sif .gz .bz2 .xz .zip .tar .tgz .emps .lp .txt".split()  # noqa: SIM905
 MPS_NAME = re.compile(r"\.(e?mps|sif|lp)(\.(gz|bz2|xz|zip|tar|tgz))*$", re.IGNORECASE)

@@ -10,12 +10,12 @@ from urllib.parse import quote, unquote, urljoin, urlsplit
 from urllib.request import url2pathname
 
 from densebench.errors import InputError
+from densebench.formats.source import member_names
 from densebench.instances.cache import Cache
 from densebench.instances.catalogue import Entry
 from densebench.instances.convert import Found, member_for, plain_name
 from densebench.instances.download import Downloader, NotFound, Unavailable, is_loopback
 from densebench.instances.origin import Origin
-from densebench.lp.source import member_names
 
 ARCHIVE = "Linf.zip"
 ARCHIVE_ENDINGS = (".zip", ".tar", ".tgz", ".tar.gz", ".tar.bz2", ".tar.xz")

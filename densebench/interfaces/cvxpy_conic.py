@@ -12,8 +12,8 @@ from cvxpy.reductions.solvers.conic_solvers.conic_solver import ConicSolver
 
 from densebench.interfaces.options import with_timeout
 from densebench.ipm.result import Result
-from densebench.ipm.solver import solve
-from densebench.lp.model import LP
+from densebench.model.lp import LP
+from densebench.solving.solver import solve
 from densebench.status import Status
 
 STATUSES = {

@@ -7,8 +7,8 @@ import numpy as np
 
 from densebench.errors import InputError
 from densebench.interfaces.options import with_timeout
-from densebench.ipm.solver import solve
-from densebench.lp.model import LP, Indices, Vector
+from densebench.model.lp import LP, Indices, Vector
+from densebench.solving.solver import solve
 from densebench.status import Status
 
 CONDITIONS = {

@@ -9,15 +9,15 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.optimize import Bounds, OptimizeResult, OptimizeWarning
 
+from densebench.check.optimum import ROUNDING, priced_side
 from densebench.errors import InputError
 from densebench.interfaces.options import with_timeout
 from densebench.ipm.result import Result
-from densebench.ipm.solver import solve
-from densebench.lp import inputs
-from densebench.lp.check import ROUNDING, priced_side
-from densebench.lp.model import LP, Vector
 from densebench.methods import is_built_in
+from densebench.model import inputs
+from densebench.model.lp import LP, Vector
 from densebench.settings import MAX_ITERATIONS, SETTING_NAMES, Settings
+from densebench.solving.solver import solve
 from densebench.status import Status
 from densebench.strategies.base import Strategy
 

@@ -1,1 +1,1 @@
-"""The one predictor-corrector method that every strategy runs under."""
+"""The two interior-point iterations, which every strategy runs under: guarded and plain."""

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.sparse as sp
 
-from densebench.lp.model import LP, Indices, Vector
-from densebench.lp.scaling import scaled
-from densebench.lp.sparse import submatrix
-from densebench.lp.units import Scales
+from densebench.check.units import Scales
+from densebench.model.lp import LP, Indices, Vector
+from densebench.model.scaling import scaled
+from densebench.model.sparse import submatrix
 
 FAR = 1e6  # times the typical size of the sides and bounds that keep x from zero
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from densebench.ipm.phases import Phase
 from densebench.ipm.result import TIME_LIMIT, Dimensions, Iteration
-from densebench.lp.model import LP
+from densebench.model.lp import LP
 
 Observer = Callable[[Dimensions | Iteration], None]
 UNTIMED = "untimed"

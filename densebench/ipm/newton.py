@@ -7,7 +7,7 @@ import numpy as np
 from densebench.ipm.form import Form, Point
 from densebench.ipm.residuals import Residuals
 from densebench.loops import newton as loops
-from densebench.lp.model import Vector
+from densebench.model.lp import Vector
 from densebench.strategies.normal import NormalEquations, Solution
 
 ACCURACY_FLOOR = 1e-13  # no solve need leave a smaller relative error

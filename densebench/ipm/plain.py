@@ -16,7 +16,7 @@ from numpy.linalg import norm
 
 from densebench.ipm.standard_form import StandardForm
 from densebench.linalg.symbolic import FactorSize
-from densebench.lp.model import Vector
+from densebench.model.lp import Vector
 from densebench.status import Status
 from densebench.strategies.normal import NormalEquations, Solution
 

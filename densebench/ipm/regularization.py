@@ -9,7 +9,7 @@ import numpy as np
 from densebench.ipm.form import Form, Point
 from densebench.ipm.newton import Damping, Direction, Newton
 from densebench.ipm.residuals import Residuals
-from densebench.lp.model import Vector
+from densebench.model.lp import Vector
 
 # rho·‖x‖² starts at this share of the objective, so rho means the same at any scale of the data.
 INITIAL_SHARE = 1e-4

@@ -8,7 +8,7 @@ import numpy as np
 from densebench.ipm.form import Form, Point
 from densebench.linalg.products import Products
 from densebench.loops.newton import errors
-from densebench.lp.model import Vector
+from densebench.model.lp import Vector
 
 # A ray that rules out every solution up to this multiple of the iterate's size ends the search.
 DIVERGED = 1e8

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, field
 
-from densebench.lp.check import Check
-from densebench.lp.model import Vector
+from densebench.check.optimum import Check
+from densebench.model.lp import Vector
 from densebench.status import Status
 from densebench.strategies.spectrum import Spectrum
 

@@ -3,8 +3,8 @@
 import numpy as np
 import scipy.sparse as sp
 
-from densebench.lp.model import LP, Vector
-from densebench.lp.scaling import log_scales, scaled
+from densebench.model.lp import LP, Vector
+from densebench.model.scaling import log_scales, scaled
 
 WELL_SCALED = 0.1  # A is left as it is if the mean of ln²|a| is below this
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from densebench.ipm.form import Form, Point
-from densebench.lp.model import Vector
+from densebench.model.lp import Vector
 from densebench.strategies.normal import NormalEquations, Solution
 
 DUAL_SHIFT = 1e-10  # an estimate need not be exact, and the rows need not be independent

@@ -5,7 +5,7 @@ import numpy as np
 from densebench.ipm.form import Form, Point
 from densebench.ipm.newton import TINY, Direction, Move, Newton
 from densebench.loops import newton as loops
-from densebench.lp.model import Vector
+from densebench.model.lp import Vector
 
 PREDICTOR_SLACK = 10.0  # the predictor only informs the corrector, so it can be less exact
 # μ aims at this power of the share of it that the predictor leaves. Mehrotra's is 3, but a short

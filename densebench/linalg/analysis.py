@@ -20,8 +20,8 @@ from densebench.linalg.memory import require_memory
 from densebench.linalg.signals import handlers_kept
 from densebench.linalg.symbolic import Cliques, Tree, dense_size, pair_count, size_from_counts
 from densebench.loops.symbolic import subtree_maxima
-from densebench.lp import inputs
-from densebench.lp.sparse import ints, multiples, row_lengths, submatrix, with_values
+from densebench.model import inputs
+from densebench.model.sparse import ints, multiples, row_lengths, submatrix, with_values
 
 HEAD_COUNT = 80  # a longer column of the factor is computed faster by BLAS
 MEETING = 24  # so is a row with this many columns of B that have this many entries

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import scipy.sparse as sp
 
-from densebench.lp.model import Indices, Vector
+from densebench.model.lp import Indices, Vector
 
 HUGE_PIVOT = 1e64  # times the diagonal: takes the row out of the system, as PCx does
 

@@ -5,7 +5,7 @@ from scipy.linalg.blas import dtrsv
 from scipy.linalg.lapack import dgeqp3, dorgqr, dpstrf
 
 from densebench.linalg.tall import Tall
-from densebench.lp.model import Vector
+from densebench.model.lp import Vector
 
 # Householder's QR is the more accurate, and takes several times the work of a Gram matrix. It is
 # used where that is little: on this many columns, or this many rows times columns².

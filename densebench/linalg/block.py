@@ -6,8 +6,8 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.linalg.blas import dgemv, dsyrk
 
-from densebench.lp.model import Indices, Mask, Vector
-from densebench.lp.sparse import multiples, row_lengths, submatrix
+from densebench.model.lp import Indices, Mask, Vector
+from densebench.model.sparse import multiples, row_lengths, submatrix
 
 DENSITY = 0.3  # from which a block's zeros cost less than the indices of its entries
 SHORTEST = 6  # a shorter column costs less in a loop than its place in a block does

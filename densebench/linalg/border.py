@@ -7,8 +7,8 @@ from densebench.linalg.gram import GramFactor
 from densebench.linalg.memory import require_memory
 from densebench.linalg.tall import Tall
 from densebench.loops import border as loops
-from densebench.lp.model import Indices, Mask, Vector
-from densebench.lp.sparse import Ints, arrays, ints, multiples, submatrix
+from densebench.model.lp import Indices, Mask, Vector
+from densebench.model.sparse import Ints, arrays, ints, multiples, submatrix
 
 SPARSE_COST = 4  # of an entry in a sparse row, in entries of a full one
 COPIES = 3  # of G, that may be held at once

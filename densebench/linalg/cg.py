@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from densebench.lp.model import Vector
+from densebench.model.lp import Vector
 
 
 def conjugate_gradients(

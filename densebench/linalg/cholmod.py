@@ -8,7 +8,7 @@ import scipy.sparse as sp
 from sksparse import cholmod
 
 from densebench.linalg.backend import Backend, Breakdown
-from densebench.lp.model import Indices, Vector
+from densebench.model.lp import Indices, Vector
 
 SHORT_INDEX_ROWS = 40_000  # up to here even a full factor fits 32-bit indices, which are faster
 

@@ -9,8 +9,8 @@ from densebench.linalg.tail import Gathered, Layout, Tail
 from densebench.linalg.threads import in_own_threads
 from densebench.loops import cholesky, panels
 from densebench.loops.symbolic import factor_rows
-from densebench.lp.model import Mask, Vector
-from densebench.lp.sparse import Ints, arrays, ints, submatrix
+from densebench.model.lp import Mask, Vector
+from densebench.model.sparse import Ints, arrays, ints, submatrix
 
 WIDEST = 192  # a supernode of this many columns keeps BLAS near its top speed
 ZERO_SHARE, FREE_ZEROS = 0.1, 2000.0  # that a supernode may hold, to have more columns

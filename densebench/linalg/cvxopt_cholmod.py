@@ -11,7 +11,7 @@ import scipy.sparse as sp
 from cvxopt import amd, cholmod
 
 from densebench.linalg.backend import Backend, Breakdown
-from densebench.lp.model import Indices, Vector, entry_owners
+from densebench.model.lp import Indices, Vector, entry_owners
 
 # cvxopt takes quadratic time to fill a column, so long columns are filled in bands of rows.
 BAND_ROWS = 256

@@ -14,8 +14,8 @@ from densebench.linalg.core import Core
 from densebench.linalg.memory import require_memory
 from densebench.linalg.symbolic import inverse
 from densebench.loops import cholesky
-from densebench.lp.model import Indices, Vector
-from densebench.lp.sparse import Ints, arrays, submatrix
+from densebench.model.lp import Indices, Vector
+from densebench.model.sparse import Ints, arrays, submatrix
 
 # Columns of the factor as the loops take them: starts, rows, values, scales and inverse roots.
 Part = tuple[Ints, Ints, Vector, Vector, Vector]

@@ -13,8 +13,8 @@ import numpy as np
 import scipy.sparse as sp
 
 from densebench.loops import leaves as loops
-from densebench.lp.model import Vector
-from densebench.lp.sparse import arrays, ints, submatrix, tags
+from densebench.model.lp import Vector
+from densebench.model.sparse import arrays, ints, submatrix, tags
 
 PARALLEL_TOLERANCE = 4 * np.finfo(float).eps
 

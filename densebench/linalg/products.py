@@ -6,8 +6,8 @@ import scipy.sparse as sp
 from densebench.linalg.analysis import Analysis
 from densebench.linalg.block import Block, gemv, outline
 from densebench.loops import products
-from densebench.lp.model import Vector
-from densebench.lp.sparse import arrays, submatrix
+from densebench.model.lp import Vector
+from densebench.model.sparse import arrays, submatrix
 
 # To repay the calls to BLAS, a block needs these columns and entries, and this share of A's.
 MIN_COLUMNS, MIN_ENTRIES, MIN_SHARE = 8, 2e4, 0.3

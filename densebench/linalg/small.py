@@ -5,7 +5,7 @@ from scipy.linalg.lapack import dsytrf, dsytrs
 
 from densebench.linalg.basis import is_small
 from densebench.linalg.tall import Tall
-from densebench.lp.model import Vector
+from densebench.model.lp import Vector
 
 BLOCK = 64  # with no workspace for this many columns, LAPACK takes them one at a time
 

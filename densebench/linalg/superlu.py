@@ -7,7 +7,7 @@ import scipy.sparse as sp
 from scipy.sparse.linalg import spilu, splu
 
 from densebench.linalg.backend import Backend, Breakdown
-from densebench.lp.model import Indices, Vector
+from densebench.model.lp import Indices, Vector
 
 _SYMMETRIC = {"diag_pivot_thresh": 0.0, "options": {"SymmetricMode": True}}
 

@@ -8,8 +8,8 @@ import scipy.sparse as sp
 
 from densebench.linalg.memory import require_memory
 from densebench.loops import symbolic as loops
-from densebench.lp.model import Indices
-from densebench.lp.sparse import Ints, arrays, ints
+from densebench.model.lp import Indices
+from densebench.model.sparse import Ints, arrays, ints
 
 PATTERN_BYTES = 30.0  # for each entry of a pattern, with a back end's copies of it
 

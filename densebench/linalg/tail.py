@@ -7,8 +7,8 @@ import numpy as np
 from densebench.loops import panels as loops
 from densebench.loops.supernodes import Panels
 from densebench.loops.symbolic import postorder
-from densebench.lp.model import Mask, Vector
-from densebench.lp.sparse import Ints, ints
+from densebench.model.lp import Mask, Vector
+from densebench.model.sparse import Ints, ints
 
 BLAS_SPEED = 25.0  # the products that BLAS forms while a loop forms one
 PANEL_OVERHEAD = 3.0  # the products that a loop forms while one entry of a panel's result is added

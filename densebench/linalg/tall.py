@@ -9,8 +9,8 @@ from scipy.linalg.blas import dsyrk
 
 from densebench.linalg.block import gemv
 from densebench.loops.border import sparse_gram
-from densebench.lp.model import Indices, Vector, entry_owners
-from densebench.lp.sparse import arrays
+from densebench.model.lp import Indices, Vector, entry_owners
+from densebench.model.sparse import arrays
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """The paper's main claim, that mod solves what its rivals do not, judged on the plain runs."""
 
 from densebench.bench.record import Outcome
-from densebench.lp.check import PLAIN_TOLERANCE, Check
+from densebench.check.optimum import PLAIN_TOLERANCE, Check
 from densebench.methods import LITERAL_METHODS
 from densebench.paper.published import as_number, published
 from densebench.paper.study import PLAIN_METHODS, Study

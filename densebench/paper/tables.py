@@ -3,7 +3,7 @@
 from collections import Counter
 from dataclasses import replace
 
-from densebench.lp.check import PLAIN_TOLERANCE
+from densebench.check.optimum import PLAIN_TOLERANCE
 from densebench.methods import PAPER_METHODS
 from densebench.paper.published import DIMENSIONS, as_number, published
 from densebench.paper.study import Study, first_order, last_word, timed

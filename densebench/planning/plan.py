@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from densebench.linalg.choice import choose_backend
-from densebench.lp.model import LP, Indices
-from densebench.lp.sparse import multiples, row_lengths
+from densebench.model.lp import LP, Indices
+from densebench.model.sparse import multiples, row_lengths
 from densebench.planning import cost
 from densebench.planning.search import PAYBACK, Option, options_for, search
 from densebench.planning.splits import MIN_LENGTH, splits

@@ -16,8 +16,8 @@ from densebench.linalg.analysis import Analysis, Pattern, WithAnalysis
 from densebench.linalg.backend import Backend
 from densebench.linalg.border import Border
 from densebench.linalg.gram import GramFactor
-from densebench.lp.model import Indices
-from densebench.lp.sparse import submatrix
+from densebench.model.lp import Indices
+from densebench.model.sparse import submatrix
 from densebench.planning import cost
 from densebench.planning.splits import Split, splits
 

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from densebench.linalg.symbolic import FactorSize, dense_size
-from densebench.lp.model import Indices, Mask
+from densebench.model.lp import Indices, Mask
 
 PAPER_SHARE = 0.2  # the paper does not state its rule; this one gives its ndense
 MIN_LENGTH = 16  # a shorter column makes a clique that costs less than handling it apart

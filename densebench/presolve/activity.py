@@ -3,10 +3,10 @@
 import numpy as np
 import scipy.sparse as sp
 
+from densebench.check.optimum import ROUNDING
 from densebench.loops import presolve as loops
-from densebench.lp.check import ROUNDING
-from densebench.lp.model import LP, Vector, entry_owners
-from densebench.lp.sparse import arrays, row_lengths
+from densebench.model.lp import LP, Vector, entry_owners
+from densebench.model.sparse import arrays, row_lengths
 from densebench.presolve.reduction import NoOptimum, Reduction, crossed
 
 Range = tuple[Vector, Vector]

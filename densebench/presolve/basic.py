@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from densebench.lp.check import ROUNDING
-from densebench.lp.model import LP, Vector, entry_owners
-from densebench.lp.scaling import with_entries, without_dust
-from densebench.lp.sparse import row_lengths, submatrix, sums_and_terms
-from densebench.lp.units import Scales
+from densebench.check.optimum import ROUNDING
+from densebench.check.units import Scales
+from densebench.model.lp import LP, Vector, entry_owners
+from densebench.model.scaling import with_entries, without_dust
+from densebench.model.sparse import row_lengths, submatrix, sums_and_terms
 from densebench.presolve.reduction import (
     BOUND_TOLERANCE,
     NoOptimum,

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.sparse as sp
 
-from densebench.lp.model import LP, Indices, Vector, entry_owners
+from densebench.model.lp import LP, Indices, Vector, entry_owners
 
 
 @dataclass(frozen=True)

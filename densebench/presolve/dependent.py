@@ -7,9 +7,9 @@ import scipy.sparse as sp
 from densebench.linalg.backend import Backend
 from densebench.linalg.gram import GramFactor
 from densebench.linalg.symbolic import pair_count
-from densebench.lp.model import LP, Indices, Vector
-from densebench.lp.scaling import geometric_scales, scaled
-from densebench.lp.sparse import multiples, row_lengths, submatrix
+from densebench.model.lp import LP, Indices, Vector
+from densebench.model.scaling import geometric_scales, scaled
+from densebench.model.sparse import multiples, row_lengths, submatrix
 from densebench.presolve.elimination import Remainder, eliminate
 from densebench.presolve.reduction import Reduction, restricted, scattered
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from densebench.loops.presolve import locks
-from densebench.lp.model import LP, Vector
-from densebench.lp.sparse import arrays, submatrix
+from densebench.model.lp import LP, Vector
+from densebench.model.sparse import arrays, submatrix
 from densebench.presolve.reduction import NoOptimum, Reduction
 
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from densebench.check.certificates import has_empty_range
 from densebench.linalg.backend import Backend
-from densebench.lp.certificates import has_empty_range
-from densebench.lp.model import LP, Vector, uncrossed
+from densebench.model.lp import LP, Vector, uncrossed
 from densebench.presolve.activity import activity_range, fix_forced_columns, free_redundant_rows
 from densebench.presolve.basic import (
     drop_negligible_entries,

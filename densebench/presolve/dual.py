@@ -3,8 +3,8 @@
 import numpy as np
 import scipy.sparse as sp
 
-from densebench.lp.model import LP, Mask, Vector
-from densebench.lp.sparse import submatrix
+from densebench.model.lp import LP, Mask, Vector
+from densebench.model.sparse import submatrix
 from densebench.presolve.reduction import Reduction
 
 

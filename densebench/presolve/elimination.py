@@ -11,8 +11,8 @@ import scipy.sparse as sp
 
 from densebench.loops import elimination as loops
 from densebench.loops.scaling import size_range
-from densebench.lp.model import Indices, Vector, entry_owners
-from densebench.lp.sparse import arrays, ints
+from densebench.model.lp import Indices, Vector, entry_owners
+from densebench.model.sparse import arrays, ints
 
 # The entries that all the rounds may pass over, in multiples of those at the start. By then the
 # Cholesky test would have been done.

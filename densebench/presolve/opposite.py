@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from densebench.lp.model import LP, Vector
-from densebench.lp.sparse import multiples
+from densebench.model.lp import LP, Vector
+from densebench.model.sparse import multiples
 from densebench.presolve.reduction import Reduction, restricted, scattered
 
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from densebench.lp.model import LP, Vector
-from densebench.lp.sparse import multiples, submatrix, tags
+from densebench.model.lp import LP, Vector
+from densebench.model.sparse import multiples, submatrix, tags
 from densebench.presolve.reduction import NoOptimum, Reduction, crossed
 
 PARALLEL = 1e-14  # a few roundings of each entry

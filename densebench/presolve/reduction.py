@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from densebench.lp.model import LP, Mask, Vector
-from densebench.lp.sparse import submatrix
+from densebench.model.lp import LP, Mask, Vector
+from densebench.model.sparse import submatrix
 
 # Two bounds that cross by less than this share of their size differ only by rounding.
 BOUND_TOLERANCE = 1e-9

@@ -9,8 +9,8 @@ import scipy.sparse as sp
 
 from densebench.loops.presolve import pivots
 from densebench.loops.scaling import largest
-from densebench.lp.model import LP, Indices, Mask, Vector, entry_owners
-from densebench.lp.sparse import arrays, ints, row_lengths, submatrix, sums_and_terms
+from densebench.model.lp import LP, Indices, Mask, Vector, entry_owners
+from densebench.model.sparse import arrays, ints, row_lengths, submatrix, sums_and_terms
 from densebench.presolve.reduction import Reduction, cancelled, restricted, scattered
 
 PIVOT_SHARE = 1e-3  # of the largest entry in its row, so that no error grows much on the way back

@@ -11,8 +11,8 @@ import scipy.sparse as sp
 from scipy.sparse.csgraph import connected_components, minimum_spanning_tree
 from scipy.sparse.linalg import splu
 
-from densebench.lp.model import LP, Indices, Vector, entry_owners
-from densebench.lp.sparse import row_lengths, submatrix
+from densebench.model.lp import LP, Indices, Vector, entry_owners
+from densebench.model.sparse import row_lengths, submatrix
 from densebench.presolve.cells import Cells, find_cells
 from densebench.presolve.reduction import NoOptimum, Reduction, crossed, restricted, scattered
 

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from densebench.bench.labels import newest_versions, version
+from densebench.check.optimum import PLAIN_TOLERANCE, TOLERANCE
 from densebench.errors import InputError
-from densebench.lp.check import PLAIN_TOLERANCE, TOLERANCE
 from densebench.report.differs import ratio_interval
 from densebench.report.provenance import mixed_machines
 from densebench.report.repeats import ITERATIONS, TOTAL_TIME, Repeats

@@ -6,7 +6,7 @@ Eliminating Δy from K ω = r of equations (9) and (10) leaves an indefinite sys
 """
 
 from densebench.linalg.small import SchurComplement
-from densebench.lp.model import Vector
+from densebench.model.lp import Vector
 from densebench.strategies.lifted import LiftedStrategy
 
 

@@ -7,7 +7,7 @@ L Lᵀ = S Θ_S Sᵀ + F Fᵀ,    G = L⁻¹ D Θ_D^½,    J = −L⁻¹ F
 import numpy as np
 
 from densebench.linalg.small import SymmetricSolver
-from densebench.lp.model import Vector
+from densebench.model.lp import Vector
 from densebench.strategies.lifted import LiftedStrategy
 
 

@@ -13,7 +13,7 @@ import scipy.sparse as sp
 from densebench.linalg.backend import HUGE_PIVOT, Breakdown
 from densebench.linalg.memory import require_memory
 from densebench.linalg.symbolic import FactorSize
-from densebench.lp.model import Vector
+from densebench.model.lp import Vector
 from densebench.strategies.base import SparseFactorStrategy
 
 PROBE_SHIFTS = (1e-13, 1e-11, 1e-9, 1e-6, 1e-3)  # tried in turn, if the LDLᵀ stops

@@ -15,7 +15,7 @@ from densebench.linalg.choice import choose_backend
 from densebench.linalg.gram import GramFactor
 from densebench.linalg.memory import require_memory
 from densebench.linalg.symbolic import FactorSize
-from densebench.lp.model import Indices, Vector
+from densebench.model.lp import Indices, Vector
 from densebench.settings import Settings
 from densebench.strategies.spectrum import Spectrum
 

@@ -7,7 +7,7 @@ import numpy as np
 import scipy.linalg
 import scipy.sparse as sp
 
-from densebench.lp.model import Indices, Vector
+from densebench.model.lp import Indices, Vector
 from densebench.settings import Settings
 from densebench.strategies.base import Strategy
 from densebench.strategies.choice import load_strategy

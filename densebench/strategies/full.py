@@ -1,6 +1,6 @@
 """`full`: factorise A Θ Aᵀ whole, dense columns and all."""
 
-from densebench.lp.model import Vector
+from densebench.model.lp import Vector
 from densebench.strategies.base import SparseFactorStrategy
 
 

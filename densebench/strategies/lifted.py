@@ -10,8 +10,8 @@ import numpy as np
 import scipy.linalg
 import scipy.sparse as sp
 
-from densebench.lp.model import Indices, Vector
-from densebench.lp.sparse import submatrix
+from densebench.model.lp import Indices, Vector
+from densebench.model.sparse import submatrix
 from densebench.strategies.base import SparseFactorStrategy
 from densebench.strategies.spectrum import Spectrum, measure_spectrum, row_ratios
 

@@ -14,7 +14,7 @@ from scipy.linalg.blas import dgemm
 from densebench.linalg.basis import orthonormal_basis
 from densebench.linalg.cg import conjugate_gradients
 from densebench.linalg.small import SymmetricSolver
-from densebench.lp.model import Vector
+from densebench.model.lp import Vector
 from densebench.strategies.lifted import StrategyWithW
 
 CG_TOLERANCE = 1e-14

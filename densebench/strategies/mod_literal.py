@@ -9,7 +9,7 @@ Textbook conjugate gradients solve the m × m system, as in section 5.
 import numpy as np
 
 from densebench.linalg.cg import textbook_cg
-from densebench.lp.model import Vector
+from densebench.model.lp import Vector
 from densebench.strategies.lifted import StrategyWithW
 from densebench.strategies.mod import CG_TOLERANCE
 

@@ -8,8 +8,8 @@ import scipy.sparse as sp
 
 from densebench.linalg.products import Products
 from densebench.loops.newton import shifted
-from densebench.lp.inputs import returned_vector
-from densebench.lp.model import Vector
+from densebench.model.inputs import returned_vector
+from densebench.model.lp import Vector
 from densebench.strategies.base import Strategy
 
 # delta as a share of diag(AΘAᵀ), at regularization = 1. It is less than one rounding, so it is felt

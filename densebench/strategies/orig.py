@@ -8,7 +8,7 @@ A pivot that breaks down is made huge, which sets that row's Δy to zero.
 import numpy as np
 
 from densebench.linalg.small import SchurComplement
-from densebench.lp.model import Vector
+from densebench.model.lp import Vector
 from densebench.strategies.base import SparseFactorStrategy
 
 

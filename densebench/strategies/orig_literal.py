@@ -14,7 +14,7 @@ from numpy.linalg import norm
 
 from densebench.linalg.cg import textbook_cg
 from densebench.linalg.small import SymmetricSolver
-from densebench.lp.model import Vector
+from densebench.model.lp import Vector
 from densebench.strategies.base import SparseFactorStrategy
 
 TOLERANCE = 1e-8  # of the relative residual: PCx's default for primal feasibility

@@ -15,7 +15,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from densebench.lp.model import Vector
+from densebench.model.lp import Vector
 from densebench.strategies.base import SparseFactorStrategy
 
 # The method's limit for a zero pivot, reached by a pivot far below rounding: a share of (VVᵀ)_ii.

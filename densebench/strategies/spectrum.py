@@ -7,7 +7,7 @@ import numpy as np
 from densebench.linalg.basis import orthonormal_basis
 from densebench.linalg.cg import textbook_cg
 from densebench.linalg.tall import Tall
-from densebench.lp.model import Vector
+from densebench.model.lp import Vector
 
 PLAIN_CG_TOLERANCE = 1e-8
 PLAIN_CG_LIMIT = 50

@@ -10,7 +10,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from densebench.linalg.gram import GramFactor
-from densebench.lp.model import Indices, Vector, entry_owners
+from densebench.model.lp import Indices, Vector, entry_owners
 from densebench.strategies.base import Strategy
 
 # Short pieces add rows, long ones add fill. The length that predicts the fewest flops is taken.

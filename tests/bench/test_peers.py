@@ -11,8 +11,8 @@ from densebench.bench.worker import hold_to_catalogue
 from densebench.instances.origin import Origin
 from densebench.instances.problem import Identity
 from densebench.methods import PEERS
-from densebench.solvers.choice import load_method, peer
-from densebench.solvers.judge import judge
+from densebench.peers.choice import load_method, peer
+from densebench.peers.judge import judge
 from tests.support import INF, ROOT, densebench, needs, preset, random_lp
 
 LINE = LP([[1, 1]], [1, 2], [1], [INF], [0, 0], [INF, INF])

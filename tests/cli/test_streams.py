@@ -5,7 +5,7 @@ import json
 import pytest
 
 from densebench import solve
-from densebench.ipm import solver
+from densebench.solving import solver
 from tests.support import CASES, SMALL_MPS, densebench, strategy_file
 
 

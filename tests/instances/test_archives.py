@@ -6,9 +6,9 @@ import pytest
 
 from densebench import read_mps
 from densebench.instances.fetch import NotAvailable
+from tests.formats.packer import packed
 from tests.instances.server import Reply
 from tests.instances.world import HTML, L2, MPS, zipped
-from tests.lp.packer import packed
 from tests.support import tarred
 
 

@@ -12,9 +12,9 @@ from densebench.instances import download
 from densebench.instances.catalogue import Source
 from densebench.instances.fetch import NotAvailable
 from densebench.instances.origin import Origin
+from tests.formats.packer import packed
 from tests.instances.server import Reply, Server
 from tests.instances.world import HTML, L2, MPS, blob_sha1, zipped
-from tests.lp.packer import packed
 from tests.support import densebench, start, tarred
 
 

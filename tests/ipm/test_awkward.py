@@ -8,7 +8,7 @@ import pytest
 from benchmarks.agreement import AGREES, HIGHS_ERRS, judge
 from benchmarks.families import AWKWARD_FAMILIES
 from densebench import LP, read_mps, solve
-from densebench.lp.checker import check_solution
+from densebench.check.checker import check_solution
 from tests.support import CASES, INF, assert_verdict
 
 OPTIMA = {

@@ -6,8 +6,8 @@ import pytest
 from benchmarks.agreement import RIGHT, judge
 from benchmarks.families import ORDINARY_FAMILIES, dual, sample
 from densebench import linprog, read_mps, solve
-from densebench.ipm import attempts
-from densebench.lp.checker import Checker
+from densebench.check.checker import Checker
+from densebench.solving import attempts
 from tests.support import CASES, assert_verdict
 
 OPTIMA = {"ring-wrong": 1381703.538, "ring-unknown": 1580172.882, "shares-6-digits": 44.482896}

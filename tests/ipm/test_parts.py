@@ -5,8 +5,9 @@ import pytest
 from benchmarks.agreement import RIGHT, judge
 from benchmarks.families import sample
 from densebench import read_mps, solve
-from densebench.ipm import attempts, regularization, residuals, step
-from densebench.lp import certificates
+from densebench.check import certificates
+from densebench.ipm import regularization, residuals, step
+from densebench.solving import attempts
 from tests.support import needs
 
 

@@ -9,10 +9,10 @@ import scipy.sparse as sp
 
 from benchmarks.reference import by_highs
 from densebench import LP, InputError, Settings, linprog, solve
+from densebench.check.optimum import matches
 from densebench.ipm.plain import PlainIteration, usual_correctors
 from densebench.ipm.standard_form import StandardForm
 from densebench.linalg.symbolic import FactorSize
-from densebench.lp.check import matches
 from densebench.methods import STRATEGIES
 from densebench.strategies.full import Full
 from densebench.strategies.mod import Mod

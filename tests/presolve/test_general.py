@@ -6,8 +6,8 @@ import scipy.sparse as sp
 
 from benchmarks.families import sample
 from densebench import LP, solve
-from densebench.lp.certificates import proves_infeasible, proves_unbounded
-from densebench.lp.checker import check_solution
+from densebench.check.certificates import proves_infeasible, proves_unbounded
+from densebench.check.checker import check_solution
 from densebench.presolve import NoOptimum, Presolved, simplified
 from densebench.presolve.activity import activity_range, fix_forced_columns, free_redundant_rows
 from densebench.presolve.dominated import fix_dominated_columns

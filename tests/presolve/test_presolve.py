@@ -6,11 +6,11 @@ import scipy.sparse as sp
 
 from benchmarks.reference import by_highs
 from densebench import LP, solve
+from densebench.check.certificates import proves_infeasible, proves_unbounded
 from densebench.instances.generator import make_table
 from densebench.instances.linf import Table, linf_lp
 from densebench.instances.presets import Recipe
 from densebench.linalg.choice import choose_backend
-from densebench.lp.certificates import proves_infeasible, proves_unbounded
 from densebench.paper.published import published
 from densebench.presolve import NoOptimum, presolve
 from tests.support import INF, preset, real, shuffled

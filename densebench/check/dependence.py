@@ -1,0 +1,101 @@
+"""Find the lines of a matrix that are nearly dependent. A line is a column, or a row of A."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.linalg
+import scipy.sparse as sp
+
+from densebench.model.lp import Indices, Mask, Vector
+from densebench.model.scaling import scaled
+from densebench.model.sparse import multiples, row_lengths, submatrix
+
+NEARLY_DEPENDENT = 1e-3  # a combination leaves less than this share of the lines' length
+APART = 3e-2  # the pivots of a Cholesky factor can overstate that share, so they must leave this
+MAX_LINES = 200  # the longest free lines are looked at, and as many others
+MIN_LENGTH = 3
+SAMPLE = 2000  # entries of the longest line, in a first look at very long ones
+GRAM_ROUNDING = 1e-7  # the square root of what rounding leaves in a Gram matrix
+
+
+@dataclass(frozen=True)
+class Suspects:
+    """Two opposite lines whose multipliers have one sign each act as one free line."""
+
+    lines: Indices
+    free: Mask  # for each of the lines
+    pairs: Indices  # the first of each such pair, and below it the second, which is not in `lines`
+
+
+def suspects(
+    M: sp.sparray, values: Vector, free: Mask, signs: Indices, weights: Vector
+) -> Suspects | None:
+    """Among the columns of M, whose rows have these `weights`. Most LPs have none.
+
+    A line is free if its multiplier is. `values` are the costs or the sides.
+    """
+    lengths = np.diff(M.indptr) if M.format == "csc" else row_lengths(M.T)
+    long = np.flatnonzero(lengths >= MIN_LENGTH)
+    long = long[np.argsort(-lengths[long], kind="stable")]
+    signed = np.sort(long[signs[long] != 0][: 2 * MAX_LINES])
+    pairs = signed[_opposite_pairs(columns_of(M, signed), values[signed], signs[signed])]
+    free = free.copy()
+    free[pairs[0]] = True
+    if not len(basis := np.sort(long[free[long]][:MAX_LINES])):
+        return None
+    lines = np.append(basis, np.setdiff1d(long[~free[long]][:MAX_LINES], pairs[1]))
+    if M.format == "csc" and lengths[long[0]] > 2 * SAMPLE:  # what holds there holds for all
+        sample = np.random.default_rng(0).random(M.shape[0]) < SAMPLE / lengths[long[0]]
+        if _plainly_apart(
+            _cosines(submatrix(M, sample, lines), weights[sample]), len(basis), False
+        ):
+            return None
+    cosines = _cosines(block := columns_of(M, lines), weights)
+    unit_entries = np.ptp(np.abs(block.data[: block.indptr[len(basis)]])) == 0
+    if _plainly_apart(cosines, len(basis), unit_entries):
+        return None
+    lines = lines[_taking_part(cosines, len(basis))]
+    return Suspects(lines, free[lines], pairs) if len(lines) else None
+
+
+def columns_of(M: sp.sparray, lines: Indices) -> sp.csc_array:
+    return submatrix(M, None, lines) if M.format == "csc" else submatrix(M.T, lines).tocsr().T
+
+
+def _opposite_pairs(M: sp.csc_array, values: Vector, signs: Indices) -> Indices:
+    leader, ratio = multiples(M, 1)
+    opposite = (ratio == -signs * signs[leader]) & (values == ratio * values[leader])
+    first, chosen = np.unique(leader[opposite], return_index=True)
+    return np.array([first, np.flatnonzero(opposite)[chosen]])
+
+
+def _cosines(block: sp.csc_array, weights: Vector) -> Vector:
+    block = scaled(block, weights, np.ones(block.shape[1]))
+    if block.nnz > np.prod(block.shape) / 10:
+        upper = scipy.linalg.blas.dsyrk(1.0, block.toarray(order="F"), trans=1)
+        gram = upper + np.triu(upper, 1).T
+    else:
+        gram = (block.T @ block).toarray()
+    norms = np.sqrt(gram.diagonal())
+    return np.nan_to_num(gram / np.outer(norms, norms), posinf=0.0, neginf=0.0)
+
+
+def _plainly_apart(cosines: Vector, free: int, unit_entries: bool) -> bool:
+    """A quick test, with the free lines first. A dependence among lines of ±1 is exact."""
+    R, order, rank, _ = scipy.linalg.lapack.dpstrf(cosines[:free, :free], tol=APART**2)
+    if not rank or (rank < free and not unit_entries):
+        return False
+    across = cosines[order[:rank] - 1, free:]
+    across = scipy.linalg.solve_triangular(R[:rank, :rank], across, "T", check_finite=False)
+    return bool((1.0 - np.square(across).sum(axis=0) > APART**2).all())
+
+
+def _taking_part(cosines: Vector, free: int) -> Mask:
+    """The lines in a near dependence among the first `free`, or of another line on them."""
+    sizes, vectors = np.linalg.eigh(cosines[:free, :free])
+    shares = np.abs(vectors[:, sizes < NEARLY_DEPENDENT**2]).max(axis=1, initial=0.0)
+    sizes = np.maximum(sizes, GRAM_ROUNDING**2)[:, None]
+    across = vectors.T @ cosines[:free, free:]
+    near = 1.0 - (across**2 / sizes).sum(axis=0) < NEARLY_DEPENDENT**2
+    shares += np.abs(vectors @ (across / sizes)[:, near]).max(axis=1, initial=0.0)
+    return np.append(shares > GRAM_ROUNDING, near)

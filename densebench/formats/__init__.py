@@ -1,0 +1,1 @@
+"""MPS and LP files, in and out: plain, packed, compressed and archived."""

@@ -1,0 +1,146 @@
+"""From a file on disk to lines of text: compression, limits and encodings."""
+
+import bz2
+import codecs
+import gzip
+import io
+import lzma
+import tarfile
+import zipfile
+import zlib
+from collections.abc import Generator, Iterator
+from contextlib import ExitStack, closing, contextmanager
+from pathlib import Path
+from typing import IO, Any
+
+from densebench.errors import InputError, MpsError
+from densebench.files import marked_encoding
+from densebench.formats.archive import Member, files_in
+from densebench.limits import Limits
+
+CHUNK_BYTES = 2**20
+MAX_LAYERS = 3  # a gzipped file in a gzipped tar is common; a deeper nest is not
+# zipfile raises the last two for a member that is encrypted or packed in a way it does not know.
+DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, UnicodeError,
+          tarfile.TarError, OverflowError, RuntimeError, NotImplementedError)  # fmt: skip
+_DECOMPRESSORS: dict[bytes, Any] = {
+    b"\x1f\x8b": gzip.open,
+    b"BZh": bz2.open,
+    b"\xfd7zXZ\x00": lzma.open,
+}
+
+
+def unpacked_chunks(
+    path: Path, limits: Limits, member: str | None = None, *, whole: bool = True
+) -> Generator[bytes, None, None]:
+    """The decompressed bytes of a file, or of one member of an archive, within the size limit.
+
+    If not `whole`, a member that is itself compressed stays so.
+    """
+    total = 0
+    with _unpacked(path, limits, member, whole) as stream:
+        while chunk := stream.read(CHUNK_BYTES):
+            total += len(chunk)
+            if total > limits.file_bytes:
+                raise InputError(f"{path} unpacks to more than {limits.describe('file_bytes')}")
+            yield chunk
+
+
+@contextmanager
+def text_lines(path: Path, encoding: str, limits: Limits) -> Iterator[IO[str]]:
+    with _unpacked(path, limits) as stream:
+        yield io.TextIOWrapper(stream, encoding=encoding)
+
+
+def screen(path: Path, limits: Limits, *, long_lines: bool = False) -> str:
+    """Hold the whole file against the limits, in constant memory, and give its encoding."""
+    encoding, decoder = "", None
+    lines_before, open_line = 0, b""
+    for chunk in unpacked_chunks(path, limits):
+        if not encoding:
+            encoding = marked_encoding(chunk) or "utf-8-sig"
+            decoder = codecs.getincrementaldecoder(encoding)()
+        if decoder is not None:
+            try:
+                decoded = decoder.decode(chunk)
+            except UnicodeError as error:
+                if encoding != "utf-8-sig":
+                    raise InputError(f"{path} is damaged {encoding.upper()}: {error}") from error
+                encoding, decoder = "latin-1", None
+            else:
+                chunk = chunk if encoding == "utf-8-sig" else decoded.encode()
+        block = b"" if long_lines else open_line + chunk
+        start = 0
+        while len(block) - start > limits.line_bytes:
+            stop = start + limits.line_bytes + 1
+            end = max(block.rfind(b"\n", start, stop), block.rfind(b"\r", start, stop))
+            if end < 0:
+                line = lines_before + len(block[:start].splitlines()) + 1
+                raise MpsError(str(path), line, f"longer than {limits.describe('line_bytes')}")
+            start = end + 1
+        lines_before += block.count(b"\n", 0, start) or block.count(b"\r", 0, start)
+        open_line = block[start:]
+    if encoding == "utf-8-sig" and decoder and decoder.getstate()[0]:
+        return "latin-1"  # its last byte would only begin a character of UTF-8
+    return encoding or "utf-8-sig"
+
+
+def first_text(path: Path, limits: Limits) -> str:
+    """The start of the file, decoded well enough to tell its format."""
+    with closing(unpacked_chunks(path, limits)) as chunks:
+        chunk = next(chunks, b"")
+    return chunk.decode(marked_encoding(chunk) or "utf-8-sig", errors="replace")
+
+
+def member_names(path: Path, limits: Limits) -> list[str] | None:
+    """The files in a zip or a tar, which may be compressed. None if it is neither."""
+    with _opened(path) as (stack, stream):
+        members = files_in(_decompressed(stack, stream) or stream, stack, str(path), limits)
+        return None if members is None else [member.name for member in members]
+
+
+@contextmanager
+def _unpacked(
+    path: Path, limits: Limits, name: str | None = None, whole: bool = True
+) -> Iterator[IO[bytes]]:
+    with _opened(path) as (stack, stream):
+        for _ in range(MAX_LAYERS + 1):
+            opens = whole or name
+            if opens and (inner := _decompressed(stack, stream)):
+                stream = inner
+            elif opens and (members := files_in(stream, stack, str(path), limits)) is not None:
+                stream, name = stack.enter_context(_only(members, name, path, limits).open()), None
+            else:
+                yield stream
+                return
+        raise InputError(f"{path} is compressed more than {MAX_LAYERS} times over")
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[tuple[ExitStack, IO[bytes]]]:
+    if path.exists() and not path.is_file():
+        raise InputError(f"cannot read {path}: it is a folder or a pipe, not a file")
+    try:
+        with ExitStack() as stack:
+            yield stack, stack.enter_context(path.open("rb"))
+    except DAMAGE as error:
+        reason = getattr(error, "strerror", None) or f"it is damaged or cut short ({error})"
+        raise InputError(f"cannot read {path}: {reason}") from error
+
+
+def _decompressed(stack: ExitStack, stream: IO[bytes]) -> IO[bytes] | None:
+    head = stream.read(6)
+    stream.seek(0)
+    magic = next((magic for magic in _DECOMPRESSORS if head.startswith(magic)), None)
+    return stack.enter_context(_DECOMPRESSORS[magic](stream)) if magic else None
+
+
+def _only(members: list[Member], name: str | None, path: Path, limits: Limits) -> Member:
+    members = [member for member in members if member.name == name][-1:] if name else members
+    if len(members) != 1:
+        raise InputError(
+            f"{path} is a tar or zip of {len(members)} files: unpack the one that you want"
+        )
+    if members[0].size > limits.file_bytes:
+        raise InputError(f"{path} unpacks to more than {limits.describe('file_bytes')}")
+    return members[0]

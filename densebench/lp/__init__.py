@@ -1,1 +1,0 @@
-"""The LP model, MPS in and out, and the checks that every answer must pass."""

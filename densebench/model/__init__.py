@@ -1,0 +1,1 @@
+"""The LP, the validation of its parts, and operations on its matrix."""

@@ -1,0 +1,89 @@
+"""Scaling of rows and columns."""
+
+import numpy as np
+import scipy.sparse as sp
+
+from densebench.loops import scaling as loops
+from densebench.model.lp import Mask, Vector, entry_owners
+from densebench.model.sparse import arrays, row_lengths, with_values
+
+MAX_PASSES = 20
+EQUILIBRATIONS = 4  # each halves the distance from 1, in powers of two
+CONVERGED = 0.1  # in powers of two: a change this small seldom survives the rounding
+DUST = 1e-12  # an entry this far below the largest of both its row and its column sets no scale
+MAX_EXPONENT = 250  # of two, so that no product of scales overflows
+TOO_SMALL = 2.0**-200  # the square of a scaled entry must not underflow
+
+
+def without_dust(A: sp.csc_array) -> sp.csc_array:
+    """Otherwise one entry of 1e-30 would weigh as much in a geometric mean as thirty of 0.1."""
+    least, most = loops.size_range(arrays(A)[2])
+    if least >= DUST * most:
+        return A
+    rows, columns = loops.largest(*arrays(A), *map(np.ones, A.shape))
+    nearest = np.minimum(rows[A.indices], columns[entry_owners(A)])
+    return with_entries(A, np.abs(A.data) >= DUST * nearest)
+
+
+def with_entries(A: sp.csc_array, kept: Mask) -> sp.csc_array:
+    if kept.all():
+        return A
+    starts = np.append(0, np.cumsum(kept))[A.indptr].astype(A.indptr.dtype)
+    return sp.csc_array((A.data[kept], A.indices[kept], starts), shape=A.shape)
+
+
+def _power_of_two(exponents: Vector) -> Vector:
+    return np.ldexp(1.0, np.clip(np.round(exponents), -MAX_EXPONENT, MAX_EXPONENT).astype(np.intc))
+
+
+def geometric_scales(A: sp.csc_array) -> tuple[Vector, Vector]:
+    """Row and column factors that bring the geometric mean of each line of A near 1.
+
+    They are powers of two, so scaling rounds nothing.
+    """
+    return _geometric(without_dust(A))
+
+
+def natural_scales(A: sp.csc_array) -> tuple[Vector, Vector]:
+    """The geometric factors, and then equilibrated. A must have no dust."""
+    return equilibrated(A, *_geometric(A))
+
+
+def _geometric(A: sp.csc_array) -> tuple[Vector, Vector]:
+    rows, columns = log_scales(A)
+    return _power_of_two(rows), _power_of_two(columns)
+
+
+def log_scales(A: sp.csc_array) -> tuple[Vector, Vector]:
+    """Curtis and Reid's r and c, which minimise Σ (log₂|a_ij| + r_i + c_j)², solved roughly."""
+    m, n = A.shape
+    row_sums, column_sums = loops.log_sums(*arrays(A), m)
+    row_counts = np.maximum(row_lengths(A), 1)
+    rows, columns, added = np.zeros(m), np.zeros(n), np.zeros(m)
+    for _ in range(MAX_PASSES):
+        rows, before = -(row_sums + added) / row_counts, rows
+        added = loops.balance_columns(*arrays(A)[:2], column_sums, rows, columns)
+        if np.abs(rows - before).max(initial=0.0) < CONVERGED:
+            break
+    return rows, columns
+
+
+def equilibrated(A: sp.csc_array, rows: Vector, columns: Vector) -> tuple[Vector, Vector]:
+    """These factors, moved by powers of two so that the largest entry of each line is near 1."""
+    for _ in range(EQUILIBRATIONS):
+        tops = loops.largest(*arrays(A), rows, columns)
+        steps = [np.round(np.log2(np.where(top > 0, top, 1.0)) / 2) for top in tops]
+        if not (steps[0].any() or steps[1].any()):
+            break
+        rows, columns = (
+            _power_of_two(np.log2(rows) - steps[0]),
+            _power_of_two(np.log2(columns) - steps[1]),
+        )
+    return rows, columns
+
+
+def scaled(A: sp.csc_array, rows: Vector, columns: Vector) -> sp.csc_array:
+    A = with_values(A, loops.scaled_values(*arrays(A), rows, columns))
+    if loops.size_range(A.data)[0] > TOO_SMALL:
+        return A
+    return with_entries(A, np.abs(A.data) > TOO_SMALL)

@@ -1,0 +1,72 @@
+"""Operations on CSC matrices that SciPy lacks, or does in several passes."""
+
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+from numpy.typing import NDArray
+
+from densebench.errors import InputError
+from densebench.loops import products, structure
+from densebench.model.lp import Indices, Mask, Vector
+
+Ints = NDArray[np.intc]
+
+
+def ints(values: Any) -> Ints:
+    return np.ascontiguousarray(values, dtype=np.intc)
+
+
+def arrays(A: sp.csc_array) -> tuple[Ints, Ints, Vector]:
+    """As the compiled loops take a matrix."""
+    return ints(A.indptr), ints(A.indices), np.ascontiguousarray(A.data, dtype=float)
+
+
+def with_values(A: sp.csc_array, values: Vector) -> sp.csc_array:
+    return sp.csc_array((values, A.indices, A.indptr), shape=A.shape)
+
+
+def sums_and_terms(A: sp.csc_array, x: Vector, y: Vector) -> tuple[Vector, ...]:
+    """A x, |A||x|, Aᵀy and |A|ᵀ|y|."""
+    if (np.shape(y), np.shape(x)) != ((A.shape[0],), (A.shape[1],)):
+        raise InputError(f"x and y must have lengths {A.shape[1]} and {A.shape[0]}")
+    x, y = np.ascontiguousarray(x, dtype=float), np.ascontiguousarray(y, dtype=float)
+    return products.with_sizes(*arrays(A), x, y, np.abs(y))
+
+
+def submatrix(
+    A: sp.csc_array, rows: Indices | Mask | None = None, columns: Indices | Mask | None = None
+) -> sp.csc_array:
+    """A[rows][:, columns], where no row is taken twice. It can be A itself."""
+    (m, n), new_row = A.shape, np.full(A.shape[0], -1, dtype=np.intc)
+    down, across = _listed(rows, m), _listed(columns, n)
+    rising = (down[1:] > down[:-1]).all()
+    if len(down) == m and rising:
+        return A if len(across) == n and (across[1:] > across[:-1]).all() else A[:, across]
+    if not len(down):
+        return sp.csc_array((0, len(across)))
+    new_row[down] = np.arange(len(down), dtype=np.intc)
+    part = sp.csc_array(structure.submatrix(*arrays(A), new_row, across), (len(down), len(across)))
+    if not rising:
+        part.sort_indices()
+    return part
+
+
+def row_lengths(A: sp.csc_array, columns: Indices | Mask | None = None) -> Ints:
+    """The entries of each row, in these columns."""
+    return structure.row_counts(*arrays(A)[:2], _listed(columns, A.shape[1]), A.shape[0])
+
+
+def multiples(A: sp.csc_array, shortest: int, tolerance: float = 0.0) -> tuple[Ints, Vector]:
+    """For each column, the first that it is a multiple of, most often itself, and the factor."""
+    return structure.multiples(*arrays(A), tags(A.shape[0]), max(shortest, 1), tolerance)
+
+
+def tags(count: int) -> Vector:
+    """Seeded random numbers, whose sums tell lines apart."""
+    return np.random.default_rng(0).uniform(1.0, 2.0, count)
+
+
+def _listed(chosen: Indices | Mask | None, size: int) -> Ints:
+    every = np.arange(size, dtype=np.intc)
+    return every if chosen is None else every[chosen]

@@ -1,0 +1,27 @@
+"""The class behind a method's name, whether it is a strategy or a whole solver."""
+
+from importlib import import_module
+
+from densebench.errors import InputError
+from densebench.methods import PEERS, STRATEGIES, class_name, method_name, own_class
+from densebench.peers.base import Solver
+from densebench.strategies.base import Strategy
+from densebench.strategies.choice import load_strategy
+
+
+def peer(method: str) -> type[Solver]:
+    file = (
+        "piqp" if method.startswith("piqp") else method.removesuffix("-default").replace("-", "_")
+    )
+    return getattr(import_module(f"densebench.peers.{file}"), class_name(method))
+
+
+def load_method(method: str) -> type[Strategy] | type[Solver]:
+    """Raises InputError if it cannot run here."""
+    method = method_name(method)
+    if method in STRATEGIES:
+        return load_strategy(method)
+    found = peer(method) if method in PEERS else own_class(method, Strategy, Solver)
+    if issubclass(found, Solver) and (reason := found.missing()):
+        raise InputError(f"{method if method in PEERS else found.__name__} cannot run: {reason}")
+    return found

@@ -1,0 +1,137 @@
+"""What the attempts on one LP have found so far, and the result that follows from it."""
+
+from dataclasses import dataclass, replace
+
+from densebench.check.certificates import has_empty_range
+from densebench.check.checker import Checker
+from densebench.check.explanation import conflict, crossing, runaway
+from densebench.check.optimum import PLAIN_TOLERANCE, TOLERANCE, Check
+from densebench.ipm.result import Result
+from densebench.model.lp import LP, Vector, uncrossed
+from densebench.presolve import NoOptimum
+from densebench.solving.proofs import Proof
+from densebench.solving.runner import Candidate, Search
+from densebench.status import Status
+
+DOUBTFUL = 0.1 * TOLERANCE  # an answer that passes with a larger error is worth another attempt
+
+
+@dataclass(frozen=True)
+class CheckedPoint:
+    """x and y are those of the user's LP, in its own sense."""
+
+    x: Vector
+    y: Vector
+    check: Check
+    passed: bool
+    error: float  # what the method tries to bring below its tolerance
+
+    def beats(self, other: "CheckedPoint") -> bool:
+        return self.passed if self.passed != other.passed else self.error < other.error
+
+
+class Findings:
+    def __init__(self, given: LP) -> None:
+        self.given = given
+        self.checker = Checker(given)
+        self.lp = uncrossed(self.checker.scales.lp)  # the minimisation that the attempts solve
+        self.best: CheckedPoint | None = None
+        self.proof: Proof | None = None
+        self.hint: NoOptimum | None = None  # why presolve stopped
+        self.crossover_iterations: int | None = None  # None until it has run
+        self.warnings: tuple[str, ...] = ()
+        self.stop: Status | None = None  # the iteration's own last word
+        self.stop_reason = ""  # only the plain iteration gives one
+        self.claimed: CheckedPoint | None = None  # where that stopped as OPTIMAL
+
+    @property
+    def status(self) -> Status:
+        return (
+            Status.OPTIMAL if self.optimum else self.proof.status if self.proof else Status.UNKNOWN
+        )
+
+    @property
+    def optimum(self) -> CheckedPoint | None:
+        return self.best if self.best and self.best.passed else None
+
+    def no_answer(self) -> bool:
+        return not (self.optimum or self.proof)
+
+    def no_optimum(self) -> bool:
+        return not self.optimum
+
+    def no_sure_answer(self) -> bool:
+        return not self.proof and not (self.optimum and self.optimum.error <= DOUBTFUL)
+
+    def offer(self, point: CheckedPoint) -> None:
+        if self.best is None or point.beats(self.best):
+            self.best = point
+
+    def fall_back_on(self, search: Search) -> None:
+        """An iterate that never came near an optimum is kept, but cannot count as one."""
+        if search.closest and not self.optimum:
+            self.offer(replace(self.checked(search.closest()), passed=False))
+
+    def checked(self, found: Candidate) -> CheckedPoint:
+        y = self.checker.sign * found.y
+        check = self.checker.check(found.x, y)
+        return CheckedPoint(found.x, y, check, check.passed, max(check.worst, found.gap))
+
+    def fill_point(self, result: Result) -> None:
+        if best := self.best:
+            result.x, result.y, result.check = best.x, best.y, best.check
+            result.z = self.given.c - self.given.A.T @ best.y
+
+    def conclude(self, result: Result, tolerance: float) -> None:
+        proof, crossed = self.proof, has_empty_range(self.given)
+        result.warnings = self.warnings
+        if optimum := self.optimum:
+            self.fill_point(result)
+            result.status, result.objective = Status.OPTIMAL, self.given.objective(optimum.x)
+            exactly = Status.INFEASIBLE if crossed else proof.status if proof else None
+            result.warnings += _warnings(optimum.check, exactly, tolerance)
+            result.warnings += self.checker.warnings(optimum.x, optimum.y)
+        elif has_empty_range(self.given, 0.0):
+            result.status = Status.INFEASIBLE
+            result.message = f"a lower bound is above its upper bound: {crossing(self.given)}"
+        elif proof:
+            result.status, result.certificate, result.x = proof.status, proof.certificate, proof.x
+            explain = conflict if proof.status is Status.INFEASIBLE else runaway
+            reason = explain(self.given, proof.certificate)
+            result.message = f"proved by a checked certificate; {reason}"
+        elif self.claimed:
+            self._judge_claim(self.claimed, result)
+        else:
+            self.fill_point(result)
+            result.message = "no point passed the check, and no certificate was found"
+            if self.stop_reason:
+                result.message = f"the plain iteration stopped as {self.stop}: {self.stop_reason}"
+                result.message += ". It has no certificate" * (self.stop is Status.INFEASIBLE)
+
+    def _judge_claim(self, point: CheckedPoint, result: Result) -> None:
+        """The plain iteration's optimum has missed the usual limit, and is held to a wider one."""
+        self.best = point
+        self.fill_point(result)
+        result.objective = self.given.objective(point.x)
+        found = f"the plain iteration stopped as OPTIMAL with an error of {point.check.worst:.1e}"
+        if point.check.worst <= PLAIN_TOLERANCE:
+            result.status = Status.OPTIMAL
+            result.warnings += (
+                f"{found}, which is within its limit of {PLAIN_TOLERANCE:.0e} but above the usual "
+                f"{TOLERANCE:.0e}",
+            )
+        else:
+            result.status = Status.WRONG
+            result.message = f"{found}, which is above its limit of {PLAIN_TOLERANCE:.0e}"
+
+
+def _warnings(check: Check, exactly: Status | None, tolerance: float) -> tuple[str, ...]:
+    errors = f"{check.primal:.1e} (primal) and {check.dual:.1e} (dual)"
+    if exactly:
+        return (
+            f"taken exactly, the LP is {exactly.lower()}, but by so little that its data may "
+            f"just be rounded: this answer passes the check with relative errors of {errors}",
+        )
+    if check.primal > max(tolerance, DOUBTFUL):
+        return (f"the answer passes the check, but its relative errors stay at {errors}",)
+    return ()

@@ -1,0 +1,163 @@
+"""One run of the method on one LP: presolve, set up, iterate and postsolve."""
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from densebench.ipm.form import Form
+from densebench.ipm.loop import iterate
+from densebench.ipm.monitor import UNTIMED, Monitor
+from densebench.ipm.phases import MAIN, Phase
+from densebench.ipm.result import Dimensions
+from densebench.ipm.standard_form import StandardForm
+from densebench.linalg.analysis import WithAnalysis
+from densebench.linalg.backend import Breakdown
+from densebench.linalg.choice import choose_backend
+from densebench.linalg.symbolic import FactorSize
+from densebench.model.lp import Vector
+from densebench.planning.plan import Plan, choose_plan
+from densebench.planning.search import dense_columns
+from densebench.presolve import Presolved, simplified
+from densebench.presolve.driver import undo
+from densebench.settings import Settings
+from densebench.strategies.base import SparseFactorStrategy, Strategy
+from densebench.strategies.normal import NormalEquations
+
+NEAR = 1e-6  # from this gap on, an iterate is worth checking against the original LP
+NEARLY_FEASIBLE = 1e-5
+
+
+@dataclass(frozen=True)
+class Candidate:
+    x: Vector
+    y: Vector
+    gap: float = 0.0  # the iteration's own, which no constant that presolve has found can flatter
+
+
+@dataclass(frozen=True)
+class Prepared:
+    """What an iteration works on, and the way back from its x and y."""
+
+    form: Form | StandardForm
+    equations: NormalEquations
+    way_back: Callable[[Vector, Vector], tuple[Vector, Vector]]
+
+    def candidate(self, x: Vector, y: Vector, gap: float = 0.0) -> Candidate:
+        return Candidate(*self.way_back(x, y), gap)
+
+
+class Search:
+    """Remembers the dimensions and the factor of the first LP that it is given."""
+
+    def __init__(self, strategy: type[Strategy], settings: Settings, monitor: Monitor) -> None:
+        self.strategy, self.settings, self.monitor = strategy, settings, monitor
+        self.dimensions: Dimensions | None = None
+        self.size: FactorSize | None = None
+        # The iterate with the least error, for when none comes near an optimum.
+        self.closest: Callable[[], Candidate] | None = None
+        self._least_error = np.inf
+
+    def prepared(
+        self, start: Presolved, settings: Settings, own_lp: bool = True
+    ) -> Prepared | Candidate:
+        """Presolve and set up. A candidate comes back at once if presolve leaves no column."""
+        monitor = self.monitor
+        monitor.check_time()
+        with monitor.timing("presolve"):
+            reduced = simplified(start.lp, str(settings.presolve))
+            reduced = Presolved(reduced.lp, start.restores + reduced.restores)
+        if not reduced.lp.n:
+            if own_lp:
+                self._announce(None)
+            return Candidate(*reduced.postsolve(np.empty(0), np.zeros(reduced.lp.m)))
+        monitor.check_limits()
+        with monitor.timing("setup"):
+            splitting = settings if self.strategy.splits else replace(settings, dense="none")
+            kind = StandardForm if settings.iteration == "plain" else Form
+            plan = choose_plan(reduced, splitting, kind, monitor.timing)
+            if own_lp:
+                self._announce(plan)
+            if issubclass(self.strategy, SparseFactorStrategy):  # known before a costly ordering
+                monitor.foresee(plan.chosen.split.clique.flops)
+            A = WithAnalysis.of(plan.form.A, plan.chosen.analysis)
+            strategy = self.strategy(A, plan.dense, settings)
+            monitor.foresee(strategy.size.flops if strategy.size else 0.0)
+            equations = NormalEquations(plan.form.A, strategy)
+        if own_lp:
+            self.size = self.size or strategy.size
+        monitor.on_dual = plan.chosen.form == "dual"
+        form, restores = plan.form, plan.reduced.restores
+
+        def way_back(x: Vector, y: Vector) -> tuple[Vector, Vector]:
+            with monitor.timing("check"):
+                return undo(restores, *form.unscaled(x, y))
+
+        return Prepared(form, equations, way_back)
+
+    def remember(self, error: float, candidate: Callable[[], Candidate]) -> None:
+        if error < self._least_error:
+            self._least_error, self.closest = error, candidate
+
+    def candidates(self, start: Presolved, phase: Phase, presolve: str) -> Iterator[Candidate]:
+        """x and y of a minimisation, for each iterate of the guarded method that may be optimal."""
+        own_lp, settings = not phase.auxiliary, self._settings(presolve)
+        if isinstance(ready := self.prepared(start, settings, own_lp), Candidate):
+            yield ready
+            return
+        form = ready.form
+        assert isinstance(form, Form)
+        least, passed_over = np.inf, None
+        with suppress(Breakdown):
+            for point, now in iterate(form, ready.equations, self.monitor, phase):
+                error = max(now.primal_error, now.dual_error, now.gap)
+                current = partial(ready.candidate, point.x, form.duals(point), now.gap)
+                if own_lp:
+                    self.remember(error, current)
+                if now.gap < NEAR and now.primal_error < NEARLY_FEASIBLE:
+                    if own_lp and now.gap > 2.0 * settings.tolerance and error < least / 2:
+                        passed_over = current  # a better one is due
+                    else:
+                        yield current()
+                least = min(least, error)
+        if passed_over:
+            yield passed_over()
+
+    @property
+    def iteration_limit_reached(self) -> bool:
+        """By the main phase."""
+        main = sum(step.phase == MAIN.name for step in self.monitor.trace)
+        return main >= self.settings.max_iterations
+
+    def _settings(self, presolve: str) -> Settings:
+        """An attempt with no presolve keeps close to the LP as given, so it takes the primal."""
+        settings = self.settings.guarded()
+        if presolve == "full":
+            return settings
+        form = "primal" if settings.form == "auto" else settings.form
+        return replace(settings, presolve="none", form=form)
+
+    def _announce(self, plan: Plan | None) -> None:
+        if self.dimensions is not None:
+            return
+        self.dimensions = Dimensions(
+            0, 0, 0, 0, 0, "dual" if self.settings.form == "dual" else "primal"
+        )
+        if plan:
+            A, dense = plan.form.A, plan.dense
+            if not self.strategy.splits:  # it is not charged for choosing columns
+                with self.monitor.timing(UNTIMED):
+                    dense = dense_columns(
+                        A, self.settings.dense, choose_backend(self.settings.backend)
+                    )
+            self.dimensions = Dimensions(
+                plan.form.m,
+                plan.form.n,
+                A.nnz,
+                len(dense),
+                int(np.diff(A.indptr)[dense].sum()),
+                plan.chosen.form,
+            )
+        self.monitor.report(self.dimensions)

@@ -1,0 +1,155 @@
+"""Solve an LP, and say no more than can be checked."""
+
+import os
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from densebench.errors import InputError, match_name, require_number
+from densebench.formats.mps_reader import read_mps
+from densebench.ipm.monitor import IterationLimit, Monitor, Observer
+from densebench.ipm.result import ITERATION_LIMIT, Dimensions, Interrupted, Iteration, Result
+from densebench.linalg.choice import choose_backend
+from densebench.linalg.threads import limited_threads, own_threads
+from densebench.log import IterationLog
+from densebench.methods import is_built_in, undeclared_options, with_options
+from densebench.model import inputs
+from densebench.model.lp import LP
+from densebench.settings import LEAST_SECONDS, MAX_SECONDS, MAX_THREADS, SETTING_NAMES, Settings
+from densebench.solving.attempts import run_attempts
+from densebench.solving.findings import Findings
+from densebench.solving.runner import Search
+from densebench.status import INTERRUPTED, Status
+from densebench.strategies.base import Strategy
+from densebench.strategies.choice import load_strategy
+
+# Once a block of this size has been freed, glibc keeps freed vectors for reuse. Until then it gives
+# them back to the system, and the page faults take a tenth of a solve.
+LARGE_BLOCK = 2**25 - 2**16
+NO_DENSE_COLUMN = (
+    "the strategy was given no dense column, so its handling of them was not tested. "
+    "Choose them with the setting `dense`, as in --dense paper"
+)
+
+
+def solve(
+    lp: LP | str | os.PathLike[str],
+    method: str | type[Strategy] = "mod",
+    *,
+    settings: Settings | None = None,
+    timeout: float | None = None,
+    threads: int | None = 1,
+    observer: Observer | None = None,
+    diagnostics: bool = False,
+    options: Mapping[str, Any] | None = None,
+    forecast: Callable[[float], None] | None = None,
+    total_iterations: int | None = None,
+    log: bool = False,
+    notify: Callable[[str], None] | None = None,
+    **changes: Any,
+) -> Result:
+    """Solve an LP, or an MPS file, in this process.
+
+    Any field of Settings can be given by name, as in `solve(lp, dense="paper")`. The time limit
+    includes reading the file, and is looked at between iterations.
+    `threads=None` leaves BLAS as it is. `diagnostics` adds the
+    spectrum of W to the trace; like the observer, it runs outside the timer. `options` go to a
+    strategy of your own. `forecast` is told the least flops of a factorisation before the first
+    one, and can raise TimeoutError. `total_iterations` limits all the phases together. `log`
+    prints each iteration, and `notify` gets the log's other lines. Ctrl-C raises a
+    KeyboardInterrupt whose `result` has the best point.
+    """
+    changes = {match_name("setting", name, SETTING_NAMES): value for name, value in changes.items()}
+    settings = replace(settings or Settings(), **changes)
+    settings = settings.for_one_solve(isinstance(method, str) and is_built_in(method)).resolved()
+    if timeout is not None:
+        require_number("timeout", timeout, LEAST_SECONDS, MAX_SECONDS)
+    if threads is not None:
+        require_number("threads", threads, 1, MAX_THREADS, whole=True)
+        threads = int(threads)
+    if total_iterations is not None:
+        require_number("total_iterations", total_iterations, 0, 1e18, whole=True)
+    strategy = with_options(loaded := load_strategy(method), options)
+    if not isinstance(lp, LP | str | os.PathLike):
+        raise InputError(f"lp must be an LP or the path of an MPS file, not {type(lp).__name__}")
+    # The arrays of A can be changed in place, and the compiled loops rely on them.
+    began = time.perf_counter()
+    lp = lp.altered(A=inputs.matrix("A", lp.A, lp.n)) if isinstance(lp, LP) else read_mps(lp)
+    reading = time.perf_counter() - began
+    result = Result(Status.UNKNOWN, choose_backend(settings.backend).name)
+
+    own = not loaded.__module__.startswith("densebench.strategies")
+    np.empty(LARGE_BLOCK, dtype=np.uint8)
+    # An iterate that overflows ends its search and fails the check, so a warning adds nothing.
+    with (limited_threads if own else own_threads)(threads), np.errstate(all="ignore"):
+        monitor = Monitor(timeout, _logging(observer) if log else observer, diagnostics, lp)
+        monitor.forecast, monitor.total_iterations = forecast, total_iterations
+        monitor.spent_before = reading
+        monitor.say = notify or (partial(print, flush=True) if log else monitor.say)
+        search = Search(strategy, settings, monitor)
+        try:
+            _decide(lp, search, result)
+        except MemoryError as error:
+            result.status, result.message = Status.MEMORY, str(error) or "out of memory"
+        result.phase_seconds = monitor.seconds()
+
+    result.presolve_seconds = result.phase_seconds.get("presolve", 0.0)
+    result.solve_seconds = sum(result.phase_seconds.values()) - result.presolve_seconds
+    result.trace, result.iterations = monitor.trace, len(monitor.trace)
+    result.factorizations = sum(step.factorizations for step in monitor.trace)
+    result.dimensions = search.dimensions
+    if search.size:
+        result.factor_nonzeros, result.factor_flops = search.size.nonzeros, search.size.flops
+    result.warnings += undeclared_options(loaded, options)
+    if own and loaded.splits and not any(step.k for step in result.trace):
+        result.warnings += (NO_DENSE_COLUMN,)
+    if log:
+        objective = "" if result.objective is None else f"objective {result.objective:.12g}"
+        print(f"{result.status}: {result.message or objective}", *result.warnings, sep="\n")
+    if result.message == INTERRUPTED:
+        raise Interrupted(result)
+    return result
+
+
+def _logging(observer: Observer | None) -> Observer:
+    log = IterationLog(partial(print, flush=True))
+
+    def observe(event: Dimensions | Iteration) -> None:
+        (log.iteration if isinstance(event, Iteration) else log.dimensions)(vars(event))
+        if observer:
+            observer(event)
+
+    return observe
+
+
+def _decide(lp: LP, search: Search, result: Result) -> None:
+    """Fills in the answer. A limit leaves the best point there."""
+    with search.monitor.timing("check"):
+        known = Findings(lp)
+    try:
+        run_attempts(known, search)
+        limit = search.settings.max_iterations if search.iteration_limit_reached else None
+    except IterationLimit:
+        known.fall_back_on(search)
+        limit = search.monitor.total_iterations
+    except (TimeoutError, KeyboardInterrupt) as error:
+        known.fall_back_on(search)
+        known.fill_point(result)
+        timed_out = isinstance(error, TimeoutError)
+        result.status = Status.TIMEOUT if timed_out else Status.UNKNOWN
+        if known.optimum and known.crossover_iterations is not None:
+            known.warnings += ("the crossover was stopped, so this optimum is an interior point",)
+            known.conclude(result, search.settings.tolerance)
+        result.message = str(error) if timed_out else INTERRUPTED
+        return
+    finally:
+        result.stop = known.stop
+        result.crossover = known.crossover_iterations is not None
+        result.crossover_iterations = known.crossover_iterations or 0
+    known.conclude(result, search.settings.tolerance)
+    if result.status is Status.UNKNOWN and limit is not None:
+        result.message = f"{ITERATION_LIMIT} of {limit}"
