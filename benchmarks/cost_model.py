@@ -20,7 +20,7 @@ from benchmarks.probes import PLANNING
 from densebench import LP, Result, Settings, read_mps, solve
 from densebench.instances.cache import Cache
 from densebench.instances.catalogue import suites
-from densebench.ipm.form import Form
+from densebench.ipm.scaled_lp import Form
 from densebench.linalg.choice import choose_backend
 from densebench.planning.cost import PRICES, Work
 from densebench.planning.plan import choose_plan

@@ -18,7 +18,7 @@ import scipy.optimize
 from densebench import linprog, read_mps, solve
 from densebench.instances.generator import generate
 from densebench.instances.presets import APPLICATIONS
-from densebench.ipm.form import Form
+from densebench.ipm.scaled_lp import Form
 from densebench.linalg.choice import choose_backend
 from densebench.linalg.gram import GramFactor
 from densebench.presolve import presolve

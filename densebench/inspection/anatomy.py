@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.sparse as sp
 
-from densebench.ipm.form import Form
+from densebench.ipm.scaled_lp import Form
 from densebench.linalg.backend import Backend
 from densebench.linalg.gram import GramFactor
 from densebench.linalg.symbolic import dense_size

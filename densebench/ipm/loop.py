@@ -5,13 +5,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from densebench.ipm.form import Form, Point
 from densebench.ipm.ledger import Ledger
 from densebench.ipm.monitor import Monitor
 from densebench.ipm.newton import Newton
 from densebench.ipm.phases import Phase
 from densebench.ipm.regularization import Regularization
 from densebench.ipm.residuals import Meter, Residuals
+from densebench.ipm.scaled_lp import Form, Point
 from densebench.ipm.start import starting_point
 from densebench.ipm.step import advance, predictor_corrector, step_lengths
 from densebench.strategies.normal import NormalEquations

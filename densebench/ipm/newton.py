@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from densebench.ipm.form import Form, Point
 from densebench.ipm.residuals import Residuals
+from densebench.ipm.scaled_lp import Form, Point
 from densebench.loops import newton as loops
 from densebench.model.lp import Vector
 from densebench.strategies.normal import NormalEquations, Solution

@@ -6,9 +6,9 @@ too large a rho leaves a dual residual of rho·dx. Each step shows which error i
 
 import numpy as np
 
-from densebench.ipm.form import Form, Point
 from densebench.ipm.newton import Damping, Direction, Newton
 from densebench.ipm.residuals import Residuals
+from densebench.ipm.scaled_lp import Form, Point
 from densebench.model.lp import Vector
 
 # rho·‖x‖² starts at this share of the objective, so rho means the same at any scale of the data.

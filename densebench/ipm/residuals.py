@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from densebench.ipm.form import Form, Point
+from densebench.ipm.scaled_lp import Form, Point
 from densebench.linalg.products import Products
 from densebench.loops.newton import errors
 from densebench.model.lp import Vector

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from densebench.ipm.form import Form, Point
+from densebench.ipm.scaled_lp import Form, Point
 from densebench.model.lp import Vector
 from densebench.strategies.normal import NormalEquations, Solution
 

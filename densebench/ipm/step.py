@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from densebench.ipm.form import Form, Point
 from densebench.ipm.newton import TINY, Direction, Move, Newton
+from densebench.ipm.scaled_lp import Form, Point
 from densebench.loops import newton as loops
 from densebench.model.lp import Vector
 

@@ -8,7 +8,7 @@ matter, so they hold on other machines, and the choice never depends on a clock.
 from densebench.linalg.analysis import BLOCK_COLUMNS, MEETING, Analysis, Pattern
 from densebench.linalg.border import Border
 from densebench.linalg.symbolic import FactorSize, dense_size
-from densebench.planning.splits import Split
+from densebench.planning.cuts import Split
 
 Work = dict[str, float]
 

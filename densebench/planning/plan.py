@@ -12,8 +12,8 @@ from densebench.linalg.choice import choose_backend
 from densebench.model.lp import LP, Indices
 from densebench.model.sparse import multiples, row_lengths
 from densebench.planning import cost
+from densebench.planning.cuts import MIN_LENGTH, splits
 from densebench.planning.search import PAYBACK, Option, options_for, search
-from densebench.planning.splits import MIN_LENGTH, splits
 from densebench.presolve import Presolved, independent
 from densebench.presolve.driver import dual_of
 from densebench.presolve.dual import signed

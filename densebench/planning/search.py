@@ -19,7 +19,7 @@ from densebench.linalg.gram import GramFactor
 from densebench.model.lp import Indices
 from densebench.model.sparse import submatrix
 from densebench.planning import cost
-from densebench.planning.splits import Split, splits
+from densebench.planning.cuts import Split, splits
 
 # A saving is counted for this many iterations. A solve takes more, but a bound is seldom reached.
 PAYBACK = 3.0

@@ -6,8 +6,8 @@ import numpy as np
 
 from densebench.check.certificates import farkas_near, ray_near
 from densebench.check.optimum import FAR, TOLERANCE
-from densebench.ipm.form import Form
 from densebench.ipm.monitor import Monitor
+from densebench.ipm.scaled_lp import Form
 from densebench.model.lp import Vector, uncrossed
 from densebench.solving.findings import Findings
 from densebench.solving.highs_crossover import Reply, Task, run_apart, run_here

@@ -7,11 +7,11 @@ from functools import partial
 
 import numpy as np
 
-from densebench.ipm.form import Form
 from densebench.ipm.loop import iterate
 from densebench.ipm.monitor import UNTIMED, Monitor
 from densebench.ipm.phases import MAIN, Phase
 from densebench.ipm.result import Dimensions
+from densebench.ipm.scaled_lp import Form
 from densebench.ipm.standard_form import StandardForm
 from densebench.linalg.analysis import WithAnalysis
 from densebench.linalg.backend import Breakdown
