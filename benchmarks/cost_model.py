@@ -20,7 +20,6 @@ from benchmarks.probes import PLANNING
 from densebench import LP, Result, Settings, read_mps, solve
 from densebench.instances.cache import Cache
 from densebench.instances.catalogue import suites
-from densebench.ipm.scaled_lp import Form
 from densebench.linalg.choice import choose_backend
 from densebench.planning.cost import PRICES, Work
 from densebench.planning.plan import choose_plan
@@ -64,13 +63,11 @@ def timed(lp: LP, work: Work, **settings: Any) -> Trial:
 
 def hopeful_options(lp: LP) -> Iterator[Option]:
     reduced = simplified(lp.minimised(), "full")
-    limit = HOPELESS * choose_plan(reduced, Settings().resolved(), Form).chosen.time
+    limit = HOPELESS * choose_plan(reduced, Settings().resolved()).chosen.time
     for form in ("primal", "dual"):
-        plan = choose_plan(
-            reduced, Settings(form=form, dense="none", presolve="full").resolved(), Form
-        )
-        for option in options_for(form, plan.form.A, "auto", int(plan.chosen.work["free columns"])):
-            steps = option.steps(plan.form.A, choose_backend())
+        plan = choose_plan(reduced, Settings(form=form, dense="none", presolve="full").resolved())
+        for option in options_for(form, plan.lp.A, "auto", int(plan.chosen.work["free columns"])):
+            steps = option.steps(plan.lp.A, choose_backend())
             while 0 < option.left < LONGEST_STEP and option.time < limit:
                 next(steps)
             if option.analysis and option.time < limit:
@@ -81,7 +78,9 @@ def trials(lp: LP) -> tuple[Trial, list[Trial]]:
     """`auto`'s, and the forced ones."""
     auto = timed(lp, {})
     with np.errstate(all="ignore"):
-        options = [(one.form, max(int(one.split.cut), 1), one.work) for one in hopeful_options(lp)]
+        options = [
+            (one.form, max(int(one.cut.longest), 1), one.work) for one in hopeful_options(lp)
+        ]
     limit = GIVEN_UP * min(auto.seconds, 60.0)
     return auto, [timed(lp, work, form=f, dense=cut, timeout=limit) for f, cut, work in options]
 

@@ -18,7 +18,7 @@ import scipy.optimize
 from densebench import linprog, read_mps, solve
 from densebench.instances.generator import generate
 from densebench.instances.presets import APPLICATIONS
-from densebench.ipm.scaled_lp import Form
+from densebench.ipm.scaled_lp import ScaledLP
 from densebench.linalg.choice import choose_backend
 from densebench.linalg.gram import GramFactor
 from densebench.presolve import presolve
@@ -55,7 +55,7 @@ def side_by_side(*jobs: Callable[[], object]) -> list[float]:
 def flop_rates(path: Path) -> tuple[float, float]:
     """GFlop/s of the whole factorisation step of `full`, and of dpotrf at the same order."""
     backend = choose_backend()
-    A = Form(presolve(read_mps(path), backend).lp).A
+    A = ScaledLP(presolve(read_mps(path), backend).lp).A
     (m, n), factor = A.shape, GramFactor(A, backend)
     dense = np.full((m, m), 1.0, order="F")
     copies = [dense + m * np.eye(m, order="F") for _ in range(REPEATS)]

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.sparse as sp
 
-from densebench.ipm.scaled_lp import Form
 from densebench.linalg.backend import Backend
 from densebench.linalg.gram import GramFactor
 from densebench.linalg.symbolic import dense_size
@@ -30,14 +29,14 @@ class Anatomy:
     dense: dict[str, Indices]  # the columns that each rule of `--dense` picks
 
 
-def examine(lp: LP, backend: type[Backend]) -> Anatomy:
+def examine(lp: LP, backend: Backend) -> Anatomy:
     settings, plan, doubt = Settings(backend=backend.name).resolved(), None, ""
     try:
         if (reduced := simplified(lp.minimised(), "full")).lp.n:
-            plan = choose_plan(reduced, settings, Form)
+            plan = choose_plan(reduced, settings)
     except NoOptimum as reason:
         doubt = f"Presolve stopped, since {reason}. `densebench solve` looks for a proof."
-    A = plan.form.A if plan else sp.csc_array((0, 0))
+    A = plan.lp.A if plan else sp.csc_array((0, 0))
     after = (
         f"after presolve, {'as the dual' if plan and plan.chosen.form == 'dual' else 'with slacks'}"
     )
@@ -86,8 +85,8 @@ def examine(lp: LP, backend: type[Backend]) -> Anatomy:
 
 def _option_row(option: Option, chosen: bool) -> list[str]:
     """The figures that the choice was made by."""
-    split, cost = option.split, f"{'at least ' * bool(option.left)}{option.time / 1e6:,.1f}"
-    sizes = split.m, len(split.lengths), np.count_nonzero(split.is_dense)
+    cut, cost = option.cut, f"{'at least ' * bool(option.left)}{option.time / 1e6:,.1f}"
+    sizes = cut.m, len(cut.lengths), np.count_nonzero(cut.is_dense)
     cost = cost if np.isfinite(option.time) else "too large for memory"
     return [option.form + " (chosen)" * chosen, *map(str, sizes), cost]
 
@@ -96,7 +95,7 @@ def without(A: sp.csc_array, columns: Indices) -> sp.csc_array:
     return A[:, np.setdiff1d(np.arange(A.shape[1]), columns)]
 
 
-def _predict(S: sp.csc_array, backend: type[Backend]) -> tuple[int, float, str]:
+def _predict(S: sp.csc_array, backend: Backend) -> tuple[int, float, str]:
     lengths = np.diff(S.indptr)
     longest = int(lengths.max(initial=0))
     if float(longest) ** 2 <= MAX_ORDERED_ENTRIES:

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from densebench.ipm.residuals import Residuals
-from densebench.ipm.scaled_lp import Form, Point
+from densebench.ipm.scaled_lp import Point, ScaledLP
 from densebench.loops import newton as loops
 from densebench.model.lp import Vector
 from densebench.strategies.normal import NormalEquations, Solution
 
-ACCURACY_FLOOR = 1e-13  # no solve need leave a smaller relative error
+FINEST = 1e-13  # no solve need leave a smaller relative error
 TINY = 1e-150  # keeps Θ finite with no regularisation and no bound
 
 
@@ -56,36 +56,35 @@ class Newton:
 
     def __init__(
         self,
-        form: Form,
+        lp: ScaledLP,
         equations: NormalEquations,
         point: Point,
         now: Residuals,
         damping: Damping,
         inexactness: float,
     ) -> None:
-        self.form, self.equations, self.point, self.now = form, equations, point, now
+        self.lp, self.equations, self.point, self.now = lp, equations, point, now
         self.products, self.rho = point.s * point.z, damping.rho
-        added = np.empty(form.n)
+        added = np.empty(lp.n)
         added[:] = np.maximum(damping.rho, TINY)
-        added[form.bounded :] += damping.free
-        self.theta = 1.0 / loops.ratios_on_columns(point.z, point.s, form.bounded, 1.0, added)
+        added[lp.bounded :] += damping.free
+        self.theta = 1.0 / loops.ratios_on_columns(point.z, point.s, lp.bounded, 1.0, added)
         self._last: Solution | None = None
         equations.update(self.theta, dual_regularization=damping.dual)
         relative, priced = now.row_errors(now.rows)
         self.relative_goal, self.priced_goal = (
-            max(inexactness * min(max(error, now.gap), 1.0), ACCURACY_FLOOR)
-            for error in (relative, priced)
+            max(inexactness * min(max(error, now.gap), 1.0), FINEST) for error in (relative, priced)
         )
 
     def direction(self, target: Vector, slack: float = 1.0) -> Direction:
         """The direction that changes each product s·z by `target`. `slack` loosens the solve."""
-        form, point, now = self.form, self.point, self.now
+        lp, point, now = self.lp, self.point, self.now
 
         def error(residual: Vector) -> float:
             relative, priced = now.row_errors(residual)
             return max(relative / self.relative_goal, priced / self.priced_goal) / slack
 
-        h = loops.ratios_on_columns(target, point.s, form.bounded, -1.0, now.columns)
+        h = loops.ratios_on_columns(target, point.s, lp.bounded, -1.0, now.columns)
         solution = self._last = self.equations.solve(now.rows, h, error, self._last)
-        s_rates, z_rates = loops.rates(solution.dx, point.s, target, self.products, form.bounded)
+        s_rates, z_rates = loops.rates(solution.dx, point.s, target, self.products, lp.bounded)
         return Direction(Move.of(solution.dx, s_rates), Move.of(solution.dy, z_rates), solution)

@@ -31,7 +31,7 @@ MOST_CORRECTORS = 10
 VECTOR_WORK = 12  # flops for each column in a solve, beside the two triangular solves
 LEAST_STEP = 0.9  # of the longest step
 MU_SHARE = 0.01  # of the tolerance, which μ must reach
-MERIT_FLOOR, MERIT_GROWTH = 1e-8, 1e5
+LEAST_MERIT, MERIT_GROWTH = 1e-8, 1e5
 RATIO_GROWTH = 1e6
 PATIENCE = 30  # iterations in which the least merit must halve
 
@@ -116,7 +116,7 @@ class PlainIteration:
             return Status.UNKNOWN, "the iterate is no longer finite"
         if feasible and now.gap < MU_SHARE * self.tolerance:
             return Status.OPTIMAL, "its own errors are within the tolerance"
-        if now.merit > max(MERIT_FLOOR, MERIT_GROWTH * least[-1]):
+        if now.merit > max(LEAST_MERIT, MERIT_GROWTH * least[-1]):
             return Status.INFEASIBLE, f"the merit has grown {MERIT_GROWTH:,.0f} times"
         if not feasible and now.ratio >= RATIO_GROWTH * self._first_ratio:
             return Status.UNKNOWN, f"the errors' ratio to μ has grown {RATIO_GROWTH:,.0f} times"

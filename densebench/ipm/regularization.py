@@ -8,7 +8,7 @@ import numpy as np
 
 from densebench.ipm.newton import Damping, Direction, Newton
 from densebench.ipm.residuals import Residuals
-from densebench.ipm.scaled_lp import Form, Point
+from densebench.ipm.scaled_lp import Point, ScaledLP
 from densebench.model.lp import Vector
 
 # rho·‖x‖² starts at this share of the objective, so rho means the same at any scale of the data.
@@ -32,8 +32,8 @@ class Regularization:
         self.share = INITIAL_SHARE * strength
         self.ceiling = np.inf
 
-    def damping(self, form: Form, point: Point, now: Residuals) -> Damping:
-        free = self._free_curvature(form, point, now)
+    def damping(self, lp: ScaledLP, point: Point, now: Residuals) -> Damping:
+        free = self._free_curvature(lp, point, now)
         if not self.tolerant:
             return Damping(self.rho(now), free, None)
         self.share = max(self.share, TOLERANT_SHARE * self.strength)
@@ -41,16 +41,16 @@ class Regularization:
         rho = self.rho(now) * columns / np.average(columns, weights=1.0 + np.square(now.x_sizes))
         return Damping(rho, free, TOLERANT_DUAL * self.strength * rows * rows.sum() / now.unit)
 
-    def _free_curvature(self, form: Form, point: Point, now: Residuals) -> Vector:
+    def _free_curvature(self, lp: ScaledLP, point: Point, now: Residuals) -> Vector:
         """What stands for z/s in each free column.
 
         A small free variable counts as being of the typical size. Where that falls to zero with
         μ, μ/size² would explode and freeze the variable, so it is never allowed to rise.
         """
-        sizes = now.x_sizes[form.bounded :]
-        if not (form.bounded and len(sizes)):
+        sizes = now.x_sizes[lp.bounded :]
+        if not (lp.bounded and len(sizes)):
             return np.zeros(len(sizes))
-        typical = max(np.minimum(point.s, np.abs(form.on_bounds(point.x))).mean(), point.s.min())
+        typical = max(np.minimum(point.s, np.abs(lp.on_bounds(point.x))).mean(), point.s.min())
         self.ceiling = min(self.ceiling, now.mu / typical**2)
         return FREE_CURVATURE * np.minimum(now.mu / np.square(sizes), self.ceiling)
 

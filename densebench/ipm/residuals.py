@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from densebench.ipm.scaled_lp import Form, Point
+from densebench.ipm.scaled_lp import Point, ScaledLP
 from densebench.linalg.products import Products
 from densebench.loops.newton import errors
 from densebench.model.lp import Vector
@@ -14,7 +14,7 @@ from densebench.model.lp import Vector
 DIVERGED = 1e8
 STALLED_AFTER = 25  # iterations in which no error that still matters falls by a tenth
 SETTLED = 1e-13
-CANCELLED = 1e-3  # the weight of a row's terms, beside its side, in the size of the row
+TERMS_WEIGHT = 1e-3  # the weight of a row's terms, beside its side, in the size of the row
 
 
 @dataclass(frozen=True)
@@ -55,26 +55,26 @@ class Residuals:
 
 
 class Meter:
-    def __init__(self, form: Form, A: Products) -> None:
-        self.form, self.A = form, A
-        self.row_floor = form.row_floors + np.abs(form.b)
-        self.largest_cost = np.abs(form.c).max()
-        self.column_floor = form.column_floors + np.abs(form.c)
+    def __init__(self, lp: ScaledLP, A: Products) -> None:
+        self.lp, self.A = lp, A
+        self.row_sizes = lp.row_units + np.abs(lp.b)
+        self.largest_cost = np.abs(lp.c).max()
+        self.column_sizes = lp.column_units + np.abs(lp.c)
         self._least, self._idle = [np.inf] * 3, 0
 
     def measure(self, point: Point) -> Residuals:
-        form, x_sizes, y_sizes = self.form, np.abs(point.x), np.abs(point.y)
-        cost, complementarity = float(form.c.dot(point.x)), point.s.dot(point.z)
+        lp, x_sizes, y_sizes = self.lp, np.abs(point.x), np.abs(point.y)
+        cost, complementarity = float(lp.c.dot(point.x)), point.s.dot(point.z)
         rows, row_terms, columns, column_terms = self.A.with_sizes(point.x, point.y)
         return Residuals(
-            rows=form.b - rows,
-            columns=form.c - columns - form.on_columns(point.z),
-            objective=cost + form.offset,
+            rows=lp.b - rows,
+            columns=lp.c - columns - lp.on_columns(point.z),
+            objective=cost + lp.offset,
             complementarity=float(complementarity),
             mu=float(complementarity) / max(len(point.s), 1),
-            unit=form.objective_floor + min(abs(cost), abs(cost + form.offset)),
-            row_weights=1.0 / (self.row_floor + CANCELLED * row_terms),
-            column_weights=1.0 / (self.column_floor + column_terms),
+            unit=lp.objective_unit + min(abs(cost), abs(cost + lp.offset)),
+            row_weights=1.0 / (self.row_sizes + TERMS_WEIGHT * row_terms),
+            column_weights=1.0 / (self.column_sizes + column_terms),
             x_sizes=x_sizes,
             y_sizes=y_sizes,
         )
@@ -91,15 +91,15 @@ class Meter:
 
     def diverged(self, point: Point, now: Residuals) -> bool:
         """Whether (y, z) or x has all but become a ray. That is a hint, not yet a proof."""
-        form = self.form
-        dual_gain = form.b.dot(point.y) + form.bounds.dot(point.z)
-        primal_gain = form.offset - now.objective
+        lp = self.lp
+        dual_gain = lp.b.dot(point.y) + lp.bounds.dot(point.z)
+        primal_gain = lp.offset - now.objective
         if dual_gain > DIVERGED * now.unit:
-            drift = np.abs(form.c - now.columns).max() * (1.0 + now.x_sizes.sum())
+            drift = np.abs(lp.c - now.columns).max() * (1.0 + now.x_sizes.sum())
             if dual_gain > DIVERGED * (drift + now.unit):
                 return True
         if not primal_gain > DIVERGED**2 * self.largest_cost:
             return False
-        drift = np.abs(form.b - now.rows).max(initial=0.0) * (1.0 + now.y_sizes.sum())
-        drift += np.abs(form.bounds).dot(point.z) + self.largest_cost
+        drift = np.abs(lp.b - now.rows).max(initial=0.0) * (1.0 + now.y_sizes.sum())
+        drift += np.abs(lp.bounds).dot(point.z) + self.largest_cost
         return bool(primal_gain > DIVERGED**2 * drift)

@@ -23,7 +23,7 @@ class Point:
     z: Vector
 
 
-class Form:
+class ScaledLP:
     """min cᵀx + offset, where A x = b and lower ≤ x ≤ upper.
 
     Columns are signed and sorted so that the first `boxed` have two bounds, the first `bounded`
@@ -62,11 +62,11 @@ class Form:
         self._far_slacks = np.argsort(self._order)[lp.n + np.flatnonzero(far[rows])]
         self.boxed, self.bounded = int((sides == 2).sum()), int((sides > 0).sum())
         self.A = scaled(submatrix(A, None, self._order), self.row_scale, scale)
-        # What a residual is measured against where its terms vanish: the check's floor, or 1.
-        self.row_floors = np.minimum(units.rows, 1.0) * self.row_scale
+        # What a residual is measured against where its terms vanish: the check's unit, or 1.
+        self.row_units = np.minimum(units.rows, 1.0) * self.row_scale
         prices = np.append(units.costs, units.y[rows])[self._order]
-        self.column_floors = np.minimum(prices, 1.0) * np.abs(scale)
-        self.objective_floor = units.objective
+        self.column_units = np.minimum(prices, 1.0) * np.abs(scale)
+        self.objective_unit = units.objective
         self.m, self.n = self.A.shape
         self.b = b * self.row_scale
         self.c = np.concatenate([lp.c, np.zeros(len(rows))])[self._order] * scale
@@ -94,7 +94,7 @@ class Form:
         return y
 
     def scaled(self, lp: LP, x: Vector, y: Vector) -> tuple[Vector, Vector]:
-        """From x and y of `lp`, which this form was made from."""
+        """From x and y of `lp`, which this was made from."""
         slacks = (lp.A @ x - self.b / self.row_scale)[lp.row_lower != lp.row_upper]
         return np.append(x, slacks)[self._order] / self._scale, y / self.row_scale
 

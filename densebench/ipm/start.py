@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from densebench.ipm.scaled_lp import Form, Point
+from densebench.ipm.scaled_lp import Point, ScaledLP
 from densebench.model.lp import Vector
 from densebench.strategies.normal import NormalEquations, Solution
 
-DUAL_SHIFT = 1e-10  # an estimate need not be exact, and the rows need not be independent
+START_SHIFT = 1e-10  # an estimate need not be exact, and the rows need not be independent
 ACCURACY = 1e-6
 NEGLIGIBLE = 1e-8
 # Where the widths of the boxes are within this factor of each other and of x, x starts at mid-box.
@@ -16,39 +16,36 @@ ALIKE = 100.0
 COST_SHARE = 0.015
 
 
-def starting_point(form: Form, equations: NormalEquations, distance: float) -> Point:
+def starting_point(lp: ScaledLP, equations: NormalEquations, distance: float) -> Point:
     """`distance` multiplies Mehrotra's distance from the bounds."""
-    equations.update(np.ones(form.n), DUAL_SHIFT)
-    nearest = np.clip(0.0, form.lower, form.upper)
-    x = (
-        nearest
-        + _least_squares(equations, form.b - equations.A.times(nearest), np.zeros(form.n)).dx
-    )
-    dual = _least_squares(equations, np.zeros(form.m), form.c)
+    equations.update(np.ones(lp.n), START_SHIFT)
+    nearest = np.clip(0.0, lp.lower, lp.upper)
+    x = nearest + _least_squares(equations, lp.b - equations.A.times(nearest), np.zeros(lp.n)).dx
+    dual = _least_squares(equations, np.zeros(lp.m), lp.c)
 
-    s, z = form.on_bounds(x) - form.bounds, form.on_bounds(-dual.dx)
-    for side in (z[: form.boxed], z[form.bounded :]):  # with two bounds, either sign is feasible
+    s, z = lp.on_bounds(x) - lp.bounds, lp.on_bounds(-dual.dx)
+    for side in (z[: lp.boxed], z[lp.bounded :]):  # with two bounds, either sign is feasible
         np.maximum(side, 0.0, out=side)
-    x_size, c_size = np.abs(x).max(), np.abs(form.c).max()
+    x_size, c_size = np.abs(x).max(), np.abs(lp.c).max()
     primal_shift, dual_shift = -1.5 * s.min(initial=0.0), -1.5 * z.min(initial=0.0)
     s, z = np.minimum(s, 2.0 * x_size) + primal_shift, z + dual_shift  # a far bound says nothing
     if (product := s @ z) > 0.0:
         primal_shift += 0.5 * product / z.sum()
         dual_shift += 0.5 * product / s.sum()
 
-    widths = form.upper - form.lower
+    widths = lp.upper - lp.lower
     if not primal_shift > NEGLIGIBLE * x_size:  # b gave no scale; the box may
-        box = 0.1 * float(np.median(widths[: form.boxed])) if form.boxed else 0.0
+        box = 0.1 * float(np.median(widths[: lp.boxed])) if lp.boxed else 0.0
         primal_shift = max(1.0, 0.01 * x_size, min(box, 1.0 / NEGLIGIBLE))
     primal_shift *= distance
-    if _real_boxes(widths[: form.boxed], form.n, x_size):
-        primal_shift = max(primal_shift, float(np.median(widths[: form.boxed])) / 2)
+    if _real_boxes(widths[: lp.boxed], lp.n, x_size):
+        primal_shift = max(primal_shift, float(np.median(widths[: lp.boxed])) / 2)
     # A z below the dual residual would block the first steps, and drive x far out.
     dual_shift = max(dual_shift, COST_SHARE * c_size, np.abs(dual.dx).max()) or 1.0
     margin = np.minimum(primal_shift, widths / 2)
-    x = np.clip(x, form.lower + margin, form.upper - margin)
-    margins = np.concatenate([margin[: form.bounded], margin[: form.boxed]])
-    s = np.maximum(form.on_bounds(x) - form.bounds, margins)  # rounding can lose a margin
+    x = np.clip(x, lp.lower + margin, lp.upper - margin)
+    margins = np.concatenate([margin[: lp.bounded], margin[: lp.boxed]])
+    s = np.maximum(lp.on_bounds(x) - lp.bounds, margins)  # rounding can lose a margin
     return Point(x, dual.dy, s, primal_shift * dual_shift / s)
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from densebench.ipm.newton import TINY, Direction, Move, Newton
-from densebench.ipm.scaled_lp import Form, Point
+from densebench.ipm.scaled_lp import Point, ScaledLP
 from densebench.loops import newton as loops
 from densebench.model.lp import Vector
 
@@ -80,9 +80,9 @@ def step_lengths(newton: Newton, direction: Direction) -> tuple[float, float]:
     return length(direction.primal, direction.dual), length(direction.dual, direction.primal)
 
 
-def advance(form: Form, point: Point, direction: Direction, primal: float, dual: float) -> Point:
+def advance(lp: ScaledLP, point: Point, direction: Direction, primal: float, dual: float) -> Point:
     s = loops.moved(point.s, direction.primal.rates, primal)
-    x = loops.moved_x(point.x, direction.primal.change, primal, s, form.lower, form.bounded)
+    x = loops.moved_x(point.x, direction.primal.change, primal, s, lp.lower, lp.bounded)
     z = loops.moved(point.z, direction.dual.rates, dual)
     return Point(x, point.y + dual * direction.dual.change, s, z)
 

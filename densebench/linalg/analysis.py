@@ -68,7 +68,7 @@ class Pattern:
 class Analysis:
     """The order of the rows, by minimum degree, and the size of the factor in that order."""
 
-    def __init__(self, pattern: Pattern, backend: type[Backend]) -> None:
+    def __init__(self, pattern: Pattern, backend: Backend) -> None:
         self.pattern, self.backend, self.leaves = pattern, backend, pattern.leaves
         core, size = self.leaves.core, len(pattern.block_rows)
         # The loop needs the columns that reach outside the block, and one for the block's clique.
@@ -141,25 +141,9 @@ def _dense_block(B: sp.csc_array) -> tuple[np.ndarray, np.ndarray]:
     return rows, columns if len(columns) >= BLOCK_COLUMNS else columns[:0]
 
 
-class WithAnalysis(sp.csc_array):
-    """A matrix that brings along the analysis of itself, or of its sparse columns.
-
-    So no strategy, built in or not, pays again for the ordering that chose its dense columns.
-    """
-
-    analysis: Analysis | None = None
-
-    @classmethod
-    def of(cls, A: sp.csc_array, analysis: Analysis | None) -> "WithAnalysis":
-        matrix = cls(A)
-        matrix.analysis = analysis
-        return matrix
-
-
-def analysis_of(B: sp.csc_array, backend: type[Backend]) -> Analysis:
-    known = B.analysis if isinstance(B, WithAnalysis) else None
-    parts = ("shape", "indptr", "indices", "data")
-    if known and known.backend is backend:
+def analysis_of(B: sp.csc_array, backend: Backend) -> Analysis:
+    if (known := backend.known) and sp.issparse(B) and B.format == "csc":
+        parts = ("shape", "indptr", "indices", "data")
         pairs = ((getattr(B, part), getattr(known.pattern.B, part)) for part in parts)
         if all(ours is theirs or np.array_equal(ours, theirs) for ours, theirs in pairs):
             return known

@@ -2,6 +2,8 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, ClassVar
 
 import scipy.sparse as sp
 
@@ -17,9 +19,14 @@ class Breakdown(ArithmeticError):
         super().__init__(message)
 
 
+@dataclass
 class Backend(ABC):
-    name: str
-    bytes_per_nonzero: float  # of its LDLᵀ, with the workspace
+    """`known` is an Analysis that was made already. A GramFactor of the same matrix starts from it,
+    so no strategy, built in or not, pays again for the ordering that chose its dense columns."""
+
+    name: ClassVar[str]
+    bytes_per_nonzero: ClassVar[float]  # of its LDLᵀ, with the workspace
+    known: Any = None
 
     @staticmethod
     @abstractmethod

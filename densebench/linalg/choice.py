@@ -27,7 +27,7 @@ def backend_problem(name: str) -> str | None:
     return None
 
 
-def choose_backend(name: str = "auto") -> type[Backend]:
+def choose_backend(name: str = "auto") -> Backend:
     if name == "auto":
         name = next(name for name in _HOMES if not backend_problem(name))
     if problem := backend_problem(name):
@@ -35,4 +35,4 @@ def choose_backend(name: str = "auto") -> type[Backend]:
             f"the back end {name} is not available: {problem}. See `densebench doctor`"
         )
     module, _, backend = _HOMES[name].partition(".")
-    return getattr(import_module(f"densebench.linalg.{module}"), backend)
+    return getattr(import_module(f"densebench.linalg.{module}"), backend)()

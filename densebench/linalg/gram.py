@@ -29,9 +29,7 @@ class GramFactor:
     rows of B and gives one in pivot order, and `backward` goes the other way.
     """
 
-    def __init__(
-        self, B: sp.csc_array, backend: type[Backend], *, dissect: bool | None = None
-    ) -> None:
+    def __init__(self, B: sp.csc_array, backend: Backend, *, dissect: bool | None = None) -> None:
         """`dissect` forces nested dissection on or off; None tries it where it could pay."""
         self.backend, self.factorizations = backend, 0
         self.broken: Indices = np.empty(0, dtype=np.intp)  # rows whose pivots were made huge

@@ -8,7 +8,7 @@ matter, so they hold on other machines, and the choice never depends on a clock.
 from densebench.linalg.analysis import BLOCK_COLUMNS, MEETING, Analysis, Pattern
 from densebench.linalg.border import Border
 from densebench.linalg.symbolic import FactorSize, dense_size
-from densebench.planning.cuts import Split
+from densebench.planning.cuts import Cut
 
 Work = dict[str, float]
 
@@ -46,12 +46,12 @@ def nanoseconds(work: Work, form: str = "primal") -> float:
     return time * DUAL_ITERATIONS if form == "dual" else time
 
 
-def from_lengths(split: Split, free: int) -> Work:
+def from_lengths(cut: Cut, free: int) -> Work:
     """The factor holds the longest sparse column's clique, and G is no sparser than V."""
-    m, lengths, dense = split.m, split.lengths, split.lengths[split.is_dense]
+    m, lengths, dense = cut.m, cut.lengths, cut.lengths[cut.is_dense]
     long = lengths[lengths > max(lengths.max(initial=0) / 2, MEETING)]
     in_block, k = long.sum() * (len(long) >= BLOCK_COLUMNS), len(dense)
-    return _factor(split.clique) | {
+    return _factor(cut.clique) | {
         "iteration": 1,
         "columns": len(lengths),
         "free columns": free,

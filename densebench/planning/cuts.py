@@ -14,14 +14,14 @@ GAP = 2.0  # `auto` tries a cut wherever column lengths have fallen by this fact
 
 
 @dataclass(frozen=True)
-class Split:
+class Cut:
     m: int
     lengths: Indices
-    cut: float  # the columns that are longer than this are dense
+    longest: float  # of the sparse columns: those that are longer are dense
 
     @property
     def is_dense(self) -> Mask:
-        return self.lengths > self.cut
+        return self.lengths > self.longest
 
     @property
     def clique(self) -> FactorSize:
@@ -29,23 +29,23 @@ class Split:
         return dense_size(int(self.lengths.max(initial=0, where=~self.is_dense)))
 
 
-def splits(m: int, lengths: Indices, rule: str) -> list[Split]:
+def cuts(m: int, lengths: Indices, rule: str) -> list[Cut]:
     """Those that the rule allows. `rule` is as in Settings.dense."""
     if rule in ("auto", "none"):
-        return [Split(m, lengths, cut) for cut in (_cuts(lengths, m) if rule == "auto" else [m])]
+        return [Cut(m, lengths, one) for one in (_places(lengths, m) if rule == "auto" else [m])]
     value = PAPER_SHARE if rule == "paper" else float(rule)
     # A column with one entry makes no fill, however few the rows.
-    return [Split(m, lengths, max(value * m if value < 1 else value, 1))]
+    return [Cut(m, lengths, max(value * m if value < 1 else value, 1))]
 
 
-def _cuts(lengths: Indices, m: int) -> list[int]:
+def _places(lengths: Indices, m: int) -> list[int]:
     """The first takes no column. None takes more than half as many columns as there are rows."""
     counts = np.bincount(np.append(lengths, 0))
     distinct, at_least = np.flatnonzero(counts)[::-1].tolist(), np.cumsum(counts[::-1])[::-1]
-    cuts = distinct[:1]
+    places = distinct[:1]
     for above, length in pairwise(distinct):
         if above < MIN_LENGTH or at_least[above] > m / 2:
             break
-        if GAP * length <= cuts[-1] or length < MIN_LENGTH:
-            cuts.append(length)
-    return cuts
+        if GAP * length <= places[-1] or length < MIN_LENGTH:
+            places.append(length)
+    return places

@@ -4,15 +4,16 @@ from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from functools import cache
-from typing import Any
 
 import numpy as np
 
+from densebench.ipm.scaled_lp import ScaledLP
+from densebench.ipm.standard_form import StandardForm
 from densebench.linalg.choice import choose_backend
 from densebench.model.lp import LP, Indices
 from densebench.model.sparse import multiples, row_lengths
 from densebench.planning import cost
-from densebench.planning.cuts import MIN_LENGTH, splits
+from densebench.planning.cuts import MIN_LENGTH, cuts
 from densebench.planning.search import PAYBACK, Option, options_for, search
 from densebench.presolve import Presolved, independent
 from densebench.presolve.driver import dual_of
@@ -25,21 +26,16 @@ Timer = Callable[[str], AbstractContextManager[object]]
 @dataclass(frozen=True)
 class Plan:
     reduced: Presolved
-    form: Any  # whatever the caller makes of an LP, with its matrix as `A`
+    lp: ScaledLP | StandardForm
     chosen: Option
     options: list[Option]  # all that were considered
 
     @property
     def dense(self) -> Indices:
-        return np.flatnonzero(self.chosen.split.is_dense)
+        return np.flatnonzero(self.chosen.cut.is_dense)
 
 
-def choose_plan(
-    reduced: Presolved,
-    settings: Settings,
-    make_form: Callable[[LP], Any],
-    timer: Timer = nullcontext,
-) -> Plan:
+def choose_plan(reduced: Presolved, settings: Settings, timer: Timer = nullcontext) -> Plan:
     lp, backend, level = reduced.lp, choose_backend(settings.backend), str(settings.presolve)
     names, rule = (
         ["primal", "dual"] if settings.form == "auto" else [str(settings.form)],
@@ -51,22 +47,22 @@ def choose_plan(
         names = ["primal"]  # the dual would have no column
 
     @cache
-    def built(name: str) -> tuple[Presolved, Any]:
+    def built(name: str) -> tuple[Presolved, ScaledLP | StandardForm]:
         """Dependent rows go only now, since those of one form do the other no harm."""
         with timer("presolve"):
             own = independent(
                 dual_of(reduced, level) if name == "dual" else reduced, backend, level
             )
-        return own, make_form(own.lp)
+        return own, StandardForm(own.lp) if settings.iteration == "plain" else ScaledLP(own.lp)
 
     free = {"primal": np.isinf(lp.lower) & np.isinf(lp.upper), "dual": lp.row_lower == lp.row_upper}
     if len(names) == 1:
         options = options_for(names[0], built(names[0])[1].A, rule, free[names[0]].sum())
     else:
         options = [
-            Option.of(name, split, free[name].sum(), built=False)
+            Option.of(name, cut, free[name].sum(), built=False)
             for name in names
-            for split in splits(*_outline(lp, name), rule)
+            for cut in cuts(*_outline(lp, name), rule)
         ]
     chosen, options = search(options, lambda name: built(name)[1].A, rule, backend)
     return Plan(*built(chosen.form), chosen, options)

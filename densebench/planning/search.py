@@ -7,19 +7,19 @@ lost so far.
 """
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import scipy.sparse as sp
 
-from densebench.linalg.analysis import Analysis, Pattern, WithAnalysis
+from densebench.linalg.analysis import Analysis, Pattern
 from densebench.linalg.backend import Backend
 from densebench.linalg.border import Border
 from densebench.linalg.gram import GramFactor
 from densebench.model.lp import Indices
 from densebench.model.sparse import submatrix
 from densebench.planning import cost
-from densebench.planning.cuts import Split, splits
+from densebench.planning.cuts import Cut, cuts
 
 # A saving is counted for this many iterations. A solve takes more, but a bound is seldom reached.
 PAYBACK = 3.0
@@ -30,7 +30,7 @@ class Option:
     """A form and a split, with what is known of them. Times are predicted, in nanoseconds."""
 
     form: str
-    split: Split
+    cut: Cut
     time: float  # of an iteration; a lower bound until it is analysed
     left: float  # about the least that the rest of its analysis takes
     work: cost.Work
@@ -39,18 +39,18 @@ class Option:
     analysis: Analysis | None = None
 
     @classmethod
-    def of(cls, form: str, split: Split, free: int, built: bool) -> "Option":
+    def of(cls, form: str, cut: Cut, free: int, built: bool) -> "Option":
         work, size = (
-            cost.from_lengths(split, free),
-            (split.m + len(split.lengths), split.lengths.sum()),
+            cost.from_lengths(cut, free),
+            (cut.m + len(cut.lengths), cut.lengths.sum()),
         )
-        left = cost.step(cost.LEAVES_PRICES, *size) + cost.step(cost.ORDER_PRICES, split.m, 0)
+        left = cost.step(cost.LEAVES_PRICES, *size) + cost.step(cost.ORDER_PRICES, cut.m, 0)
         left += 0.0 if built else cost.step(cost.FORM_PRICES, *size)
-        return cls(form, split, cost.nanoseconds(work, form), left, work, built=built)
+        return cls(form, cut, cost.nanoseconds(work, form), left, work, built=built)
 
-    def steps(self, A: sp.csc_array, backend: type[Backend]) -> Iterator[None]:
+    def steps(self, A: sp.csc_array, backend: Backend) -> Iterator[None]:
         """Find the leaves and the block, count the pattern of S Sᵀ, and analyse its factor."""
-        pattern = Pattern(submatrix(A, None, ~self.split.is_dense))
+        pattern = Pattern(submatrix(A, None, ~self.cut.is_dense))
         counting = cost.COUNT_PRICE * pattern.graph.pairs
         self.left = counting + cost.step(cost.ORDER_PRICES, pattern.graph.m, 0)
         yield
@@ -60,16 +60,16 @@ class Option:
         yield
         self.spent += self.left
         analysis, border = Analysis(pattern, backend), None
-        if self.split.is_dense.any():
-            factor = GramFactor(WithAnalysis.of(pattern.B, analysis), backend, dissect=False)
-            border = Border(factor, submatrix(A, None, self.split.is_dense))
+        if self.cut.is_dense.any():
+            factor = GramFactor(pattern.B, replace(backend, known=analysis), dissect=False)
+            border = Border(factor, submatrix(A, None, self.cut.is_dense))
         self.work = cost.from_analysis(work, analysis, border)
         self.time, self.left, self.analysis = cost.nanoseconds(self.work, self.form), 0.0, analysis
         yield
 
 
 def search(
-    options: list[Option], matrix: Callable[[str], sp.csc_array], rule: str, backend: type[Backend]
+    options: list[Option], matrix: Callable[[str], sp.csc_array], rule: str, backend: Backend
 ) -> tuple[Option, list[Option]]:
     """The best option, and all of them as the search left them. `matrix` builds a form's A."""
     best, waiting = None, list(options)
@@ -102,11 +102,11 @@ def search(
 
 def options_for(form: str, A: sp.csc_array, rule: str, free: int = 0) -> list[Option]:
     """`rule` is as in Settings.dense."""
-    allowed = splits(A.shape[0], np.diff(A.indptr), rule)
-    return [Option.of(form, split, free, built=True) for split in allowed]
+    allowed = cuts(A.shape[0], np.diff(A.indptr), rule)
+    return [Option.of(form, cut, free, built=True) for cut in allowed]
 
 
-def dense_columns(A: sp.csc_array, rule: str, backend: type[Backend]) -> Indices:
+def dense_columns(A: sp.csc_array, rule: str, backend: Backend) -> Indices:
     return np.flatnonzero(
-        search(options_for("", A, rule), lambda _: A, rule, backend)[0].split.is_dense
+        search(options_for("", A, rule), lambda _: A, rule, backend)[0].cut.is_dense
     )

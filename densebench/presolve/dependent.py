@@ -24,7 +24,7 @@ DISSECT_ABOVE = 10_000  # entries; below, any order is cheap and so is the facto
 LONG_COLUMN = 10.0  # times √rows: kept out of the factor, as AMD does with dense rows
 
 
-def remove_dependent_rows(lp: LP, backend: type[Backend]) -> Reduction | None:
+def remove_dependent_rows(lp: LP, backend: Backend) -> Reduction | None:
     rows, E = _entangled(lp.A, np.flatnonzero(lp.row_lower == lp.row_upper))
     if len(rows) < 2 or _plainly_independent(E):
         return None
@@ -72,7 +72,7 @@ def _plainly_independent(E: sp.csc_array) -> bool:
     return not failed and bool((factor.diagonal() ** 2 > SMALL_PIVOT * gram.diagonal()).all())
 
 
-def _dependent(E: sp.csc_array, b: Vector, backend: type[Backend]) -> Indices:
+def _dependent(E: sp.csc_array, b: Vector, backend: Backend) -> Indices:
     """The rows of E x = b that earlier ones imply, by a Cholesky factorisation of EEᵀ.
 
     Taking those that come last in a nested dissection thins out its separators, which is what

@@ -58,7 +58,7 @@ def undo(
     return x, y
 
 
-def presolve(lp: LP, backend: type[Backend], level: str = "paper") -> Presolved:
+def presolve(lp: LP, backend: Backend, level: str = "paper") -> Presolved:
     """`simplified`, and then without dependent rows, as the primal form needs it."""
     return independent(simplified(lp, level), backend, level)
 
@@ -100,7 +100,7 @@ def dual_of(now: Presolved, level: str) -> Presolved:
     return tidy if tidy.lp.n else dual
 
 
-def independent(now: Presolved, backend: type[Backend], level: str) -> Presolved:
+def independent(now: Presolved, backend: Backend, level: str) -> Presolved:
     return now if level == "none" else now.then(lambda lp: remove_dependent_rows(lp, backend))
 
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from densebench.check.certificates import farkas_near, ray_near
 from densebench.check.optimum import FAR, TOLERANCE
-from densebench.ipm.monitor import Monitor
-from densebench.ipm.scaled_lp import Form
+from densebench.ipm.clock import Clock
+from densebench.ipm.scaled_lp import ScaledLP
 from densebench.model.lp import Vector, uncrossed
 from densebench.solving.findings import Findings
 from densebench.solving.highs_crossover import Reply, Task, run_apart, run_here
@@ -27,28 +27,25 @@ TIME_SHARE = 0.9  # of the time left, so that the interior point can still be re
 SMALL = 5e9
 
 
-def cross_over(known: Findings, monitor: Monitor, *, optional: bool) -> None:
+def cross_over(known: Findings, clock: Clock, *, optional: bool) -> None:
     """If it fails, what is known stays as it is."""
-    if not (known.lp.m and known.lp.n):  # presolve has put each column on a bound
-        return
-    monitor.say("Crossover: HiGHS is moving the point to a vertex")
-    known.crossover_iterations, problem = 0, _Scaled(known)
-    allowed = (OPTIONAL_TIME_FACTOR if optional else TIME_FACTOR) * max(monitor.elapsed(), 1.0)
-    left = TIME_SHARE * monitor.seconds_left()
-    end = monitor.elapsed() + min(allowed, left)
+    known.crossover_iterations, problem = 0, _Problem(known)
+    allowed = (OPTIONAL_TIME_FACTOR if optional else TIME_FACTOR) * max(clock.elapsed(), 1.0)
+    left = TIME_SHARE * clock.seconds_left()
+    end = clock.elapsed() + min(allowed, left)
     starts = [problem.start] if known.best else []
     failure = "found no vertex that passes the check"
     try:
         for start in starts if known.optimum else [*starts, None]:
             reply = _run(
-                problem.task(start, LENIENT if known.proof else EXACT, end - monitor.elapsed())
+                problem.task(start, LENIENT if known.proof else EXACT, end - clock.elapsed())
             )
             known.crossover_iterations += reply.iterations
             if _accepted(known, problem, reply):
                 return
     except TimeoutError:
         if not known.optimum and left < allowed:
-            raise monitor.timeout_error() from None
+            raise clock.timeout_error() from None
         failure = "ran out of time"
     except (OSError, MemoryError) as error:
         failure = f"could not run ({str(error) or 'out of memory'})"
@@ -68,7 +65,7 @@ def _run(task: Task) -> Reply:
     return run_apart(task)
 
 
-def _accepted(known: Findings, problem: "_Scaled", reply: Reply) -> bool:
+def _accepted(known: Findings, problem: "_Problem", reply: Reply) -> bool:
     vertex = known.checked(Candidate(*problem.unscaled(reply.x, reply.y)))
     if vertex.passed:
         known.best = vertex
@@ -87,7 +84,7 @@ def _accepted(known: Findings, problem: "_Scaled", reply: Reply) -> bool:
     return known.proof is not None
 
 
-class _Scaled:
+class _Problem:
     """The LP with equations only, scaled by powers of two so that typical x and y are near 1."""
 
     def __init__(self, known: Findings) -> None:
@@ -101,18 +98,22 @@ class _Scaled:
             ends[:, new.rounded_columns.spare] = self.start.x[new.rounded_columns.spare]
             sides[:, new.rounded_rows.spare] = [[-np.inf], [np.inf]]
             lp = lp.altered(lower=ends[0], upper=ends[1], row_lower=sides[0], row_upper=sides[1])
-        self.lp, self.form = lp, Form(lp)
-        x, y, scale = self.start.x, self.start.y, self.form.row_scale
+        self.lp, self.scaled = lp, ScaledLP(lp)
+        x, y, scale = self.start.x, self.start.y, self.scaled.row_scale
         units = (new.scales if new.changed else checker.scales).units_at(x, y, lp.c - lp.A.T @ y)
         sizes = np.median(units.rows * scale), np.median(units.y / scale)
         self.x_unit, self.y_unit = np.exp2(np.round(np.log2(sizes)))
 
     def task(self, start: Candidate | None, tolerance: float, seconds: float) -> Task:
-        form, A = self.form, self.form.A
-        lower, upper, c = form.lower / self.x_unit, form.upper / self.x_unit, form.c / self.y_unit
+        scaled, A = self.scaled, self.scaled.A
+        lower, upper, c = (
+            scaled.lower / self.x_unit,
+            scaled.upper / self.x_unit,
+            scaled.c / self.y_unit,
+        )
         point = None
         if start and np.isfinite(np.append(start.x, start.y)).all():
-            x, y = form.scaled(self.lp, start.x, start.y)
+            x, y = scaled.scaled(self.lp, start.x, start.y)
             x, y = np.clip(x / self.x_unit, lower, upper), y / self.y_unit
             z = c - A.T @ y
             # A vertex at a far bound would lose all the small values in its rounding.
@@ -123,7 +124,7 @@ class _Scaled:
             held = np.abs(x - bound) < np.abs(z)
             point = np.where(held, bound, x), y, np.where(held, z, 0.0)
         columns = A.indptr, A.indices, A.data
-        return Task(columns, c, form.b / self.x_unit, lower, upper, point, tolerance, seconds)
+        return Task(columns, c, scaled.b / self.x_unit, lower, upper, point, tolerance, seconds)
 
     def unscaled(self, x: Vector, y: Vector, *, clip: bool = True) -> tuple[Vector, Vector]:
-        return self.new.backward(*self.form.unscaled(x * self.x_unit, y * self.y_unit, clip=clip))
+        return self.new.backward(*self.scaled.unscaled(x * self.x_unit, y * self.y_unit, clip=clip))

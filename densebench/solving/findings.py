@@ -10,7 +10,7 @@ from densebench.ipm.result import Result
 from densebench.model.lp import LP, Vector, uncrossed
 from densebench.presolve import NoOptimum
 from densebench.solving.proofs import Proof
-from densebench.solving.runner import Candidate, Search
+from densebench.solving.runner import Candidate, Runner
 from densebench.status import Status
 
 DOUBTFUL = 0.1 * TOLERANCE  # an answer that passes with a larger error is worth another attempt
@@ -67,10 +67,10 @@ class Findings:
         if self.best is None or point.beats(self.best):
             self.best = point
 
-    def fall_back_on(self, search: Search) -> None:
+    def fall_back_on(self, runner: Runner) -> None:
         """An iterate that never came near an optimum is kept, but cannot count as one."""
-        if search.closest and not self.optimum:
-            self.offer(replace(self.checked(search.closest()), passed=False))
+        if runner.closest and not self.optimum:
+            self.offer(replace(self.checked(runner.closest()), passed=False))
 
     def checked(self, found: Candidate) -> CheckedPoint:
         y = self.checker.sign * found.y

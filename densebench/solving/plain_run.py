@@ -2,8 +2,7 @@
 
 from functools import partial
 
-from densebench.ipm.ledger import Ledger
-from densebench.ipm.monitor import UNTIMED
+from densebench.ipm.clock import UNTIMED
 from densebench.ipm.phases import MAIN
 from densebench.ipm.plain import PlainIteration, usual_correctors
 from densebench.ipm.standard_form import StandardForm
@@ -11,47 +10,48 @@ from densebench.linalg.backend import Breakdown
 from densebench.linalg.gram import GramFactor
 from densebench.presolve import NoOptimum, Presolved
 from densebench.solving.findings import Findings
-from densebench.solving.runner import Candidate, Prepared, Search
+from densebench.solving.runner import Candidate, Prepared, Runner
 from densebench.status import Status
 
 
-def run_plain(known: Findings, search: Search) -> None:
+def run_plain(known: Findings, runner: Runner) -> None:
     try:
-        ready = search.prepared(Presolved(known.lp), search.settings)
+        ready = runner.prepared(Presolved(known.lp), runner.settings, MAIN)
         if isinstance(ready, Candidate):
             known.stop, last = Status.OPTIMAL, ready
         else:
-            (known.stop, known.stop_reason), last = _iterate(ready, search)
+            (known.stop, known.stop_reason), last = _iterate(ready, runner)
     except NoOptimum as hint:  # PCx has this one word for infeasible and for unbounded LPs
         known.hint, known.stop = hint, Status.INFEASIBLE
         known.stop_reason = f"presolve has found that {hint}"
     except Breakdown as breakdown:
         known.stop, known.stop_reason = Status.UNKNOWN, str(breakdown)
     if known.stop is Status.OPTIMAL:
-        with search.monitor.timing("check"):
+        with runner.clock.timing("check"):
             known.claimed = known.checked(last)
         known.offer(known.claimed)
 
 
-def _iterate(ready: Prepared, search: Search) -> tuple[tuple[Status, str], Candidate]:
-    form, equations, monitor = ready.form, ready.equations, search.monitor
+def _iterate(ready: Prepared, runner: Runner) -> tuple[tuple[Status, str], Candidate]:
+    form, ledger, clock = ready.lp, ready.ledger, runner.clock
+    equations = ledger.equations
     assert isinstance(form, StandardForm)
-    strategy, correctors = equations.strategy, search.settings.correctors
+    strategy, correctors = equations.strategy, runner.settings.correctors
     if correctors is None:
-        with monitor.timing(UNTIMED):  # a strategy with no factor of ours gets as many as `mod`
+        with clock.timing(UNTIMED):  # a strategy with no factor of ours gets as many as `mod`
             size = strategy.size or GramFactor(strategy.S, strategy.backend).size
         correctors = usual_correctors(size, form.n)
-    with monitor.timing("start"):
+    with clock.timing("start"):
         method = PlainIteration(form, equations, correctors)
-    ledger = Ledger(equations, monitor, MAIN)
+    ledger.begin()
     while not (stop := method.stop()):
-        monitor.check_limits()
-        with monitor.timing("factorize"):
+        runner.trace.require_room()
+        with clock.timing("factorize"):
             method.factorize()
-        with monitor.timing("directions"):
+        with clock.timing("directions"):
             step = method.step()
         now, point = method.errors, method.point
-        errors = now.primal, now.dual, now.gap
-        ledger.enter(now.objective + form.offset, errors, step.mu, step.lengths, step.residual)
-        search.remember(now.merit, partial(ready.candidate, point.xw[: form.n], point.y))
+        objective, errors = now.objective + form.offset, (now.primal, now.dual)
+        ledger.enter(objective, errors, now.gap, step.mu, step.lengths, step.residual)
+        runner.remember(now.merit, partial(ready.candidate, point.xw[: form.n], point.y))
     return stop, ready.candidate(method.point.xw[: form.n], method.point.y)

@@ -13,7 +13,7 @@ from densebench.ipm.phases import FEASIBILITY, RAY, Phase
 from densebench.model.lp import LP, Vector
 from densebench.model.scaling import geometric_scales
 from densebench.presolve import NoOptimum, Presolved
-from densebench.solving.runner import Candidate, Search
+from densebench.solving.runner import Candidate, Runner
 from densebench.status import Status
 
 FEASIBLE = 1e-9
@@ -28,7 +28,7 @@ class Proof:
     x: Vector | None = None
 
 
-def find_proof(lp: LP, search: Search, hint: NoOptimum | None, presolve: str) -> Proof | None:
+def find_proof(lp: LP, runner: Runner, hint: NoOptimum | None, presolve: str) -> Proof | None:
     """`lp` is a minimisation. Only what passes the certificate checks is returned."""
     checker, no_duals = Checker(lp), np.zeros(lp.m)
     row_scale, column_scale = geometric_scales(lp.A)
@@ -39,7 +39,7 @@ def find_proof(lp: LP, search: Search, hint: NoOptimum | None, presolve: str) ->
 
     if hint and hint.farkas is not None and (proof := infeasible(hint.farkas)):
         return proof
-    for found in _candidates(search, _elastic(lp, row_scale), FEASIBILITY, presolve):
+    for found in _candidates(runner, _elastic(lp, row_scale), FEASIBILITY, presolve):
         if checker.as_given(x := found.x[: lp.n], no_duals).primal <= FEASIBLE:
             break
         if proof := infeasible(found.y):
@@ -50,15 +50,15 @@ def find_proof(lp: LP, search: Search, hint: NoOptimum | None, presolve: str) ->
     searched = (
         found.x
         for recession in _recessions(lp, column_scale)
-        for found in _candidates(search, recession, RAY, presolve)
+        for found in _candidates(runner, recession, RAY, presolve)
     )
     ray = ray_near(lp, chain(handed, searched), column_scale)
     return None if ray is None else Proof(Status.UNBOUNDED, ray, x)
 
 
-def _candidates(search: Search, lp: LP, phase: Phase, presolve: str) -> Iterator[Candidate]:
+def _candidates(runner: Runner, lp: LP, phase: Phase, presolve: str) -> Iterator[Candidate]:
     try:
-        yield from islice(search.candidates(Presolved(lp), phase, presolve), CANDIDATES)
+        yield from islice(runner.candidates(Presolved(lp), phase, presolve), CANDIDATES)
     except NoOptimum:  # by rounding alone: both LPs have an optimum
         return
 

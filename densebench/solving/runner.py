@@ -1,4 +1,4 @@
-"""One run of the method on one LP: presolve, set up, iterate and postsolve."""
+"""Run the method once on an LP: presolve, set up, iterate and postsolve."""
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -7,13 +7,13 @@ from functools import partial
 
 import numpy as np
 
+from densebench.ipm.clock import UNTIMED
 from densebench.ipm.loop import iterate
-from densebench.ipm.monitor import UNTIMED, Monitor
 from densebench.ipm.phases import MAIN, Phase
 from densebench.ipm.result import Dimensions
-from densebench.ipm.scaled_lp import Form
+from densebench.ipm.scaled_lp import ScaledLP
 from densebench.ipm.standard_form import StandardForm
-from densebench.linalg.analysis import WithAnalysis
+from densebench.ipm.trace import Ledger, Trace
 from densebench.linalg.backend import Breakdown
 from densebench.linalg.choice import choose_backend
 from densebench.linalg.symbolic import FactorSize
@@ -41,61 +41,67 @@ class Candidate:
 class Prepared:
     """What an iteration works on, and the way back from its x and y."""
 
-    form: Form | StandardForm
-    equations: NormalEquations
+    lp: ScaledLP | StandardForm
+    ledger: Ledger
     way_back: Callable[[Vector, Vector], tuple[Vector, Vector]]
 
     def candidate(self, x: Vector, y: Vector, gap: float = 0.0) -> Candidate:
         return Candidate(*self.way_back(x, y), gap)
 
 
-class Search:
+class Runner:
     """Remembers the dimensions and the factor of the first LP that it is given."""
 
-    def __init__(self, strategy: type[Strategy], settings: Settings, monitor: Monitor) -> None:
-        self.strategy, self.settings, self.monitor = strategy, settings, monitor
+    def __init__(
+        self, strategy: type[Strategy], settings: Settings, trace: Trace,
+        forecast: Callable[[float], None] | None, notify: Callable[[str], None],
+    ) -> None:  # fmt: skip
+        self.strategy, self.settings, self.trace = strategy, settings, trace
+        self.clock, self._forecast, self.notify = trace.clock, forecast, notify
         self.dimensions: Dimensions | None = None
         self.size: FactorSize | None = None
         # The iterate with the least error, for when none comes near an optimum.
         self.closest: Callable[[], Candidate] | None = None
         self._least_error = np.inf
 
-    def prepared(
-        self, start: Presolved, settings: Settings, own_lp: bool = True
-    ) -> Prepared | Candidate:
+    def prepared(self, start: Presolved, settings: Settings, phase: Phase) -> Prepared | Candidate:
         """Presolve and set up. A candidate comes back at once if presolve leaves no column."""
-        monitor = self.monitor
-        monitor.check_time()
-        with monitor.timing("presolve"):
+        clock, own_lp = self.clock, not phase.auxiliary
+        clock.check()
+        with clock.timing("presolve"):
             reduced = simplified(start.lp, str(settings.presolve))
             reduced = Presolved(reduced.lp, start.restores + reduced.restores)
         if not reduced.lp.n:
             if own_lp:
                 self._announce(None)
             return Candidate(*reduced.postsolve(np.empty(0), np.zeros(reduced.lp.m)))
-        monitor.check_limits()
-        with monitor.timing("setup"):
+        self.trace.require_room()
+        with clock.timing("setup"):
             splitting = settings if self.strategy.splits else replace(settings, dense="none")
-            kind = StandardForm if settings.iteration == "plain" else Form
-            plan = choose_plan(reduced, splitting, kind, monitor.timing)
+            plan = choose_plan(reduced, splitting, clock.timing)
+            lp, chosen, restores = plan.lp, plan.chosen, plan.reduced.restores
             if own_lp:
                 self._announce(plan)
             if issubclass(self.strategy, SparseFactorStrategy):  # known before a costly ordering
-                monitor.foresee(plan.chosen.split.clique.flops)
-            A = WithAnalysis.of(plan.form.A, plan.chosen.analysis)
-            strategy = self.strategy(A, plan.dense, settings)
-            monitor.foresee(strategy.size.flops if strategy.size else 0.0)
-            equations = NormalEquations(plan.form.A, strategy)
+                self._foresee(chosen.cut.clique)
+            strategy = self.strategy.planned(lp.A, plan.dense, settings, chosen.analysis)
+            self._foresee(strategy.size)
+            ledger = Ledger(
+                self.trace, NormalEquations(lp.A, strategy), phase, chosen.form == "dual"
+            )
         if own_lp:
             self.size = self.size or strategy.size
-        monitor.on_dual = plan.chosen.form == "dual"
-        form, restores = plan.form, plan.reduced.restores
 
         def way_back(x: Vector, y: Vector) -> tuple[Vector, Vector]:
-            with monitor.timing("check"):
-                return undo(restores, *form.unscaled(x, y))
+            with clock.timing("check"):
+                return undo(restores, *lp.unscaled(x, y))
 
-        return Prepared(form, equations, way_back)
+        return Prepared(lp, ledger, way_back)
+
+    def _foresee(self, size: FactorSize | None) -> None:
+        if self._forecast and not self.trace.steps:
+            with self.clock.timing(UNTIMED):
+                self._forecast(size.flops if size else 0.0)
 
     def remember(self, error: float, candidate: Callable[[], Candidate]) -> None:
         if error < self._least_error:
@@ -104,16 +110,16 @@ class Search:
     def candidates(self, start: Presolved, phase: Phase, presolve: str) -> Iterator[Candidate]:
         """x and y of a minimisation, for each iterate of the guarded method that may be optimal."""
         own_lp, settings = not phase.auxiliary, self._settings(presolve)
-        if isinstance(ready := self.prepared(start, settings, own_lp), Candidate):
+        if isinstance(ready := self.prepared(start, settings, phase), Candidate):
             yield ready
             return
-        form = ready.form
-        assert isinstance(form, Form)
+        lp = ready.lp
+        assert isinstance(lp, ScaledLP)
         least, passed_over = np.inf, None
         with suppress(Breakdown):
-            for point, now in iterate(form, ready.equations, self.monitor, phase):
+            for point, now in iterate(lp, ready.ledger):
                 error = max(now.primal_error, now.dual_error, now.gap)
-                current = partial(ready.candidate, point.x, form.duals(point), now.gap)
+                current = partial(ready.candidate, point.x, lp.duals(point), now.gap)
                 if own_lp:
                     self.remember(error, current)
                 if now.gap < NEAR and now.primal_error < NEARLY_FEASIBLE:
@@ -128,7 +134,7 @@ class Search:
     @property
     def iteration_limit_reached(self) -> bool:
         """By the main phase."""
-        main = sum(step.phase == MAIN.name for step in self.monitor.trace)
+        main = sum(step.phase == MAIN.name for step in self.trace.steps)
         return main >= self.settings.max_iterations
 
     def _settings(self, presolve: str) -> Settings:
@@ -146,18 +152,18 @@ class Search:
             0, 0, 0, 0, 0, "dual" if self.settings.form == "dual" else "primal"
         )
         if plan:
-            A, dense = plan.form.A, plan.dense
+            A, dense = plan.lp.A, plan.dense
             if not self.strategy.splits:  # it is not charged for choosing columns
-                with self.monitor.timing(UNTIMED):
+                with self.clock.timing(UNTIMED):
                     dense = dense_columns(
                         A, self.settings.dense, choose_backend(self.settings.backend)
                     )
             self.dimensions = Dimensions(
-                plan.form.m,
-                plan.form.n,
+                plan.lp.m,
+                plan.lp.n,
                 A.nnz,
                 len(dense),
                 int(np.diff(A.indptr)[dense].sum()),
                 plan.chosen.form,
             )
-        self.monitor.report(self.dimensions)
+        self.trace.report(self.dimensions)

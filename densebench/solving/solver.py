@@ -11,8 +11,9 @@ import numpy as np
 
 from densebench.errors import InputError, match_name, require_number
 from densebench.formats.mps_reader import read_mps
-from densebench.ipm.monitor import IterationLimit, Monitor, Observer
+from densebench.ipm.clock import Clock
 from densebench.ipm.result import ITERATION_LIMIT, Dimensions, Interrupted, Iteration, Result
+from densebench.ipm.trace import IterationLimit, Observer, Trace
 from densebench.linalg.choice import choose_backend
 from densebench.linalg.threads import limited_threads, own_threads
 from densebench.log import IterationLog
@@ -22,10 +23,10 @@ from densebench.model.lp import LP
 from densebench.settings import LEAST_SECONDS, MAX_SECONDS, MAX_THREADS, SETTING_NAMES, Settings
 from densebench.solving.attempts import run_attempts
 from densebench.solving.findings import Findings
-from densebench.solving.runner import Search
+from densebench.solving.runner import Runner
 from densebench.status import INTERRUPTED, Status
 from densebench.strategies.base import Strategy
-from densebench.strategies.choice import load_strategy
+from densebench.strategies.choice import is_ours, load_strategy
 
 # Once a block of this size has been freed, glibc keeps freed vectors for reuse. Until then it gives
 # them back to the system, and the page faults take a tenth of a solve.
@@ -82,28 +83,29 @@ def solve(
     reading = time.perf_counter() - began
     result = Result(Status.UNKNOWN, choose_backend(settings.backend).name)
 
-    own = not loaded.__module__.startswith("densebench.strategies")
+    own = not is_ours(loaded)
     np.empty(LARGE_BLOCK, dtype=np.uint8)
     # An iterate that overflows ends its search and fails the check, so a warning adds nothing.
     with (limited_threads if own else own_threads)(threads), np.errstate(all="ignore"):
-        monitor = Monitor(timeout, _logging(observer) if log else observer, diagnostics, lp)
-        monitor.forecast, monitor.total_iterations = forecast, total_iterations
-        monitor.spent_before = reading
-        monitor.say = notify or (partial(print, flush=True) if log else monitor.say)
-        search = Search(strategy, settings, monitor)
+        clock = Clock(timeout, reading)
+        trace = Trace(
+            lp, clock, _logging(observer) if log else observer, diagnostics, total_iterations
+        )
+        notify = notify or (partial(print, flush=True) if log else lambda text: None)
+        runner = Runner(strategy, settings, trace, forecast, notify)
         try:
-            _decide(lp, search, result)
+            _decide(lp, runner, result)
         except MemoryError as error:
             result.status, result.message = Status.MEMORY, str(error) or "out of memory"
-        result.phase_seconds = monitor.seconds()
+        result.phase_seconds = clock.seconds()
 
     result.presolve_seconds = result.phase_seconds.get("presolve", 0.0)
     result.solve_seconds = sum(result.phase_seconds.values()) - result.presolve_seconds
-    result.trace, result.iterations = monitor.trace, len(monitor.trace)
-    result.factorizations = sum(step.factorizations for step in monitor.trace)
-    result.dimensions = search.dimensions
-    if search.size:
-        result.factor_nonzeros, result.factor_flops = search.size.nonzeros, search.size.flops
+    result.trace, result.iterations = trace.steps, len(trace.steps)
+    result.factorizations = sum(step.factorizations for step in trace.steps)
+    result.dimensions = runner.dimensions
+    if runner.size:
+        result.factor_nonzeros, result.factor_flops = runner.size.nonzeros, runner.size.flops
     result.warnings += undeclared_options(loaded, options)
     if own and loaded.splits and not any(step.k for step in result.trace):
         result.warnings += (NO_DENSE_COLUMN,)
@@ -126,30 +128,30 @@ def _logging(observer: Observer | None) -> Observer:
     return observe
 
 
-def _decide(lp: LP, search: Search, result: Result) -> None:
+def _decide(lp: LP, runner: Runner, result: Result) -> None:
     """Fills in the answer. A limit leaves the best point there."""
-    with search.monitor.timing("check"):
+    with runner.clock.timing("check"):
         known = Findings(lp)
     try:
-        run_attempts(known, search)
-        limit = search.settings.max_iterations if search.iteration_limit_reached else None
+        run_attempts(known, runner)
+        limit = runner.settings.max_iterations if runner.iteration_limit_reached else None
     except IterationLimit:
-        known.fall_back_on(search)
-        limit = search.monitor.total_iterations
+        known.fall_back_on(runner)
+        limit = runner.trace.limit
     except (TimeoutError, KeyboardInterrupt) as error:
-        known.fall_back_on(search)
+        known.fall_back_on(runner)
         known.fill_point(result)
         timed_out = isinstance(error, TimeoutError)
         result.status = Status.TIMEOUT if timed_out else Status.UNKNOWN
         if known.optimum and known.crossover_iterations is not None:
             known.warnings += ("the crossover was stopped, so this optimum is an interior point",)
-            known.conclude(result, search.settings.tolerance)
+            known.conclude(result, runner.settings.tolerance)
         result.message = str(error) if timed_out else INTERRUPTED
         return
     finally:
         result.stop = known.stop
         result.crossover = known.crossover_iterations is not None
         result.crossover_iterations = known.crossover_iterations or 0
-    known.conclude(result, search.settings.tolerance)
+    known.conclude(result, runner.settings.tolerance)
     if result.status is Status.UNKNOWN and limit is not None:
         result.message = f"{ITERATION_LIMIT} of {limit}"

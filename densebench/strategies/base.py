@@ -2,14 +2,15 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cached_property
 from types import MappingProxyType
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import scipy.sparse as sp
 
-from densebench.linalg.analysis import WithAnalysis
+from densebench.linalg.analysis import Analysis
 from densebench.linalg.border import Border
 from densebench.linalg.choice import choose_backend
 from densebench.linalg.gram import GramFactor
@@ -36,22 +37,34 @@ class Strategy(ABC):
     splits = True  # False: the strategy is told of no dense columns
     d = 0  # the columns of F, for a strategy that has one
     cg_steps = 0  # so far, for a strategy that iterates
+    _analysis: Analysis | None = None
 
     def __init__(self, A: sp.csc_array, dense: Indices, settings: Settings) -> None:
         self.m, self.k = A.shape[0], len(dense)
         self.settings = settings
-        self.backend = choose_backend(settings.backend)
+        self.backend = replace(choose_backend(settings.backend), known=self._analysis)
         self.shift = PIVOT_SHIFT * settings.regularization
         self.dense = dense
         self.sparse = np.delete(np.arange(A.shape[1]), dense)
-        known = A.analysis if isinstance(A, WithAnalysis) else None
-        shared = known and type(self).__module__.startswith(__package__)  # a user may change S
-        self.S: sp.csc_array = WithAnalysis.of(
-            known.pattern.B if known and shared else A[:, self.sparse], known
-        )
+        self.__A = A
         self.sparse_D: sp.csc_array = A[:, dense]
         self.factor: GramFactor | None = None
         self.setup()
+
+    @classmethod
+    def planned(
+        cls, A: sp.csc_array, dense: Indices, settings: Settings, analysis: Analysis | None
+    ) -> Self:
+        """With the planner's analysis of S, of which a subclass's `__init__` need not know."""
+        strategy = cls.__new__(cls)
+        strategy._analysis = analysis
+        cls.__init__(strategy, A, dense, settings)
+        return strategy
+
+    @cached_property
+    def S(self) -> sp.csc_array:
+        """A copy of the sparse columns, made when it is first asked for."""
+        return self.__A[:, self.sparse]
 
     @cached_property
     def D(self) -> Vector:
@@ -95,6 +108,8 @@ class SparseFactorStrategy(Strategy):
     factor: GramFactor
 
     def setup(self) -> None:
+        if self._analysis and "S" not in vars(self):  # it needs no copy, as it changes nothing
+            self.S = self._analysis.pattern.B
         self.factor = GramFactor(self.S, self.backend)
 
     @cached_property

@@ -18,3 +18,9 @@ def load_strategy(method: str | type[Strategy]) -> type[Strategy]:
         return own_class(method, Strategy)
     module = import_module(f"densebench.strategies.{method.replace('-', '_')}")
     return getattr(module, class_name(method))
+
+
+def is_ours(strategy: type[Strategy]) -> bool:
+    """Whether it is one of the built-in classes itself, and not a user's subclass."""
+    names = [name for name in STRATEGIES if class_name(name) == strategy.__name__]
+    return any(load_strategy(name) is strategy for name in names)

@@ -5,7 +5,6 @@ import scipy.sparse as sp
 from densebench import LP, Settings, solve
 from densebench.instances.generator import generate
 from densebench.instances.presets import Application
-from densebench.ipm.scaled_lp import Form
 from densebench.linalg.choice import choose_backend
 from densebench.planning import search
 from densebench.planning.plan import choose_plan
@@ -19,7 +18,7 @@ def count(A, rule):
 
 def planned(lp):
     with np.errstate(all="ignore"):
-        return choose_plan(simplified(lp.minimised(), "full"), Settings().resolved(), Form)
+        return choose_plan(simplified(lp.minimised(), "full"), Settings().resolved())
 
 
 def test_dense_rules():
