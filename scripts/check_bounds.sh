@@ -8,8 +8,8 @@ cp -r benchmarks configs densebench examples problems scripts tests pyproject.to
 cd "$scratch"
 export PYTHONPATH="$scratch"
 DENSEBENCH_BOUNDS_CHECKS=1 "$bin/python" scripts/build_loops.py
-"$bin/python" -c 'import numpy as np; from densebench.loops.newton import mixed
-try: mixed(np.ones(2), np.ones(1), 0.5)
+"$bin/python" -c 'import numpy as np; from densebench.loops.newton import moved
+try: moved(np.ones(2), np.ones(1), 0.5)
 except IndexError: pass
 else: raise SystemExit("The indices are not checked")'
 "$bin/pytest" -q -n 2 --dist worksteal tests/linalg tests/presolve tests/strategies tests/ipm tests/solving tests/planning \

@@ -6,13 +6,13 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.linalg import lsmr
 
-from densebench.check.optimum import ROUNDING, priced_side, varying_costs, without_wrong_signs
+from densebench.check.optimum import FAR, ROUNDING, priced_side, varying_costs, without_wrong_signs
 from densebench.model.lp import LP, Vector
 
 MARGIN = 1e-9  # the contradiction must be this share of its terms: more than rounded data explain
-FAR = 1e6
-NOISE_LEVELS = (0.0, 1e-14, 1e-11, 1e-8, 1e-5)
-NEARLY_ZERO = 1e-5
+NOISE_LEVELS = (0.0, 1e-14, 1e-11, 1e-8, 1e-5)  # shares of the largest entry, to be zeroed
+NEARLY_ZERO = 1e-5  # of its terms: a sum this small is then corrected to zero
+POLISHING_STEPS = 500  # of least squares, for that correction
 
 
 def has_empty_range(lp: LP, margin: float = MARGIN) -> bool:
@@ -88,6 +88,10 @@ def cleaned(vector: Vector, scale: Vector, M: sp.sparray) -> Iterator[Vector]:
         if len(tight):
             relative = sp.diags_array(1.0 / terms[tight]) @ M[tight] @ sp.diags_array(version)
             change = lsmr(
-                relative, product[tight] / terms[tight], atol=1e-10, btol=1e-10, maxiter=500
+                relative,
+                product[tight] / terms[tight],
+                atol=MARGIN,
+                btol=MARGIN,
+                maxiter=POLISHING_STEPS,
             )
             yield version * (1.0 - change[0])

@@ -13,8 +13,9 @@ from densebench.model.sparse import multiples, row_lengths, submatrix
 NEARLY_DEPENDENT = 1e-3  # a combination leaves less than this share of the lines' length
 APART = 3e-2  # the pivots of a Cholesky factor can overstate that share, so they must leave this
 MAX_LINES = 200  # the longest free lines are looked at, and as many others
-MIN_LENGTH = 3
+FEWEST_ENTRIES = 3  # shorter lines are often parallel by design
 SAMPLE = 2000  # entries of the longest line, in a first look at very long ones
+FOR_BLAS = 0.1  # the share of nonzeros from which a dense Gram matrix is the faster
 GRAM_ROUNDING = 1e-7  # the square root of what rounding leaves in a Gram matrix
 
 
@@ -35,7 +36,7 @@ def suspects(
     A line is free if its multiplier is. `values` are the costs or the sides.
     """
     lengths = np.diff(M.indptr) if M.format == "csc" else row_lengths(M.T)
-    long = np.flatnonzero(lengths >= MIN_LENGTH)
+    long = np.flatnonzero(lengths >= FEWEST_ENTRIES)
     long = long[np.argsort(-lengths[long], kind="stable")]
     signed = np.sort(long[signs[long] != 0][: 2 * MAX_LINES])
     pairs = signed[_opposite_pairs(columns_of(M, signed), values[signed], signs[signed])]
@@ -71,7 +72,7 @@ def _opposite_pairs(M: sp.csc_array, values: Vector, signs: Indices) -> Indices:
 
 def _cosines(block: sp.csc_array, weights: Vector) -> Vector:
     block = scaled(block, weights, np.ones(block.shape[1]))
-    if block.nnz > np.prod(block.shape) / 10:
+    if block.nnz > FOR_BLAS * np.prod(block.shape):
         upper = scipy.linalg.blas.dsyrk(1.0, block.toarray(order="F"), trans=1)
         gram = upper + np.triu(upper, 1).T
     else:

@@ -10,13 +10,13 @@ from densebench.model.sparse import sums_and_terms
 from densebench.text import printable
 
 SHOWN = 6
-NEGLIGIBLE = 1e-7  # beside the largest weight; an interior point leaves no exact zeros
+UNMENTIONED = 1e-7  # beside the largest weight; an interior point leaves no exact zeros
 
 
 def conflict(lp: LP, farkas: Vector) -> str:
     """The rows and bounds that cannot hold together, by their weights in the contradiction."""
     _, lengths, z, terms = sums_and_terms(lp.A, np.ones(lp.n), farkas)
-    bounding = np.isfinite(priced_side(-z, lp.lower, lp.upper)) & (np.abs(z) > NEGLIGIBLE * terms)
+    bounding = np.isfinite(priced_side(-z, lp.lower, lp.upper)) & (np.abs(z) > UNMENTIONED * terms)
     weights = np.abs(farkas) * np.where(lengths > 0, lengths, 1.0)
 
     def row(i: int) -> str:
@@ -62,6 +62,6 @@ def _side(name: str, sign: float, lower: float, upper: float) -> str:
 
 
 def _largest(weights: Vector, describe: Callable[[int], str]) -> str:
-    count = int(np.count_nonzero(weights > NEGLIGIBLE * weights.max(initial=0.0)))
+    count = int(np.count_nonzero(weights > UNMENTIONED * weights.max(initial=0.0)))
     shown = [describe(i) for i in np.argsort(-weights, kind="stable")[: min(count, SHOWN)]]
     return ", ".join(shown) + (f" and {count - SHOWN:,} more" if count > SHOWN else "")

@@ -14,12 +14,13 @@ import scipy.linalg
 import scipy.sparse as sp
 
 from densebench.check.dependence import NEARLY_DEPENDENT, Suspects, columns_of, suspects
+from densebench.check.optimum import ROUNDED
 from densebench.check.units import Scales
 from densebench.model.lp import LP, Indices, Mask, Vector
 
 REPLACED = 0.3  # in a near dependence, a line is replaced if less than this share of it is left
+WORTH_IT = 1e-2  # nothing is replaced unless some line has less than this share left
 MAX_ENTRIES = 2e7  # of the dense block in which that is done
-EXACT = 4 * np.finfo(float).eps  # what an exact dependence leaves, as a share of its terms
 ROUNDED_DIGITS = range(6, 15)  # data with fewer digits are taken as exact
 Extended = np.longdouble  # its 11 more bits make up for some of the digits that cancel
 
@@ -159,7 +160,7 @@ def _sheared(
     (kept, twins), U = found.pairs, result.U
     members, spare = lines[result.rounded.any(axis=1)], lines[result.rounded.diagonal()]
     rounded = Rounded(np.sort(members), np.append(spare, twins[np.isin(kept, spare)]))
-    if result.least_share > 10 * NEARLY_DEPENDENT:
+    if result.least_share > WORTH_IT:
         return None, M, values, rounded
     used = np.isin(kept, lines[U.any(axis=0) | U.any(axis=1)])
     shear = Shear(lines, U, kept[used], twins[used], signs[found.pairs[:, used]].astype(float))
@@ -208,7 +209,7 @@ class _GramSchmidt:
         factors[np.abs(factors) * np.linalg.norm(R, axis=0) < NEARLY_DEPENDENT * left] = 0.0
         mix = self._mix[:, j] - self._mix[:, basis] @ factors
         terms = np.abs(mix) * self._lengths
-        if left <= EXACT * np.linalg.norm(terms):
+        if left <= ROUNDED * np.linalg.norm(terms):
             return False
         if left <= np.linalg.norm(mix * self._noise):
             self.rounded[:, j] = terms > NEARLY_DEPENDENT * self._lengths[j]
@@ -232,7 +233,7 @@ def _last_digit(line: Vector) -> float:
     decades = 10.0 ** np.floor(np.log10(np.maximum(np.abs(line), np.finfo(float).tiny ** 0.5)))
     for digits in ROUNDED_DIGITS:
         whole = line / (last := decades / 10.0 ** (digits - 1))
-        if np.allclose(whole, np.round(whole), rtol=EXACT, atol=0.0):
+        if np.allclose(whole, np.round(whole), rtol=ROUNDED, atol=0.0):
             return float(last.max())
     single = line.astype(np.float32)
     return float(np.spacing(np.abs(single).max())) * bool((line == single).all())

@@ -10,7 +10,6 @@ from densebench.loops import newton as loops
 from densebench.model.lp import Vector
 from densebench.strategies.normal import NormalEquations, Solution
 
-FINEST = 1e-13  # no solve need leave a smaller relative error
 TINY = 1e-150  # keeps Θ finite with no regularisation and no bound
 
 
@@ -73,16 +72,16 @@ class Newton:
         equations.update(self.theta, dual_regularization=damping.dual)
         relative, priced = now.row_errors(now.rows)
         self.relative_goal, self.priced_goal = (
-            max(inexactness * min(max(error, now.gap), 1.0), FINEST) for error in (relative, priced)
+            inexactness * min(max(error, now.gap, TINY), 1.0) for error in (relative, priced)
         )
 
-    def direction(self, target: Vector, slack: float = 1.0) -> Direction:
-        """The direction that changes each product s·z by `target`. `slack` loosens the solve."""
+    def direction(self, target: Vector) -> Direction:
+        """The direction that changes each product s·z by `target`."""
         lp, point, now = self.lp, self.point, self.now
 
         def error(residual: Vector) -> float:
             relative, priced = now.row_errors(residual)
-            return max(relative / self.relative_goal, priced / self.priced_goal) / slack
+            return max(relative / self.relative_goal, priced / self.priced_goal)
 
         h = loops.ratios_on_columns(target, point.s, lp.bounded, -1.0, now.columns)
         solution = self._last = self.equations.solve(now.rows, h, error, self._last)

@@ -2,13 +2,17 @@
 
 from dataclasses import dataclass, replace
 
+START_DISTANCE, INEXACTNESS = 0.4, 1e-2  # these take the fewest iterations on ordinary LPs
+
 
 @dataclass(frozen=True)
 class Phase:
     name: str
-    start_distance: float = 0.4  # multiplies the starting point's distance from its bounds
-    min_centring: float = 1e-6  # μ aims at no less than this share of itself
-    inexactness: float = 1e-2  # a solve may leave this share of the iterate's own error
+    start_distance: float = (
+        START_DISTANCE  # multiplies the starting point's distance from its bounds
+    )
+    min_centring: float = 0.0  # μ aims at no less than this share of itself
+    inexactness: float = INEXACTNESS  # a solve may leave this share of the iterate's own error
     tolerant: bool = False  # regularise firmly, and leave the residuals that cannot be removed
     auxiliary: bool = False  # it solves another LP than the user's
 
@@ -16,9 +20,10 @@ class Phase:
 MAIN = Phase("main")
 CAPPED = Phase("capped")
 TOLERANT = Phase("tolerant", tolerant=True)
-# A stall can come from a start too near its bounds, from a μ that outran the infeasibility, or from
-# an error that an early solve left where inequalities can hold only as equations.
-CAUTIOUS = Phase("restart", start_distance=1e3, min_centring=0.2, inexactness=1e-7)
+# Where inequalities can hold only as equations, an error that a solve leaves early stays for good.
+PRECISE = Phase("restart", inexactness=1e-7)
+# Other stalls come from a start too near its bounds, or from a μ that outran the infeasibility.
+CAUTIOUS = replace(PRECISE, start_distance=1e3, min_centring=0.2)
 # A certificate needs residuals near rounding, so μ must not run ahead of them.
-FEASIBILITY = Phase("feasibility", start_distance=1.0, min_centring=0.03, auxiliary=True)
+FEASIBILITY = Phase("feasibility", min_centring=0.03, auxiliary=True)
 RAY = replace(FEASIBILITY, name="ray")

@@ -14,8 +14,6 @@ from densebench.model.lp import Vector
 # rho·‖x‖² starts at this share of the objective, so rho means the same at any scale of the data.
 INITIAL_SHARE = 1e-4
 FACTOR = 10.0  # the most that the share changes in one iteration
-HARMLESS = 1e-9
-DUAL_WEIGHT = 10.0  # no bound prices a dual residual, so it counts for more than a primal one
 # The tolerant phase does not chase a residual that rounded data leave. It keeps rho's share up, and
 # lets each row give by a share of its size for a step of a typical dual's size. Such a residual
 # then spreads over the rows or columns in proportion to their sizes, while x and y barely drift.
@@ -27,7 +25,7 @@ FREE_CURVATURE = 1e-2
 
 class Regularization:
     def __init__(self, strength: float, *, tolerant: bool = False) -> None:
-        """`strength` scales the starting value, and the response to a solve that fails."""
+        """`strength` scales the starting value."""
         self.strength, self.tolerant = strength, tolerant
         self.share = INITIAL_SHARE * strength
         self.ceiling = np.inf
@@ -61,11 +59,8 @@ class Regularization:
         now, solution = newton.now, direction.solution
         if not (rho := self.rho(now)) > 0.0:
             return
-        relative, priced = now.column_errors(solution.dx)
-        harm = rho * max(DUAL_WEIGHT * relative, priced)
+        harm = rho * max(now.column_errors(solution.dx))
         if solution.error > 1.0 and max(now.row_errors(solution.residual)) > harm:
-            # A rho below 1/Θ caps nothing, so it goes straight to where it starts to act.
-            acting = min(self.strength, 1.0) / newton.theta.max()
-            self.share *= FACTOR * max(1.0, acting / rho)
-        elif harm > (allowed := max(next_gap, HARMLESS)):
-            self.share *= max(1.0 / FACTOR, allowed / harm)
+            self.share *= FACTOR
+        elif harm > next_gap:
+            self.share *= max(1.0 / FACTOR, next_gap / harm)

@@ -12,9 +12,9 @@ from densebench.model.lp import Vector
 
 # A ray that rules out every solution up to this multiple of the iterate's size ends the search.
 DIVERGED = 1e8
-STALLED_AFTER = 25  # iterations in which no error that still matters falls by a tenth
-SETTLED = 1e-13
-TERMS_WEIGHT = 1e-3  # the weight of a row's terms, beside its side, in the size of the row
+STALLED_AFTER, PROGRESS = 25, 0.9  # iterations in which no error falls to this share of its least
+SETTLED = 1e-13  # a smaller error is rounding, and its fall is no progress
+TERMS_WEIGHT = 1e-3  # of a row's terms, beside its side, in the size of the row: they may cancel
 
 
 @dataclass(frozen=True)
@@ -85,7 +85,7 @@ class Meter:
         errors = now.primal_error, now.dual_error, now.gap
         self._idle += 1
         for i, (size, relative) in enumerate(zip(sizes, errors, strict=True)):
-            if relative > SETTLED and size < 0.9 * self._least[i]:
+            if relative > SETTLED and size < PROGRESS * self._least[i]:
                 self._least[i], self._idle = size, 0
         return self._idle > STALLED_AFTER or 0.0 < now.gap < SETTLED**3
 

@@ -5,12 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.sparse as sp
 
+from densebench.check.optimum import FAR
 from densebench.check.units import Scales
 from densebench.model.lp import LP, Indices, Vector
 from densebench.model.scaling import scaled
 from densebench.model.sparse import submatrix
-
-FAR = 1e6  # times the typical size of the sides and bounds that keep x from zero
 
 
 @dataclass(frozen=True)

@@ -6,11 +6,10 @@ from densebench.ipm.scaled_lp import Point, ScaledLP
 from densebench.model.lp import Vector
 from densebench.strategies.normal import NormalEquations, Solution
 
-START_SHIFT = 1e-10  # an estimate need not be exact, and the rows need not be independent
-ACCURACY = 1e-6
-NEGLIGIBLE = 1e-8
+ACCURACY = 1e-6  # an estimate need not be exact
+MARGIN = 1.5  # Mehrotra's: times the largest violation of a bound
 # Where the widths of the boxes are within this factor of each other and of x, x starts at mid-box.
-ALIKE = 100.0
+ALIKE, OUTLIERS = 100.0, 0.1  # but for this share at each end
 # Least squares spreads a cost thinly over all the rows of its column, where the optimum puts it on
 # few. So the duals start at no less than this share of the largest cost.
 COST_SHARE = 0.015
@@ -18,7 +17,7 @@ COST_SHARE = 0.015
 
 def starting_point(lp: ScaledLP, equations: NormalEquations, distance: float) -> Point:
     """`distance` multiplies Mehrotra's distance from the bounds."""
-    equations.update(np.ones(lp.n), START_SHIFT)
+    equations.update(np.ones(lp.n))
     nearest = np.clip(0.0, lp.lower, lp.upper)
     x = nearest + _least_squares(equations, lp.b - equations.A.times(nearest), np.zeros(lp.n)).dx
     dual = _least_squares(equations, np.zeros(lp.m), lp.c)
@@ -27,16 +26,15 @@ def starting_point(lp: ScaledLP, equations: NormalEquations, distance: float) ->
     for side in (z[: lp.boxed], z[lp.bounded :]):  # with two bounds, either sign is feasible
         np.maximum(side, 0.0, out=side)
     x_size, c_size = np.abs(x).max(), np.abs(lp.c).max()
-    primal_shift, dual_shift = -1.5 * s.min(initial=0.0), -1.5 * z.min(initial=0.0)
+    primal_shift, dual_shift = -MARGIN * s.min(initial=0.0), -MARGIN * z.min(initial=0.0)
     s, z = np.minimum(s, 2.0 * x_size) + primal_shift, z + dual_shift  # a far bound says nothing
     if (product := s @ z) > 0.0:
-        primal_shift += 0.5 * product / z.sum()
-        dual_shift += 0.5 * product / s.sum()
+        primal_shift += product / z.sum() / 2
+        dual_shift += product / s.sum() / 2
 
     widths = lp.upper - lp.lower
-    if not primal_shift > NEGLIGIBLE * x_size:  # b gave no scale; the box may
-        box = 0.1 * float(np.median(widths[: lp.boxed])) if lp.boxed else 0.0
-        primal_shift = max(1.0, 0.01 * x_size, min(box, 1.0 / NEGLIGIBLE))
+    if not primal_shift > ACCURACY * x_size:  # b gave no scale
+        primal_shift = max(1.0, x_size)
     primal_shift *= distance
     if _real_boxes(widths[: lp.boxed], lp.n, x_size):
         primal_shift = max(primal_shift, float(np.median(widths[: lp.boxed])) / 2)
@@ -53,7 +51,7 @@ def _real_boxes(widths: Vector, n: int, x_size: float) -> bool:
     """Whether most columns have two bounds that will be reached, as in a regression's dual."""
     if 2 * len(widths) <= n:
         return False
-    narrow, wide = np.quantile(widths, [0.1, 0.9])
+    narrow, wide = np.quantile(widths, [OUTLIERS, 1.0 - OUTLIERS])
     return bool(wide <= ALIKE * min(narrow, max(x_size, 1.0)))
 
 

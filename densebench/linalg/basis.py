@@ -10,7 +10,6 @@ from densebench.model.lp import Vector
 # Householder's QR is the more accurate, and takes several times the work of a Gram matrix. It is
 # used where that is little: on this many columns, or this many rows times columns².
 NARROW, SMALL = 2, 1e6
-GRAM_SHIFT = 4 * np.finfo(float).eps  # keeps a pivot that is all rounding from being taken early
 
 
 class Explicit:
@@ -33,9 +32,7 @@ class Implicit:
     """Q = M R⁻¹ is never formed, so it is as sparse as M. R is the Cholesky factor of MᵀM."""
 
     def __init__(self, M: Tall) -> None:
-        gram = M.gram()
-        gram[np.diag_indices_from(gram)] *= 1.0 + GRAM_SHIFT
-        factor, pivots, rank, _ = dpstrf(gram, tol=0.0)
+        factor, pivots, rank, _ = dpstrf(M.gram(), tol=0.0)
         self._M, self.R, self.pivots = M, np.triu(factor[:rank]), pivots - 1
         self._triangle, self._used = np.asfortranarray(self.R[:, :rank]), self.pivots[:rank]
 

@@ -11,8 +11,8 @@ from densebench.model.sparse import multiples, row_lengths, submatrix
 
 DENSITY = 0.3  # from which a block's zeros cost less than the indices of its entries
 SHORTEST = 6  # a shorter column costs less in a loop than its place in a block does
-MAX_LOOSE = 2
-CANCELLED = 1e-9  # opposite columns cancel in the sum of a row, unless the row is loose
+MAX_LOOSE = 2  # the two sides of an absolute value differ in the rows of its bounds
+LEFT_OVER = 1e-9  # opposite columns cancel in the sum of a row, unless the row is loose
 PANEL_ENTRIES, PANEL_COLUMNS = 2**15, 256  # a weighted panel of the block should stay in the cache
 
 
@@ -50,8 +50,8 @@ class Block:
     def of(cls, A: sp.csc_array, rows: Indices, columns: Indices) -> "Block":
         inside = submatrix(A, rows, columns)
         sums = np.abs(inside @ np.ones(len(columns)))
-        is_loose, loose = sums > CANCELLED * sums.max(), np.empty((0, len(columns)))
-        if 0 < is_loose.sum() <= MAX_LOOSE < len(rows) / 4:
+        is_loose, loose = sums > LEFT_OVER * sums.max(), np.empty((0, len(columns)))
+        if 0 < is_loose.sum() <= MAX_LOOSE < len(rows) - SHORTEST:
             loose, inside = submatrix(inside, is_loose).toarray(), submatrix(inside, ~is_loose)
         is_loose &= len(loose) > 0
         (leader, factor), entries = multiples(inside, 1), inside.nnz

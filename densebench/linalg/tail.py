@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from densebench.linalg.block import SHORTEST
 from densebench.loops import panels as loops
 from densebench.loops.supernodes import Panels
 from densebench.loops.symbolic import postorder
@@ -12,7 +13,6 @@ from densebench.model.sparse import Ints, ints
 
 BLAS_SPEED = 25.0  # the products that BLAS forms while a loop forms one
 PANEL_OVERHEAD = 3.0  # the products that a loop forms while one entry of a panel's result is added
-SHORTEST = 8  # entries that a column must have in the tail, to go into a panel
 
 
 class Layout(NamedTuple):

@@ -47,22 +47,6 @@ def rates(
     return np.asarray(primal), np.asarray(dual)
 
 
-def mixed(old: Doubles, new: Doubles, weight: cython.double) -> np.ndarray:
-    mix: DoublesOut = np.empty(len(old))
-    for i in range(len(old)):
-        mix[i] = old[i] + weight * (new[i] - old[i])
-    return np.asarray(mix)
-
-
-def least_mixed(old: Doubles, new: Doubles, a: cython.double, b: cython.double) -> tuple:
-    """The least entry of the mix, or zero, for each of two weights."""
-    first, second = 0.0, 0.0
-    for i in range(len(old)):
-        first = min(first, old[i] + a * (new[i] - old[i]))
-        second = min(second, old[i] + b * (new[i] - old[i]))
-    return first, second
-
-
 def complementarity(
     products: Doubles, primal: Doubles, dual: Doubles, primal_step: cython.double,
     dual_step: cython.double,

@@ -17,7 +17,7 @@ from densebench.presolve.reduction import (
     scattered,
 )
 
-NEGLIGIBLE = 1e-14
+NEGLIGIBLE = 1e-14  # of its row's unit: some dozens of roundings
 
 
 def drop_negligible_entries(lp: LP) -> Reduction | None:

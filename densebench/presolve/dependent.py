@@ -5,6 +5,7 @@ import scipy.linalg
 import scipy.sparse as sp
 
 from densebench.linalg.backend import Backend
+from densebench.linalg.block import DENSITY
 from densebench.linalg.gram import GramFactor
 from densebench.linalg.symbolic import pair_count
 from densebench.model.lp import LP, Indices, Vector
@@ -17,11 +18,10 @@ SHIFT = 1e-12  # keeps the factorisation of rows of unit length going past a dep
 SMALL_PIVOT = 1e-6  # a dependent row's pivot is SHIFT times the squared length of its combination
 RESIDUAL = 1e-8  # a row is dependent when the others predict its product with random x this well
 FILLED = 30.0  # times the pairs of entries in the columns as given
-PROBES = 3
-DENSE = 0.2  # the share of nonzeros
-PEELING_ROUNDS = 20
+PROBES = 3  # random vectors, of which one alone could be predicted by luck
+PEELING_ROUNDS = 20  # a long chain of rows would otherwise cost a pass for each link
 DISSECT_ABOVE = 10_000  # entries; below, any order is cheap and so is the factor that it leaves
-LONG_COLUMN = 10.0  # times √rows: kept out of the factor, as AMD does with dense rows
+KEPT_OUT = 10.0  # times √rows: kept out of the factor, as AMD does with dense rows
 
 
 def remove_dependent_rows(lp: LP, backend: Backend) -> Reduction | None:
@@ -62,9 +62,9 @@ def _entangled(A: sp.csc_array, rows: Indices) -> tuple[Indices, sp.csc_array]:
 def _plainly_independent(E: sp.csc_array) -> bool:
     """Where the rows are dense, a few of the columns most often have full rank already."""
     m, n = E.shape
-    if E.nnz < DENSE * m * n:
+    if E.nnz < DENSITY * m * n:
         return False
-    chosen = np.random.default_rng(0).choice(n, min(n, 2 * m + 10), replace=False)
+    chosen = np.random.default_rng(0).choice(n, min(n, 2 * m + PROBES), replace=False)
     sample = submatrix(E, None, np.sort(chosen))
     sample = scaled(sample, *geometric_scales(sample)).toarray(order="F")
     gram = scipy.linalg.blas.dsyrk(1.0, sample)
@@ -82,7 +82,7 @@ def _dependent(E: sp.csc_array, b: Vector, backend: Backend) -> Indices:
     row_scale, column_scale = geometric_scales(E)
     row_scale /= np.sqrt(scaled(E, row_scale, column_scale).power(2).sum(axis=1))
     E, b = scaled(E, row_scale, column_scale), b * row_scale
-    long = np.diff(E.indptr) > LONG_COLUMN * np.sqrt(m)
+    long = np.diff(E.indptr) > KEPT_OUT * np.sqrt(m)
     S = E[:, np.flatnonzero(~long)]
     factor = GramFactor(S, backend, dissect=S.nnz > DISSECT_ABOVE)
     factor.factorize(np.ones(S.shape[1]), np.full(m, SHIFT))

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.sparse as sp
 
+from densebench.check.optimum import ROUNDING
 from densebench.loops import elimination as loops
 from densebench.loops.scaling import size_range
 from densebench.model.lp import Indices, Vector, entry_owners
@@ -21,7 +22,6 @@ MAX_ENTRY = 2.0**20  # sums of products of these are exact in double precision
 MIN_PIVOT_SHARE = 0.001  # of the rows left, for a round to be worth its pass over the matrix
 NEIGHBOUR_WEIGHT = 3.0  # in the choice of pivots, against 1 for the present length of a row
 SCORE_STEPS = 64  # scores that are closer than one of these, for a doubling, are tied
-CANCELLED = 1e-12  # a right-hand side this small beside its terms is zero
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,7 @@ def eliminate(E: sp.csr_array, b: Vector) -> Remainder:
         if np.count_nonzero(pivots >= 0) < MIN_PIVOT_SHARE * len(rows):
             break
         values, columns, starts = loops.substituted(*arrays(E), pivots, pivot_rows, b, terms)
-        b[np.abs(b) <= CANCELLED * terms] = 0.0
+        b[np.abs(b) <= ROUNDING * terms] = 0.0
         left = np.diff(starts) > 0
         # An empty row with a right-hand side contradicts the others, and must stay to show it.
         implied = ~left & (b == 0.0)

@@ -7,7 +7,7 @@ from densebench.model.sparse import multiples, submatrix, tags
 from densebench.presolve.reduction import NoOptimum, Reduction, crossed
 
 PARALLEL = 1e-14  # a few roundings of each entry
-SKETCH_BITS = 32
+SKETCH_BITS = 32  # of a ratio that are compared, so that its rounding seldom matters
 
 
 def merge_parallel_rows(lp: LP) -> Reduction | None:
@@ -15,7 +15,7 @@ def merge_parallel_rows(lp: LP) -> Reduction | None:
     # Only the rows whose products with two random vectors are in the same ratio are compared.
     first, second = (lp.A @ vector for vector in tags(2 * lp.n).reshape(2, -1))
     keys = np.divide(first, second, out=np.zeros(lp.m), where=second != 0).view(np.int64)
-    keys = keys >> (52 - SKETCH_BITS)
+    keys = keys >> (np.finfo(float).nmant - SKETCH_BITS)
     order = np.argsort(keys)
     alike = np.pad(np.diff(keys[order]) == 0, 1)
     if not len(suspects := np.sort(order[alike[1:] | alike[:-1]] if lp.m else order)):

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from densebench.check.optimum import ROUNDED
 from densebench.model.lp import LP, Mask, Vector
 from densebench.model.sparse import submatrix
 
@@ -62,7 +63,7 @@ def scattered(values: Vector, kept: Mask) -> Vector:
 
 def cancelled(sums: Vector, terms: Vector) -> Vector:
     """With zero for what rounding alone has left, which could make a row look inconsistent."""
-    return np.where(np.abs(sums) <= 8 * np.finfo(float).eps * terms, 0.0, sums)
+    return np.where(np.abs(sums) <= 2 * ROUNDED * terms, 0.0, sums)
 
 
 def crossed(lower: Vector, upper: Vector) -> Mask:

@@ -7,6 +7,7 @@ and for a free or implied-free column it is redundant, so other reductions take 
 import numpy as np
 import scipy.sparse as sp
 
+from densebench.check.optimum import ROUNDED
 from densebench.loops.presolve import pivots
 from densebench.loops.scaling import largest
 from densebench.model.lp import LP, Indices, Mask, Vector, entry_owners
@@ -17,6 +18,7 @@ PIVOT_SHARE = 1e-3  # of the largest entry in its row, so that no error grows mu
 # No column grows beyond √m entries, kept within this range, so none becomes dense or denser.
 LONG_RANGE = (10, 100)
 PENALTY = 1e7  # times the low costs: spread over its row, such a cost would round the others away
+LOW = 0.1  # the quantile of the costs that counts as low
 MAX_FILL = 8  # entries that one substitution may add, net
 
 
@@ -75,9 +77,7 @@ def substitute_columns(lp: LP) -> Reduction | None:
     added = gone @ T.tocsc()
     A = sp.csc_array(others + added)
     if A.nnz < np.count_nonzero(others.data) + added.nnz:  # entries met, and may have cancelled
-        A = sp.csc_array(
-            A.multiply(abs(A) > 8 * np.finfo(float).eps * (abs(others) + abs(gone) @ abs(T)))
-        )
+        A = sp.csc_array(A.multiply(abs(A) > 2 * ROUNDED * (abs(others) + abs(gone) @ abs(T))))
     sides = np.array([lp.row_lower, lp.row_upper])
     sides[:, rows] = lp.lower[columns], lp.upper[columns]
     lower, upper = cancelled(sides - gone @ t, abs(gone) @ np.abs(t))
@@ -121,4 +121,4 @@ def _affordable(lp: LP) -> Mask:
     costs = np.abs(lp.c)
     if not costs.any() or costs.max() <= PENALTY * costs[costs > 0].min():
         return np.ones(lp.n, dtype=bool)
-    return costs <= PENALTY * np.quantile(costs[costs > 0], 0.1)
+    return costs <= PENALTY * np.quantile(costs[costs > 0], LOW)

@@ -1,13 +1,13 @@
 """The order in which an optimum or a proof is looked for: `ATTEMPTS`, and then the crossover."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from densebench.check.certificates import has_empty_range
 from densebench.check.optimum import TOLERANCE, priced_side
-from densebench.ipm.phases import CAPPED, CAUTIOUS, MAIN, TOLERANT
+from densebench.ipm.phases import CAPPED, CAUTIOUS, MAIN, PRECISE, TOLERANT
 from densebench.presolve import NoOptimum, Presolved
 from densebench.presolve.reduction import Reduction
 from densebench.settings import Settings
@@ -21,11 +21,15 @@ from densebench.status import Status
 
 # Once a point has passed, an attempt ends after this many iterates that fail to halve the error.
 PATIENCE = 3
-CAP = 1e6  # times the objective for a unit of x: duals of that size round the gap by only 1e-10
+CAP = 1e6  # duals of that size round the gap by only 1e-10
 
 
 def _main(known: Findings, runner: Runner, start: Presolved, presolve: str) -> None:
     _follow(known, runner, runner.candidates(start, MAIN, presolve))
+
+
+def _precise(known: Findings, runner: Runner, start: Presolved, presolve: str) -> None:
+    _follow(known, runner, runner.candidates(start, PRECISE, presolve))
 
 
 def _cautious(known: Findings, runner: Runner, start: Presolved, presolve: str) -> None:
@@ -39,8 +43,8 @@ def _certificate(known: Findings, runner: Runner, start: Presolved, presolve: st
 
 def _tolerant(known: Findings, runner: Runner, start: Presolved, presolve: str) -> None:
     """Look for a point that passes the check although the data contradict each other slightly."""
-    if lp := within_rounding(start.lp, known.proof) if known.proof else start.lp:
-        _follow(known, runner, runner.candidates(replace(start, lp=lp), TOLERANT, presolve))
+    if not known.proof or within_rounding(start.lp, known.proof):
+        _follow(known, runner, runner.candidates(start, TOLERANT, presolve))
 
 
 def _capped(known: Findings, runner: Runner, start: Presolved, presolve: str) -> None:
@@ -48,12 +52,10 @@ def _capped(known: Findings, runner: Runner, start: Presolved, presolve: str) ->
 
     The optimum is the same if it does not pay them, and its duals are then of ordinary size.
     """
-    lp, cap = start.lp, CAP
-    if point := known.optimum:
-        cap *= (1.0 + abs(known.lp.objective(point.x))) / (1.0 + np.abs(point.x).max(initial=0.0))
+    lp = start.lp
     unpaid = priced_side(lp.c, lp.lower, lp.upper)
-    if (lowered := (np.abs(lp.c) > 10.0 * cap) & np.isfinite(unpaid)).any():
-        capped = lp.altered(c=np.where(lowered, np.sign(lp.c) * cap, lp.c))
+    if (lowered := (np.abs(lp.c) > CAP) & np.isfinite(unpaid)).any():
+        capped = lp.altered(c=np.where(lowered, np.sign(lp.c) * CAP, lp.c))
         held = Reduction(capped, lambda x, y, weight: (np.where(lowered, weight * unpaid, x), y))
         _follow(known, runner, runner.candidates(start.then(lambda _: held), CAPPED, presolve))
 
@@ -70,6 +72,7 @@ ATTEMPTS = (
     Attempt(_main, presolve="full", when=Findings.no_sure_answer, in_main=True),
     Attempt(_certificate, presolve="full", when=Findings.no_answer),
     Attempt(_capped, presolve="full", when=Findings.no_sure_answer, in_main=True),
+    Attempt(_precise, presolve="none", when=Findings.no_answer),
     Attempt(_cautious, presolve="none", when=Findings.no_answer),
     Attempt(_certificate, presolve="none", when=Findings.no_answer),
     Attempt(_tolerant, presolve="none", when=Findings.no_optimum),

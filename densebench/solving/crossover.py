@@ -17,14 +17,14 @@ from densebench.status import Status
 
 # HiGHS's tolerances are absolute, on an LP that is scaled to typical values of 1. The first is
 # tight enough for our check. The second lets it accept data that contradict each other slightly.
-EXACT, LENIENT = 1e-9, 1e-7
+STRICT, LENIENT = 1e-9, 1e-7
 # It may take this multiple of the time so far, which counts as a second at least. It gets less if
 # it only makes a verified answer more accurate.
 TIME_FACTOR, OPTIONAL_TIME_FACTOR = 30.0, 2.0
 TIME_SHARE = 0.9  # of the time left, so that the interior point can still be returned in time
 # Each of m + n pushes takes at most m² + nnz steps. Up to this many in all take about a second, so
 # they need no process that can be stopped.
-SMALL = 5e9
+IN_PROCESS = 5e9
 
 
 def cross_over(known: Findings, clock: Clock, *, optional: bool) -> None:
@@ -38,7 +38,7 @@ def cross_over(known: Findings, clock: Clock, *, optional: bool) -> None:
     try:
         for start in starts if known.optimum else [*starts, None]:
             reply = _run(
-                problem.task(start, LENIENT if known.proof else EXACT, end - clock.elapsed())
+                problem.task(start, LENIENT if known.proof else STRICT, end - clock.elapsed())
             )
             known.crossover_iterations += reply.iterations
             if _accepted(known, problem, reply):
@@ -57,7 +57,7 @@ def _run(task: Task) -> Reply:
     if task.seconds <= 0.0:
         raise TimeoutError
     m, n, entries = len(task.b), len(task.c), len(task.columns[2])
-    if (m + n) * (m * m + entries) <= SMALL:
+    if (m + n) * (m * m + entries) <= IN_PROCESS:
         # Another library's copy of HiGHS can keep ours from loading, and Python starts no thread
         # while it shuts down. A new process has neither trouble.
         with suppress(ImportError, RuntimeError):

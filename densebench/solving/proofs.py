@@ -16,9 +16,8 @@ from densebench.presolve import NoOptimum, Presolved
 from densebench.solving.runner import Candidate, Runner
 from densebench.status import Status
 
-FEASIBLE = 1e-9
+FEASIBLE = 1e-9  # the error of a point that settles feasibility, so that a ray is sought
 CANDIDATES = 12  # each is some digits more exact than the last
-COST_LEVEL = 1e4  # the range of costs that one search for a ray tells apart with ease
 
 
 @dataclass(frozen=True)
@@ -48,9 +47,7 @@ def find_proof(lp: LP, runner: Runner, hint: NoOptimum | None, presolve: str) ->
         return None
     handed = [hint.ray] if hint and hint.ray is not None else []
     searched = (
-        found.x
-        for recession in _recessions(lp, column_scale)
-        for found in _candidates(runner, recession, RAY, presolve)
+        found.x for found in _candidates(runner, _recession(lp, column_scale), RAY, presolve)
     )
     ray = ray_near(lp, chain(handed, searched), column_scale)
     return None if ray is None else Proof(Status.UNBOUNDED, ray, x)
@@ -78,15 +75,10 @@ def _elastic(lp: LP, row_scale: Vector) -> LP:
     )
 
 
-def _recessions(lp: LP, column_scale: Vector) -> Iterator[LP]:
-    """The steepest direction, within a box, that no bound of the LP stops.
-
-    Beside a penalty an ordinary cost is lost in rounding, so the dearest columns are then left out.
-    """
+def _recession(lp: LP, column_scale: Vector) -> LP:
+    """The steepest direction, within a box, that no bound of the LP stops."""
     lower = np.where(np.isfinite(lp.lower), 0.0, -column_scale)
     upper = np.where(np.isfinite(lp.upper), 0.0, column_scale)
     low, high = (np.where(np.isfinite(side), 0.0, side) for side in (lp.row_lower, lp.row_upper))
-    while (np.minimum(lp.c * lower, lp.c * upper) < 0).any():
-        slopes = np.abs(lp.c * (upper - lower))
-        yield LP(lp.A, lp.c / slopes.max(), low, high, lower, upper)
-        lower, upper = np.where(slopes < slopes.max() / COST_LEVEL, [lower, upper], 0.0)
+    steepest = np.abs(lp.c * (upper - lower)).max(initial=0.0) or 1.0
+    return LP(lp.A, lp.c / steepest, low, high, lower, upper)

@@ -4,8 +4,6 @@ Supplies and demands that were rounded apart leave an LP infeasible, and its dua
 points exist that pass the check. The `tolerant` phase finds those.
 """
 
-from dataclasses import replace
-
 import numpy as np
 
 from densebench.check.optimum import ROUNDING, TOLERANCE, priced_side
@@ -15,30 +13,18 @@ from densebench.status import Status
 
 # The check also counts the terms of a row or a column, which a certificate does not show. So a
 # contradiction of up to this multiple of the check's tolerance is worth a try.
-REACH = 4.0
+WORTH_A_TRY = 4.0
 
 
-def within_rounding(lp: LP, proof: Proof) -> LP | None:
-    """The minimisation to try in spite of `proof`, or None if no point can pass the check.
-
-    The tolerant phase spreads a contradiction over the rows, or the costs. Where the rows alone
-    cannot absorb it, the bounds that take part are moved by their share.
-    """
+def within_rounding(lp: LP, proof: Proof) -> bool:
+    """Whether a point of the minimisation could pass the check in spite of `proof`."""
     if proof.status is Status.UNBOUNDED:
         ray = proof.certificate
         size = np.abs(ray) @ (1.0 + np.abs(lp.c))
-        return lp if -(lp.c @ ray) <= REACH * TOLERANCE * size else None
+        return bool(-(lp.c @ ray) <= WORTH_A_TRY * TOLERANCE * size)
     y = proof.certificate
     z = -(lp.A.T @ y)
     z[np.abs(z) <= ROUNDING * (abs(lp.A).T @ np.abs(y))] = 0.0
     sides, bounds = priced_side(y, lp.row_lower, lp.row_upper), priced_side(z, lp.lower, lp.upper)
-    contradiction, size = y @ sides + z @ bounds, np.abs(y) @ (1.0 + np.abs(sides))
-    if REACH * contradiction <= TOLERANCE * size:
-        return lp
-    share = contradiction / (size + np.abs(z) @ (1.0 + np.abs(bounds)))
-    if share > REACH * TOLERANCE:
-        return None
-    step, fixed = -min(share, TOLERANCE) * np.sign(z) * (1.0 + np.abs(bounds)), lp.lower == lp.upper
-    return replace(
-        lp, lower=lp.lower + step * (fixed | (z > 0)), upper=lp.upper + step * (fixed | (z < 0))
-    )
+    size = np.abs(y) @ (1.0 + np.abs(sides)) + np.abs(z) @ (1.0 + np.abs(bounds))
+    return bool(y @ sides + z @ bounds <= WORTH_A_TRY * TOLERANCE * size)

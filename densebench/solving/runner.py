@@ -26,8 +26,9 @@ from densebench.settings import Settings
 from densebench.strategies.base import SparseFactorStrategy, Strategy
 from densebench.strategies.normal import NormalEquations
 
-NEAR = 1e-6  # from this gap on, an iterate is worth checking against the original LP
-NEARLY_FEASIBLE = 1e-5
+NEAR = (
+    1e-6  # from this gap and primal error on, an iterate is worth checking against the original LP
+)
 
 
 @dataclass(frozen=True)
@@ -115,21 +116,13 @@ class Runner:
             return
         lp = ready.lp
         assert isinstance(lp, ScaledLP)
-        least, passed_over = np.inf, None
         with suppress(Breakdown):
             for point, now in iterate(lp, ready.ledger):
-                error = max(now.primal_error, now.dual_error, now.gap)
                 current = partial(ready.candidate, point.x, lp.duals(point), now.gap)
                 if own_lp:
-                    self.remember(error, current)
-                if now.gap < NEAR and now.primal_error < NEARLY_FEASIBLE:
-                    if own_lp and now.gap > 2.0 * settings.tolerance and error < least / 2:
-                        passed_over = current  # a better one is due
-                    else:
-                        yield current()
-                least = min(least, error)
-        if passed_over:
-            yield passed_over()
+                    self.remember(max(now.primal_error, now.dual_error, now.gap), current)
+                if max(now.gap, now.primal_error) < NEAR:
+                    yield current()
 
     @property
     def iteration_limit_reached(self) -> bool:

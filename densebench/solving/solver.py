@@ -1,6 +1,7 @@
 """Solve an LP, and say no more than can be checked."""
 
 import os
+import sys
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import replace
@@ -73,7 +74,7 @@ def solve(
         require_number("threads", threads, 1, MAX_THREADS, whole=True)
         threads = int(threads)
     if total_iterations is not None:
-        require_number("total_iterations", total_iterations, 0, 1e18, whole=True)
+        require_number("total_iterations", total_iterations, 0, sys.maxsize, whole=True)
     strategy = with_options(loaded := load_strategy(method), options)
     if not isinstance(lp, LP | str | os.PathLike):
         raise InputError(f"lp must be an LP or the path of an MPS file, not {type(lp).__name__}")

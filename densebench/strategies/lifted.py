@@ -24,7 +24,7 @@ LIFT_NEXT = 3e3
 LIFT_NOW = 1e7
 RECOVERED = 1.003  # times its lift: without the lift, such a pivot keeps G below LIFT_NEXT
 MAX_REFACTORIZATIONS = 3
-SAMPLE = 50  # rows that are compared, for each one that can be lifted
+COMPARED = 50  # rows that are compared, for each one that can be lifted
 
 _NO_ROWS: Indices = np.empty(0, dtype=np.intp)
 
@@ -93,7 +93,7 @@ class LiftedStrategy(SparseFactorStrategy):
         if len(at) > room:
             # Pivoted QR picks the rows that are large in different directions. It is slow, so
             # of very many it sees only an even sample, from the largest down.
-            sample = np.argsort(-np.abs(G).max(axis=1))[:: 1 + len(at) // (SAMPLE * self.max_d)]
+            sample = np.argsort(-np.abs(G).max(axis=1))[:: 1 + len(at) // (COMPARED * self.max_d)]
             at, G = at[sample], G[sample]
             R, ranked = scipy.linalg.qr(G.T, mode="r", pivoting=True, check_finite=False)
             best = ranked[: min(room, int(np.sum(np.abs(R.diagonal()) > LIFT_NEXT)))]

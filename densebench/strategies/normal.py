@@ -51,11 +51,9 @@ class NormalEquations:
         self._shift = self._first_shift = DUAL_SHIFT * strategy.settings.regularization
         self._rescues = RESCUES if self._shift else 0
 
-    def update(
-        self, theta: Vector, least_shift: float = 0.0, dual_regularization: Vector | None = None
-    ) -> None:
+    def update(self, theta: Vector, dual_regularization: Vector | None = None) -> None:
         self.theta, self.dual_regularization = theta, dual_regularization
-        self._factorize(max(self._shift, least_shift))
+        self._factorize(self._shift)
 
     def _factorize(self, shift: float) -> None:
         delta = shift * self.A.diagonal(self.theta)
@@ -93,7 +91,7 @@ class NormalEquations:
                 raised := self._first_shift * RESCUE_FACTOR ** (RESCUES - self._rescues)
             )
             trial = self._refined(self._first_pass(r, h, error, None), r, error)
-            if not trial.error < best.error / 10:
+            if not trial.error < best.error / FAILED_ERROR:
                 self._factorize(self._shift)
                 break
             self._shift, best = raised, trial
@@ -102,7 +100,6 @@ class NormalEquations:
     def _first_pass(
         self, r: Vector, h: Vector, error: Callable[[Vector], float], near: Solution | None
     ) -> Solution:
-        near = near if near and (near.error <= 1 or near.relative_residual < FAILED) else None
         dx = shifted(near.dx, near.h, h, self.theta) if near else -self.theta * h
         rhs = r - (self._rows(self.A.times(dx), near.dy) if near else self.A.times(dx))
         dy = self.once(rhs)

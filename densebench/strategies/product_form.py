@@ -19,7 +19,7 @@ from densebench.model.lp import Vector
 from densebench.strategies.base import SparseFactorStrategy
 
 # The method's limit for a zero pivot, reached by a pivot far below rounding: a share of (VVᵀ)_ii.
-NEARLY_ZERO = 1e-30
+LEAST_PIVOT = 1e-30
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ class RankOne:
 class ProductForm(SparseFactorStrategy):
     def update(self, theta: Vector, delta: Vector) -> None:
         V = self.scaled_dense(theta)
-        self.factorize(theta, delta + NEARLY_ZERO * np.square(V).sum(axis=1))
+        self.factorize(theta, delta + LEAST_PIVOT * np.square(V).sum(axis=1))
         self.sigma = np.ones(self.m)
         self.updates: list[RankOne] = []
         columns = self.factor.forward(V).T if self.k else V.T
