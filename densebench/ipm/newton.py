@@ -10,6 +10,7 @@ from densebench.loops import newton as loops
 from densebench.model.lp import Vector
 from densebench.strategies.normal import NormalEquations, Solution
 
+FINEST = 1e-13  # no solve need leave a smaller relative error; chasing one harms certificates
 TINY = 1e-150  # keeps Θ finite with no regularisation and no bound
 
 
@@ -72,7 +73,7 @@ class Newton:
         equations.update(self.theta, dual_regularization=damping.dual)
         relative, priced = now.row_errors(now.rows)
         self.relative_goal, self.priced_goal = (
-            inexactness * min(max(error, now.gap, TINY), 1.0) for error in (relative, priced)
+            max(inexactness * min(max(error, now.gap), 1.0), FINEST) for error in (relative, priced)
         )
 
     def direction(self, target: Vector) -> Direction:

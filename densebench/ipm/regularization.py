@@ -14,10 +14,9 @@ from densebench.model.lp import Vector
 # rho·‖x‖² starts at this share of the objective, so rho means the same at any scale of the data.
 INITIAL_SHARE = 1e-4
 FACTOR = 10.0  # the most that the share changes in one iteration
-# The tolerant phase does not chase a residual that rounded data leave. It keeps rho's share up, and
-# lets each row give by a share of its size for a step of a typical dual's size. Such a residual
-# then spreads over the rows or columns in proportion to their sizes, while x and y barely drift.
-TOLERANT_SHARE = 1e-5
+# The tolerant phase does not chase a residual that rounded data leave. It lets each row give by
+# this share of its size, for a step of a typical dual's size, and rho does the same for a column.
+# The residual then spreads over them in proportion to their sizes, while x and y barely drift.
 TOLERANT_DUAL = 1e-6
 # A free variable gets the Θ of a bounded one whose bound is ten times its own size away.
 FREE_CURVATURE = 1e-2
@@ -34,7 +33,6 @@ class Regularization:
         free = self._free_curvature(lp, point, now)
         if not self.tolerant:
             return Damping(self.rho(now), free, None)
-        self.share = max(self.share, TOLERANT_SHARE * self.strength)
         rows, columns = 1.0 / now.row_weights, 1.0 / now.column_weights
         rho = self.rho(now) * columns / np.average(columns, weights=1.0 + np.square(now.x_sizes))
         return Damping(rho, free, TOLERANT_DUAL * self.strength * rows * rows.sum() / now.unit)

@@ -12,7 +12,6 @@ EQUILIBRATIONS = 4  # each halves the distance from 1, in powers of two
 CONVERGED = 0.1  # in powers of two: a change this small seldom survives the rounding
 DUST = 1e-12  # an entry this far below the largest of both its row and its column sets no scale
 MAX_EXPONENT = 250  # of two, so that no product of scales overflows
-TOO_SMALL = 2.0**-200  # the square of a scaled entry must not underflow
 
 
 def without_dust(A: sp.csc_array) -> sp.csc_array:
@@ -83,7 +82,4 @@ def equilibrated(A: sp.csc_array, rows: Vector, columns: Vector) -> tuple[Vector
 
 
 def scaled(A: sp.csc_array, rows: Vector, columns: Vector) -> sp.csc_array:
-    A = with_values(A, loops.scaled_values(*arrays(A), rows, columns))
-    if loops.size_range(A.data)[0] > TOO_SMALL:
-        return A
-    return with_entries(A, np.abs(A.data) > TOO_SMALL)
+    return with_values(A, loops.scaled_values(*arrays(A), rows, columns))

@@ -1,7 +1,7 @@
 """The order in which an optimum or a proof is looked for: `ATTEMPTS`, and then the crossover."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -43,8 +43,8 @@ def _certificate(known: Findings, runner: Runner, start: Presolved, presolve: st
 
 def _tolerant(known: Findings, runner: Runner, start: Presolved, presolve: str) -> None:
     """Look for a point that passes the check although the data contradict each other slightly."""
-    if not known.proof or within_rounding(start.lp, known.proof):
-        _follow(known, runner, runner.candidates(start, TOLERANT, presolve))
+    if lp := within_rounding(start.lp, known.proof) if known.proof else start.lp:
+        _follow(known, runner, runner.candidates(replace(start, lp=lp), TOLERANT, presolve))
 
 
 def _capped(known: Findings, runner: Runner, start: Presolved, presolve: str) -> None:

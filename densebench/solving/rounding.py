@@ -4,6 +4,8 @@ Supplies and demands that were rounded apart leave an LP infeasible, and its dua
 points exist that pass the check. The `tolerant` phase finds those.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from densebench.check.optimum import ROUNDING, TOLERANCE, priced_side
@@ -16,15 +18,27 @@ from densebench.status import Status
 WORTH_A_TRY = 4.0
 
 
-def within_rounding(lp: LP, proof: Proof) -> bool:
-    """Whether a point of the minimisation could pass the check in spite of `proof`."""
+def within_rounding(lp: LP, proof: Proof) -> LP | None:
+    """The minimisation to try in spite of `proof`, or None if no point can pass the check.
+
+    The tolerant phase spreads a contradiction over the rows, or the costs. Where the rows alone
+    cannot absorb it, the bounds that take part are moved by their share.
+    """
     if proof.status is Status.UNBOUNDED:
         ray = proof.certificate
         size = np.abs(ray) @ (1.0 + np.abs(lp.c))
-        return bool(-(lp.c @ ray) <= WORTH_A_TRY * TOLERANCE * size)
+        return lp if -(lp.c @ ray) <= WORTH_A_TRY * TOLERANCE * size else None
     y = proof.certificate
     z = -(lp.A.T @ y)
     z[np.abs(z) <= ROUNDING * (abs(lp.A).T @ np.abs(y))] = 0.0
     sides, bounds = priced_side(y, lp.row_lower, lp.row_upper), priced_side(z, lp.lower, lp.upper)
-    size = np.abs(y) @ (1.0 + np.abs(sides)) + np.abs(z) @ (1.0 + np.abs(bounds))
-    return bool(y @ sides + z @ bounds <= WORTH_A_TRY * TOLERANCE * size)
+    contradiction, size = y @ sides + z @ bounds, np.abs(y) @ (1.0 + np.abs(sides))
+    if WORTH_A_TRY * contradiction <= TOLERANCE * size:
+        return lp
+    share = contradiction / (size + np.abs(z) @ (1.0 + np.abs(bounds)))
+    if share > WORTH_A_TRY * TOLERANCE:
+        return None
+    step, fixed = -min(share, TOLERANCE) * np.sign(z) * (1.0 + np.abs(bounds)), lp.lower == lp.upper
+    return replace(
+        lp, lower=lp.lower + step * (fixed | (z > 0)), upper=lp.upper + step * (fixed | (z < 0))
+    )

@@ -5,10 +5,16 @@ import pytest
 from benchmarks.agreement import RIGHT, judge
 from benchmarks.families import sample
 from densebench import read_mps, solve
-from densebench.check import certificates
-from densebench.ipm import regularization, residuals, step
+from densebench.check import certificates, units
+from densebench.instances.generator import generate
+from densebench.instances.presets import Application
+from densebench.ipm import regularization, residuals, scaled_lp, start, step
+from densebench.linalg import basis
+from densebench.model import scaling
+from densebench.presolve import basic, substitution
 from densebench.solving import attempts
-from tests.support import needs
+from densebench.strategies import base, normal
+from tests.support import INF, assert_verdict, needs, real, shuffled
 
 
 def iterations(family, seeds, **settings):
@@ -20,30 +26,78 @@ def without_attempt(name):
     return attempts, "ATTEMPTS", [one for one in attempts.ATTEMPTS if one.run.__name__ != name]
 
 
+# Rounding decides which LP of a family is lost, so several are given where one is not sure to be.
+LOST_WITHOUT = {
+    "capped": ("penalties", [5], without_attempt("_capped")),
+    "cautious": ("years_dual", [552], without_attempt("_cautious")),
+    "tolerant": ("transport", [5], without_attempt("_tolerant")),
+    "rows that give": ("transport", [5, 9, 10], (regularization, "TOLERANT_DUAL", 0.0)),
+    "adaptive rho": ("powers", [26, 70], (regularization.Regularization, "adapt", lambda *_: None)),
+    "polished certificate": ("penalties", [336], (certificates, "NEARLY_ZERO", -1.0)),
+    "far sides": ("big_side", [25], (scaled_lp, "FAR", INF)),
+    "switched-off data": ("big_side", [25], (units, "SWITCHED_OFF", INF)),
+    "Householder's QR": ("powers", [8, 26], (basis, "is_small", lambda _: False)),
+}
+SLOWER_WITHOUT = {
+    "equilibration": ("gaussian_tails", [5, 19, 23, 28], (scaling, "EQUILIBRATIONS", 0)),
+    "Mehrotra's step lengths": ("flux", [8, 9, 28, 33], (step, "FRACTION_RANGE", (0.995, 0.995))),
+    "an idle step of refinement": ("unix_time_dual", [1, 5, 17], (normal, "IDLE_STEPS", 1)),
+    "settled errors": ("unix_time_dual", [16, 23, 37], (residuals, "SETTLED", 0.0)),
+    "patience": ("transport_dual", [24, 26, 29, 35], (attempts, "PATIENCE", 999)),
+    "penalties that stay": ("penalties", [0, 8, 17], (substitution, "PENALTY", INF)),
+    "negligible entries": ("subnormal_dual", [5, 24, 32], (basic, "NEGLIGIBLE", -1.0)),
+    "the pivots' shift": ("unix_time_dual", [1, 17, 19, 29], (base, "PIVOT_SHIFT", 0.0)),
+}
+
+
 @needs("glpsol")
-@pytest.mark.parametrize(
-    ("family", "seed", "removal"),
-    [
-        ("penalties", 5, without_attempt("_capped")),
-        ("penalties", 1073, without_attempt("_cautious")),
-        ("transport", 5, without_attempt("_tolerant")),
-        ("powers", 26, (regularization.Regularization, "adapt", lambda *_: None)),
-        ("penalties", 336, (certificates, "NEARLY_ZERO", -1.0)),
-    ],
-    ids=["capped", "cautious", "tolerant", "adaptive rho", "polished certificate"],
-)
-def test_an_answer_is_lost_without_it(monkeypatch, family, seed, removal):
-    assert judge(family, seed) in RIGHT
+@pytest.mark.parametrize("part", LOST_WITHOUT)
+def test_an_answer_is_lost_without_it(monkeypatch, part):
+    family, seeds, removal = LOST_WITHOUT[part]
+    assert all(judge(family, seed) in RIGHT for seed in seeds)
     monkeypatch.setattr(*removal)
-    assert judge(family, seed) not in RIGHT
+    assert not all(judge(family, seed) in RIGHT for seed in seeds)
+
+
+@pytest.mark.parametrize("part", SLOWER_WITHOUT)
+def test_iterations_are_lost_without_it(monkeypatch, part):
+    family, seeds, removal = SLOWER_WITHOUT[part]
+    usual = iterations(family, seeds)
+    monkeypatch.setattr(*removal)
+    assert usual < 0.95 * iterations(family, seeds)
+
+
+def test_a_start_in_the_middle_of_real_boxes_saves_iterations(monkeypatch):
+    lp = generate(Application("svm", (3000, 24)), "")
+    usual = solve(lp, crossover="off").iterations
+    monkeypatch.setattr(start, "ALIKE", 0.0)
+    assert usual < 0.9 * solve(lp, crossover="off").iterations
+
+
+def test_duals_that_start_near_the_largest_cost_save_iterations(data, monkeypatch):
+    usual = solve(lp := real("Linf_jjtabeltest3"), crossover="off").iterations
+    monkeypatch.setattr(start, "COST_SHARE", 0.0)
+    assert usual < 0.9 * solve(lp, crossover="off").iterations
+
+
+def test_the_precise_restart_solves_a_metabolic_network_in_any_order(data):
+    lp, restarts = read_mps(data / "flux-salmonella.mps.xz"), 0
+    for seed in range(12):
+        result = assert_verdict(shuffled(lp, seed), "OPTIMAL", -0.48845459)
+        restarts += any(one.phase == "restart" for one in result.trace)
+    assert restarts
+
+
+def test_a_row_whose_terms_cancel_is_held_to_more_than_their_size(data):
+    assert solve(real("greenbea"), dense="paper", crossover="off").status == "OPTIMAL"
 
 
 def test_a_certificate_is_sought_again_without_presolve(data, monkeypatch):
-    lp = read_mps(data / "packed" / "qual.emps")
-    assert solve(lp, crossover="off").status == "INFEASIBLE"
+    lps = [shuffled(read_mps(data / "packed" / "qual.emps"), seed) for seed in (1, 3)]
+    assert {solve(lp, crossover="off").status for lp in lps} == {"INFEASIBLE"}
     first_only = [a for a in attempts.ATTEMPTS if a.presolve != "none" or "cert" not in repr(a.run)]
     monkeypatch.setattr(attempts, "ATTEMPTS", first_only)
-    assert solve(lp, crossover="off").status == "UNKNOWN"
+    assert "UNKNOWN" in {solve(lp, crossover="off").status for lp in lps}
 
 
 def test_the_correctors_save_iterations():

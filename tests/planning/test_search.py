@@ -25,11 +25,15 @@ def test_dense_rules():
     A = np.column_stack([np.arange(1000) < length for length in (1000, 201, 200)] + [np.eye(1000)])
     assert [count(A, rule) for rule in ("paper", "none", "0.5", "150", "auto")] == [2, 0, 1, 3, 3]
     assert count(np.ones((60, 80)), "auto") == 0
-    # One long column adds next to nothing to a factor that the others fill anyway.
-    rng = np.random.default_rng(0)
-    assert (
-        count(np.column_stack([np.arange(400) < 60, rng.random((400, 2000)) < 0.02]), "auto") == 0
-    )
+
+
+def test_a_long_column_is_not_worth_splitting_from_a_factor_that_is_full_anyway():
+    filled = np.random.default_rng(0).random((400, 2000)) < 0.02
+    A = sp.csc_array(np.column_stack([np.arange(400) < 60, filled]), dtype=float)
+    options = search.options_for("primal", A, "auto")
+    for option in options:
+        list(option.steps(A, choose_backend()))
+    assert not min(options, key=lambda option: option.time).cut.is_dense.any()
 
 
 def test_an_option_that_has_lost_by_its_pattern_is_never_ordered(monkeypatch):

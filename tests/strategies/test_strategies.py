@@ -91,6 +91,26 @@ def test_d_is_held_to_k_unless_every_small_pivot_is_lifted():
         assert mod.d == d
 
 
+def test_a_row_that_has_recovered_makes_room_in_f():
+    mod = Mod(sp.csc_array(np.column_stack([np.ones(10), np.eye(10)])), np.array([0]), Settings())
+    for weak in (3, 7):
+        mod.update(np.where(np.arange(11) == 1 + weak, 1e-9, 1e6), np.zeros(10))
+        assert mod.rows.tolist() == [weak]
+
+
+def test_a_strategy_with_its_own_constructor_pays_for_no_second_ordering(monkeypatch):
+    class Own(Mod):
+        def __init__(self, A, dense, settings):
+            super().__init__(A, dense, settings)
+
+        def setup(self):
+            assert self.S is not self.backend.known.pattern.B  # a user may change S
+            monkeypatch.setattr("densebench.linalg.analysis.Pattern", None)
+            super().setup()
+
+    assert solve(preset("gen_medium"), Own).status == "OPTIMAL"
+
+
 def test_a_strategy_from_a_file_solves():
     lp = preset("gen_small")
     assert solve(lp, EXAMPLE).objective == pytest.approx(solve(lp).objective, rel=1e-7)
