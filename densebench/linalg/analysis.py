@@ -26,9 +26,7 @@ from densebench.model.sparse import ints, multiples, row_lengths, submatrix, wit
 HEAD_COUNT = 80  # a longer column of the factor is computed faster by BLAS
 MEETING = 24  # so is a row with this many columns of B that have this many entries
 BYTES_PER_NONZERO = 14.0  # of the factor, with its indices and the zeros in its supernodes
-SPARSEST_CLIQUE = (
-    2.0  # the most entries that a block's rows may add to the factor, for each product
-)
+SPARSEST_CLIQUE = 2.0  # entries that a block's rows may add to the factor, for each product
 BLOCK_PAIRS = 5e4  # a block must have this many products, and most of them
 BLOCK_COLUMNS = 6  # with fewer, its rows still come last, but the loop forms its products
 LONG_COLUMN = 5.0  # times √rows: the rows of a column this long come last in any case
@@ -133,9 +131,7 @@ def _dense_block(B: sp.csc_array) -> tuple[np.ndarray, np.ndarray]:
     long = lengths.max(initial=0) > LONG_COLUMN * np.sqrt(B.shape[0])
     if pairs < BLOCK_PAIRS or not (long or pairs > pair_count(B) / 2):
         return rows[:0], columns[:0]
-    if (
-        len(rows) ** 2 / 2 > SPARSEST_CLIQUE * pairs
-    ):  # the columns hardly meet, so one alone is a clique
+    if len(rows) ** 2 / 2 > SPARSEST_CLIQUE * pairs:  # they hardly meet, so one alone is a clique
         longest = columns[np.argmax(lengths)]
         return np.sort(B.indices[B.indptr[longest] : B.indptr[longest + 1]]), columns[:0]
     return rows, columns if len(columns) >= BLOCK_COLUMNS else columns[:0]

@@ -40,12 +40,8 @@ class Core:
 
     def factorize(self, weights: Vector, added: Vector, shift: float) -> Mask:
         """Returns which pivots broke down, and were made huge."""
-        analysis, m = self._analysis, len(added)
-        block = (
-            analysis.pattern.block.gram(weights)
-            if analysis.pattern.block
-            else np.empty((0, 0), order="F")
-        )
+        analysis, m, held = self._analysis, len(added), self._analysis.pattern.block
+        block = held.gram(weights) if held else np.empty((0, 0), order="F")
         weights = np.append(weights[analysis.looped], 0.0)
         diagonal, broken = np.zeros(m), np.zeros(m, dtype=bool)
         gram = cholesky.Gram(self._B, weights, added, block, shift, HUGE_PIVOT, diagonal, broken)

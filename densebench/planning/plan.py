@@ -37,10 +37,8 @@ class Plan:
 
 def choose_plan(reduced: Presolved, settings: Settings, timer: Timer = nullcontext) -> Plan:
     lp, backend, level = reduced.lp, choose_backend(settings.backend), str(settings.presolve)
-    names, rule = (
-        ["primal", "dual"] if settings.form == "auto" else [str(settings.form)],
-        settings.dense,
-    )
+    names = ["primal", "dual"] if settings.form == "auto" else [str(settings.form)]
+    rule = settings.dense
     if "primal" in names and PAYBACK * cost.at_most(lp.m, lp.m + lp.n) < cost.LEAST_LOOK:
         names, rule = ["primal"], "none" if rule == "auto" else rule  # no search could pay
     if not np.isfinite(np.concatenate([lp.lower, lp.upper, lp.row_lower, lp.row_upper])).any():
@@ -50,9 +48,8 @@ def choose_plan(reduced: Presolved, settings: Settings, timer: Timer = nullconte
     def built(name: str) -> tuple[Presolved, ScaledLP | StandardForm]:
         """Dependent rows go only now, since those of one form do the other no harm."""
         with timer("presolve"):
-            own = independent(
-                dual_of(reduced, level) if name == "dual" else reduced, backend, level
-            )
+            own = dual_of(reduced, level) if name == "dual" else reduced
+            own = independent(own, backend, level)
         return own, StandardForm(own.lp) if settings.iteration == "plain" else ScaledLP(own.lp)
 
     free = {"primal": np.isinf(lp.lower) & np.isinf(lp.upper), "dual": lp.row_lower == lp.row_upper}

@@ -35,15 +35,12 @@ class Option:
     left: float  # about the least that the rest of its analysis takes
     work: cost.Work
     spent: float = 0.0
-    built: bool = True  # or else the split is of the lengths that the form is expected to have
+    built: bool = True  # or else the cut is of the lengths that the form is expected to have
     analysis: Analysis | None = None
 
     @classmethod
     def of(cls, form: str, cut: Cut, free: int, built: bool) -> "Option":
-        work, size = (
-            cost.from_lengths(cut, free),
-            (cut.m + len(cut.lengths), cut.lengths.sum()),
-        )
+        work, size = cost.from_lengths(cut, free), (cut.m + len(cut.lengths), cut.lengths.sum())
         left = cost.step(cost.LEAVES_PRICES, *size) + cost.step(cost.ORDER_PRICES, cut.m, 0)
         left += 0.0 if built else cost.step(cost.FORM_PRICES, *size)
         return cls(form, cut, cost.nanoseconds(work, form), left, work, built=built)
@@ -82,9 +79,8 @@ def search(
         A = matrix(form := option.form)
         if not option.built:
             new = options_for(form, A, rule, int(option.work["free columns"]))
-            options, waiting = (
-                [o for o in old if o.form != form] + new for old in (options, waiting)
-            )
+            options = [one for one in options if one.form != form] + new
+            waiting = [one for one in waiting if one.form != form] + new
             continue
         try:
             next(steps.setdefault(id(option), option.steps(A, backend)))
@@ -107,6 +103,5 @@ def options_for(form: str, A: sp.csc_array, rule: str, free: int = 0) -> list[Op
 
 
 def dense_columns(A: sp.csc_array, rule: str, backend: Backend) -> Indices:
-    return np.flatnonzero(
-        search(options_for("", A, rule), lambda _: A, rule, backend)[0].cut.is_dense
-    )
+    chosen = search(options_for("", A, rule), lambda _: A, rule, backend)[0]
+    return np.flatnonzero(chosen.cut.is_dense)

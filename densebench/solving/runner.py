@@ -26,9 +26,7 @@ from densebench.settings import Settings
 from densebench.strategies.base import SparseFactorStrategy, Strategy
 from densebench.strategies.normal import NormalEquations
 
-NEAR = (
-    1e-6  # from this gap and primal error on, an iterate is worth checking against the original LP
-)
+NEAR = 1e-6  # from this gap and primal error on, an iterate is checked against the original LP
 
 
 @dataclass(frozen=True)

@@ -25,7 +25,7 @@ def helpless(monkeypatch):
 @pytest.fixture
 def apart(monkeypatch):
     """Even the smallest LP goes to a process of its own."""
-    monkeypatch.setattr(crossover, "SMALL", 0)
+    monkeypatch.setattr(crossover, "IN_PROCESS", 0)
 
 
 def python(program, *arguments, **options):
@@ -35,7 +35,7 @@ def python(program, *arguments, **options):
 
 @pytest.mark.parametrize("small", [0, INF])
 def test_it_gives_a_vertex_in_this_process_or_in_another(monkeypatch, small):
-    monkeypatch.setattr(crossover, "SMALL", small)
+    monkeypatch.setattr(crossover, "IN_PROCESS", small)
     result = assert_verdict(EDGE, "OPTIMAL", -4, crossover="on")
     assert sorted(result.x) == [0, 4]
     assert result.crossover and 0 < result.phase_seconds["crossover"] <= result.solve_seconds
