@@ -66,7 +66,7 @@ def hopeful_options(lp: LP) -> Iterator[Option]:
     limit = HOPELESS * choose_plan(reduced, Settings().resolved()).chosen.time
     for form in ("primal", "dual"):
         plan = choose_plan(reduced, Settings(form=form, dense="none", presolve="full").resolved())
-        for option in options_for(form, plan.lp.A, "auto", int(plan.chosen.work["free columns"])):
+        for option in options_for(form, plan.lp.A, "auto"):
             steps = option.steps(plan.lp.A, choose_backend())
             while 0 < option.left < LONGEST_STEP and option.time < limit:
                 next(steps)

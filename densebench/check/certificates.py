@@ -6,16 +6,16 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.linalg import lsmr
 
-from densebench.check.optimum import FAR, ROUNDING, priced_side, varying_costs, without_wrong_signs
+from densebench.check.optimum import FAR, priced_side, varying_costs, without_wrong_signs
 from densebench.model.lp import LP, Vector
+from densebench.model.precision import DATA_ROUNDING, ROUNDING
 
-MARGIN = 1e-9  # the contradiction must be this share of its terms: more than rounded data explain
 NOISE_LEVELS = (0.0, 1e-14, 1e-11, 1e-8, 1e-5)  # shares of the largest entry, to be zeroed
 NEARLY_ZERO = 1e-5  # of its terms: a sum this small is then corrected to zero
 POLISHING_STEPS = 500  # of least squares, for that correction
 
 
-def has_empty_range(lp: LP, margin: float = MARGIN) -> bool:
+def has_empty_range(lp: LP, margin: float = DATA_ROUNDING) -> bool:
     """Some row or column has bounds that cross by more than this share of their size."""
     lower, upper = np.append(lp.lower, lp.row_lower), np.append(lp.upper, lp.row_upper)
     if (lower == np.inf).any() or (upper == -np.inf).any():
@@ -33,7 +33,7 @@ def proves_infeasible(lp: LP, y: Vector) -> bool:
     excused = np.isinf(sides) & (np.abs(z) <= ROUNDING * sizes)
     sides[excused] = 0.0
     terms = np.append(y * priced_side(y, lp.row_lower, lp.row_upper), z * sides)
-    doubt = MARGIN * np.abs(terms).sum() + np.finfo(float).eps * (sizes @ np.abs(sides))
+    doubt = DATA_ROUNDING * np.abs(terms).sum() + np.finfo(float).eps * (sizes @ np.abs(sides))
     nearest = np.clip(0.0, np.append(lp.lower, lp.row_lower), np.append(lp.upper, lp.row_upper))
     doubt += _hidden(z[excused], nearest)
     return bool(np.isfinite(terms).all() and terms.sum() > doubt)
@@ -48,7 +48,7 @@ def proves_unbounded(lp: LP, ray: Vector) -> bool:
     blocked = np.isfinite(priced_side(-change, lp.row_lower, lp.row_upper))
     if (np.abs(change) > ROUNDING * (abs(lp.A) @ np.abs(ray)))[blocked].any():
         return False
-    return bool(-c @ ray > MARGIN * (np.abs(c) @ np.abs(ray)) + _hidden(change[blocked], c))
+    return bool(-c @ ray > DATA_ROUNDING * (np.abs(c) @ np.abs(ray)) + _hidden(change[blocked], c))
 
 
 def _hidden(excused: Vector, data: Vector) -> float:
@@ -90,8 +90,8 @@ def cleaned(vector: Vector, scale: Vector, M: sp.sparray) -> Iterator[Vector]:
             change = lsmr(
                 relative,
                 product[tight] / terms[tight],
-                atol=MARGIN,
-                btol=MARGIN,
+                atol=DATA_ROUNDING,
+                btol=DATA_ROUNDING,
                 maxiter=POLISHING_STEPS,
             )
             yield version * (1.0 - change[0])

@@ -5,10 +5,11 @@ from functools import cached_property
 import numpy as np
 
 from densebench.check.explanation import named
-from densebench.check.optimum import ROUNDED, Check, errors, varying_costs, without_wrong_signs
+from densebench.check.optimum import Check, errors, varying_costs, without_wrong_signs
 from densebench.check.recombination import Recombined, recombined
 from densebench.check.units import Scales
 from densebench.model.lp import LP, Vector
+from densebench.model.precision import LAST_BITS
 from densebench.model.sparse import sums_and_terms
 
 
@@ -42,8 +43,9 @@ class Checker:
         if not new.changed:
             return check
         y = without_wrong_signs(self.scales.lp, self.sign * y)
-        rows, columns = (ROUNDED * terms for terms in sums_and_terms(self.scales.lp.A, x, y)[1::2])
-        return check | errors(new.scales, *new.forward(x, y), new.carried(rows, columns))
+        _, rows, _, columns = sums_and_terms(self.scales.lp.A, x, y)
+        rounding = new.carried(LAST_BITS * rows, LAST_BITS * columns)
+        return check | errors(new.scales, *new.forward(x, y), rounding)
 
     def ignores_rounding(self, x: Vector, y: Vector) -> bool:
         """Whether the point may be optimal only if a dependence within the rounding is exact."""

@@ -8,14 +8,10 @@ import scipy.sparse as sp
 
 from densebench.model.lp import Indices, Mask, Vector
 from densebench.model.scaling import scaled
-from densebench.model.sparse import multiples, row_lengths, submatrix
+from densebench.model.sparse import DENSITY, multiples, row_lengths, submatrix
 
 NEARLY_DEPENDENT = 1e-3  # a combination leaves less than this share of the lines' length
-APART = 3e-2  # the pivots of a Cholesky factor can overstate that share, so they must leave this
 MAX_LINES = 200  # the longest free lines are looked at, and as many others
-FEWEST_ENTRIES = 3  # shorter lines are often parallel by design
-SAMPLE = 2000  # entries of the longest line, in a first look at very long ones
-FOR_BLAS = 0.1  # the share of nonzeros from which a dense Gram matrix is the faster
 GRAM_ROUNDING = 1e-7  # the square root of what rounding leaves in a Gram matrix
 
 
@@ -36,7 +32,7 @@ def suspects(
     A line is free if its multiplier is. `values` are the costs or the sides.
     """
     lengths = np.diff(M.indptr) if M.format == "csc" else row_lengths(M.T)
-    long = np.flatnonzero(lengths >= FEWEST_ENTRIES)
+    long = np.flatnonzero(lengths > 1)
     long = long[np.argsort(-lengths[long], kind="stable")]
     signed = np.sort(long[signs[long] != 0][: 2 * MAX_LINES])
     pairs = signed[_opposite_pairs(columns_of(M, signed), values[signed], signs[signed])]
@@ -45,17 +41,10 @@ def suspects(
     if not len(basis := np.sort(long[free[long]][:MAX_LINES])):
         return None
     lines = np.append(basis, np.setdiff1d(long[~free[long]][:MAX_LINES], pairs[1]))
-    if M.format == "csc" and lengths[long[0]] > 2 * SAMPLE:  # what holds there holds for all
-        sample = np.random.default_rng(0).random(M.shape[0]) < SAMPLE / lengths[long[0]]
-        if _plainly_apart(
-            _cosines(submatrix(M, sample, lines), weights[sample]), len(basis), False
-        ):
-            return None
-    cosines = _cosines(block := columns_of(M, lines), weights)
-    unit_entries = np.ptp(np.abs(block.data[: block.indptr[len(basis)]])) == 0
-    if _plainly_apart(cosines, len(basis), unit_entries):
-        return None
-    lines = lines[_taking_part(cosines, len(basis))]
+    block = columns_of(M, lines)
+    # A dependence among lines of ±1, such as the rows of a network, is exact and needs no work.
+    exact = np.ptp(np.abs(block.data[: block.indptr[len(basis)]])) == 0
+    lines = lines[_taking_part(_cosines(block, weights), len(basis), exact)]
     return Suspects(lines, free[lines], pairs) if len(lines) else None
 
 
@@ -72,7 +61,7 @@ def _opposite_pairs(M: sp.csc_array, values: Vector, signs: Indices) -> Indices:
 
 def _cosines(block: sp.csc_array, weights: Vector) -> Vector:
     block = scaled(block, weights, np.ones(block.shape[1]))
-    if block.nnz > FOR_BLAS * np.prod(block.shape):
+    if block.nnz > DENSITY * np.prod(block.shape):
         upper = scipy.linalg.blas.dsyrk(1.0, block.toarray(order="F"), trans=1)
         gram = upper + np.triu(upper, 1).T
     else:
@@ -81,20 +70,11 @@ def _cosines(block: sp.csc_array, weights: Vector) -> Vector:
     return np.nan_to_num(gram / np.outer(norms, norms), posinf=0.0, neginf=0.0)
 
 
-def _plainly_apart(cosines: Vector, free: int, unit_entries: bool) -> bool:
-    """A quick test, with the free lines first. A dependence among lines of ±1 is exact."""
-    R, order, rank, _ = scipy.linalg.lapack.dpstrf(cosines[:free, :free], tol=APART**2)
-    if not rank or (rank < free and not unit_entries):
-        return False
-    across = cosines[order[:rank] - 1, free:]
-    across = scipy.linalg.solve_triangular(R[:rank, :rank], across, "T", check_finite=False)
-    return bool((1.0 - np.square(across).sum(axis=0) > APART**2).all())
-
-
-def _taking_part(cosines: Vector, free: int) -> Mask:
+def _taking_part(cosines: Vector, free: int, exact: bool) -> Mask:
     """The lines in a near dependence among the first `free`, or of another line on them."""
     sizes, vectors = np.linalg.eigh(cosines[:free, :free])
-    shares = np.abs(vectors[:, sizes < NEARLY_DEPENDENT**2]).max(axis=1, initial=0.0)
+    dependences = vectors[:, (sizes < NEARLY_DEPENDENT**2) & (not exact)]
+    shares = np.abs(dependences).max(axis=1, initial=0.0)
     sizes = np.maximum(sizes, GRAM_ROUNDING**2)[:, None]
     across = vectors.T @ cosines[:free, free:]
     near = 1.0 - (across**2 / sizes).sum(axis=0) < NEARLY_DEPENDENT**2

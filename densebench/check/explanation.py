@@ -38,7 +38,7 @@ def crossing(lp: LP) -> str:
         return f"{lower[i]:g} <= {name} <= {upper[i]:g}"
 
     empty = (lower > upper) | (lower == np.inf) | (upper == -np.inf)
-    return _largest(np.where(empty, np.fmin(lower - upper, 1e300), 0.0), line)
+    return _largest(np.where(empty, np.fmin(lower - upper, np.finfo(float).max), 0.0), line)
 
 
 def runaway(lp: LP, ray: Vector) -> str:

@@ -15,16 +15,16 @@ import numpy as np
 
 from densebench.check.units import Scales
 from densebench.model.lp import LP, Vector
+from densebench.model.precision import LAST_BITS, ROUNDING
 from densebench.model.sparse import sums_and_terms
 
 TOLERANCE = 1e-6
 PLAIN_TOLERANCE = 1e-4  # the plain iteration stops by its own errors, which are less strict
 CEILING = 100.0  # however large the data, a unit is at most this much more than a sum's own terms
 FAR = 1e6  # a side or a bound that is this many units away counts as none
-# Rounding x and y to double precision leaves this share of its terms in a sum. That is forgiven,
-# but only up to the following share of the size, or a point could pass by running away.
-ROUNDED, MAX_FORGIVEN = 4.0 * np.finfo(float).eps, 1e-4
-ROUNDING = 1e-12  # a sum that several steps have computed is trusted to this share of its terms
+# What rounding x and y to double precision leaves in a sum is forgiven, but only up to this share
+# of the size, or a point could pass by running away.
+MAX_FORGIVEN = 1e-4
 
 
 @dataclass(frozen=True)
@@ -66,7 +66,7 @@ def errors(
     if (no_side := (y != 0) & _is_far(side, activity, units.rows)).any():
         return errors(scales, x, np.where(no_side, 0.0, y), rounding)
     no_bound = _is_far(bound, x, units.x)
-    of_rows, of_columns = rounding or (ROUNDED * row_terms, ROUNDED * column_terms)
+    of_rows, of_columns = rounding or (LAST_BITS * row_terms, LAST_BITS * column_terms)
 
     missed = np.maximum(lp.row_lower - activity, activity - lp.row_upper)
     primal = max(

@@ -14,9 +14,9 @@ import scipy.linalg
 import scipy.sparse as sp
 
 from densebench.check.dependence import NEARLY_DEPENDENT, Suspects, columns_of, suspects
-from densebench.check.optimum import ROUNDED
 from densebench.check.units import Scales
 from densebench.model.lp import LP, Indices, Mask, Vector
+from densebench.model.precision import LAST_BITS
 
 REPLACED = 0.3  # in a near dependence, a line is replaced if less than this share of it is left
 WORTH_IT = 1e-2  # nothing is replaced unless some line has less than this share left
@@ -209,7 +209,7 @@ class _GramSchmidt:
         factors[np.abs(factors) * np.linalg.norm(R, axis=0) < NEARLY_DEPENDENT * left] = 0.0
         mix = self._mix[:, j] - self._mix[:, basis] @ factors
         terms = np.abs(mix) * self._lengths
-        if left <= ROUNDED * np.linalg.norm(terms):
+        if left <= LAST_BITS * np.linalg.norm(terms):
             return False
         if left <= np.linalg.norm(mix * self._noise):
             self.rounded[:, j] = terms > NEARLY_DEPENDENT * self._lengths[j]
@@ -233,7 +233,7 @@ def _last_digit(line: Vector) -> float:
     decades = 10.0 ** np.floor(np.log10(np.maximum(np.abs(line), np.finfo(float).tiny ** 0.5)))
     for digits in ROUNDED_DIGITS:
         whole = line / (last := decades / 10.0 ** (digits - 1))
-        if np.allclose(whole, np.round(whole), rtol=ROUNDED, atol=0.0):
+        if np.allclose(whole, np.round(whole), rtol=LAST_BITS, atol=0.0):
             return float(last.max())
     single = line.astype(np.float32)
     return float(np.spacing(np.abs(single).max())) * bool((line == single).all())

@@ -12,11 +12,11 @@ import numpy as np
 from densebench.loops.scaling import quartiles
 from densebench.loops.structure import connected_parts
 from densebench.model.lp import LP, Indices, Vector
+from densebench.model.precision import RESIDUE
 from densebench.model.scaling import natural_scales, without_dust
 from densebench.model.sparse import arrays
 
-RESIDUE = 1e-14  # a datum below this share of the largest is what rounding has left of a zero
-SWITCHED_OFF = 1e9  # but people write a side or a cost this large to mean that it should not matter
+SWITCHED_OFF = 1e9  # people write a side or a cost this large to mean that it should not matter
 
 
 @dataclass(frozen=True)

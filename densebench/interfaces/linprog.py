@@ -9,13 +9,14 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.optimize import Bounds, OptimizeResult, OptimizeWarning
 
-from densebench.check.optimum import ROUNDING, priced_side
+from densebench.check.optimum import priced_side
 from densebench.errors import InputError
 from densebench.interfaces.options import with_timeout
 from densebench.ipm.result import Result
 from densebench.methods import is_built_in
 from densebench.model import inputs
 from densebench.model.lp import LP, Vector
+from densebench.model.precision import ROUNDING
 from densebench.settings import MAX_ITERATIONS, SETTING_NAMES, Settings
 from densebench.solving.solver import solve
 from densebench.status import Status

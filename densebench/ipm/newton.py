@@ -11,7 +11,7 @@ from densebench.model.lp import Vector
 from densebench.strategies.normal import NormalEquations, Solution
 
 FINEST = 1e-13  # no solve need leave a smaller relative error; chasing one harms certificates
-TINY = 1e-150  # keeps Θ finite with no regularisation and no bound
+TINY = 1e-150  # stands for zero in a divisor, such as Θ⁻¹ with no regularisation and no bound
 
 
 @dataclass(frozen=True)
@@ -71,10 +71,8 @@ class Newton:
         self.theta = 1.0 / loops.ratios_on_columns(point.z, point.s, lp.bounded, 1.0, added)
         self._last: Solution | None = None
         equations.update(self.theta, dual_regularization=damping.dual)
-        relative, priced = now.row_errors(now.rows)
-        self.relative_goal, self.priced_goal = (
-            max(inexactness * min(max(error, now.gap), 1.0), FINEST) for error in (relative, priced)
-        )
+        errors = (min(max(error, now.gap), 1.0) for error in now.row_errors(now.rows))
+        self.relative_goal, self.priced_goal = (max(inexactness * e, FINEST) for e in errors)
 
     def direction(self, target: Vector) -> Direction:
         """The direction that changes each product s·z by `target`."""

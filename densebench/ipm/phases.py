@@ -8,9 +8,7 @@ START_DISTANCE, INEXACTNESS = 0.4, 1e-2  # these take the fewest iterations on o
 @dataclass(frozen=True)
 class Phase:
     name: str
-    start_distance: float = (
-        START_DISTANCE  # multiplies the starting point's distance from its bounds
-    )
+    start_distance: float = START_DISTANCE  # multiplies the start's distance from its bounds
     min_centring: float = 0.0  # μ aims at no less than this share of itself
     inexactness: float = INEXACTNESS  # a solve may leave this share of the iterate's own error
     tolerant: bool = False  # regularise firmly, and leave the residuals that cannot be removed

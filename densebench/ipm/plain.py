@@ -161,9 +161,8 @@ class PlainIteration:
 
     def _correction(self, products: Vector) -> Point:
         """The direction that changes the products by this much, and no residual."""
-        return self._newton(products, *map(np.zeros_like, (self.form.b, self.form.u, self.form.c)))[
-            0
-        ]
+        residuals = map(np.zeros_like, (self.form.b, self.form.u, self.form.c))
+        return self._newton(products, *residuals)[0]
 
     def _solve(self, r: Vector, h: Vector) -> Solution:
         """A dx = r with dx = Θ (Aᵀdy − h). The goal matters only if refinement is asked for."""

@@ -13,7 +13,7 @@ from densebench.model.lp import Vector
 # A ray that rules out every solution up to this multiple of the iterate's size ends the search.
 DIVERGED = 1e8
 STALLED_AFTER, PROGRESS = 25, 0.9  # iterations in which no error falls to this share of its least
-SETTLED = 1e-13  # a smaller error is rounding, and its fall is no progress
+VANISHED = 1e-39  # a gap that has fallen this far shows that the residuals will not follow
 TERMS_WEIGHT = 1e-3  # of a row's terms, beside its side, in the size of the row: they may cancel
 
 
@@ -60,7 +60,7 @@ class Meter:
         self.row_sizes = lp.row_units + np.abs(lp.b)
         self.largest_cost = np.abs(lp.c).max()
         self.column_sizes = lp.column_units + np.abs(lp.c)
-        self._least, self._idle = [np.inf] * 3, 0
+        self._least, self._idle = [np.inf, np.inf, np.inf], 0
 
     def measure(self, point: Point) -> Residuals:
         lp, x_sizes, y_sizes = self.lp, np.abs(point.x), np.abs(point.y)
@@ -82,12 +82,11 @@ class Meter:
     def stalled(self, now: Residuals) -> bool:
         # Absolute sizes: a relative one also falls when the iterate only runs away.
         sizes = np.abs(now.rows).sum(), np.abs(now.columns).sum(), now.complementarity
-        errors = now.primal_error, now.dual_error, now.gap
         self._idle += 1
-        for i, (size, relative) in enumerate(zip(sizes, errors, strict=True)):
-            if relative > SETTLED and size < PROGRESS * self._least[i]:
+        for i, size in enumerate(sizes):
+            if size < PROGRESS * self._least[i]:
                 self._least[i], self._idle = size, 0
-        return self._idle > STALLED_AFTER or 0.0 < now.gap < SETTLED**3
+        return self._idle > STALLED_AFTER or 0.0 < now.gap < VANISHED
 
     def diverged(self, point: Point, now: Residuals) -> bool:
         """Whether (y, z) or x has all but become a ray. That is a hint, not yet a proof."""

@@ -11,11 +11,10 @@ from densebench.model.lp import Vector
 # predictor says little of how far the corrected step can go.
 CENTRING_POWER = 8
 TRUSTED_STEP = 0.15  # the second-order term of a predictor that is shorter is scaled down with it
-LONG_ENOUGH = 0.9  # a step that no corrector is spent on
 BAND = 4.0  # a corrector moves products to within this factor of the target
 STRETCH, REACH = 1.5, 0.2  # a corrector aims at this multiple of the step, and this much more
 BLOCKING_PRODUCT = 0.25  # Mehrotra's rule: the pair that blocks the step keeps this share of μ
-FRACTION_RANGE = (0.9, 1.0 - 1e-6)  # of the way to the boundary
+FRACTION_RANGE = (0.9, 1.0 - 1e-6)  # of the way to the boundary. A longer step gets no corrector
 
 
 def predictor_corrector(newton: Newton, correctors: int, min_centring: float) -> Direction:
@@ -30,7 +29,7 @@ def predictor_corrector(newton: Newton, correctors: int, min_centring: float) ->
     best = newton.direction(target)
 
     for _ in range(correctors):
-        if min(best.lengths) > LONG_ENOUGH:
+        if min(best.lengths) > FRACTION_RANGE[0]:
             break
         primal, dual = (min(STRETCH * length + REACH, 1.0) for length in best.lengths)
         rates = best.primal.rates, best.dual.rates

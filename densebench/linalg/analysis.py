@@ -2,8 +2,8 @@
 
 The *leaves* come first. The *head* has the rows whose columns of the factor are short, and is
 eliminated by a compiled loop. The *tail* is eliminated by BLAS, a supernode at a time. It has the
-rest, and the rows in which many long columns of B meet. If B has one dense block that holds most of
-its products, that block's rows come last.
+rest, and the rows in which many long columns of B meet. The rows of B's dense block, or else of one
+very long column, come last.
 """
 
 from contextlib import nullcontext
@@ -14,7 +14,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from densebench.linalg.backend import Backend
-from densebench.linalg.block import Block, outline
+from densebench.linalg.block import BLOCK_PAIRS, SHORTEST, Block, outline
 from densebench.linalg.leaves import Leaves
 from densebench.linalg.memory import require_memory
 from densebench.linalg.signals import handlers_kept
@@ -26,10 +26,6 @@ from densebench.model.sparse import ints, multiples, row_lengths, submatrix, wit
 HEAD_COUNT = 80  # a longer column of the factor is computed faster by BLAS
 MEETING = 24  # so is a row with this many columns of B that have this many entries
 BYTES_PER_NONZERO = 14.0  # of the factor, with its indices and the zeros in its supernodes
-SPARSEST_CLIQUE = 2.0  # entries that a block's rows may add to the factor, for each product
-BLOCK_PAIRS = 5e4  # a block must have this many products, and most of them
-BLOCK_COLUMNS = 6  # with fewer, its rows still come last, but the loop forms its products
-LONG_COLUMN = 5.0  # times √rows: the rows of a column this long come last in any case
 # Nested dissection takes about as long as 4e4 flops for each entry of the lower triangle, and saves
 # at best two thirds of some twenty factorisations.
 DISSECTION_FLOPS_PER_ENTRY = 1200
@@ -48,7 +44,7 @@ class Pattern:
         outside = submatrix(core, self.other_rows)
         self.lengths, self.pairs = np.diff(outside.indptr), pair_count(core)
         # Long columns with the same rows, as in a full block, add nothing to the first of them.
-        alike = multiples(with_values(outside, np.ones(outside.nnz)), MEETING)[0]
+        alike = multiples(with_values(outside, np.ones(outside.nnz)), SHORTEST)[0]
         self.graph = Cliques(submatrix(outside, None, alike == np.arange(len(alike))))
 
     @property
@@ -78,15 +74,6 @@ class Analysis:
         self._crowded = row_lengths(core, pattern.lengths >= MEETING) >= MEETING
         self._use(self._ordered(dissect=False))
 
-    @property
-    def looped_pairs(self) -> float:
-        """About how many products of B's entries are left to the loop."""
-        pattern, core = self.pattern, self.leaves.core
-        lengths = np.diff(core.indptr)
-        for_blas = np.diff(submatrix(core, self._crowded).indptr) * (lengths >= MEETING)
-        for_blas[pattern.block_columns] = (lengths - pattern.lengths)[pattern.block_columns]
-        return float((np.square(lengths, dtype=float) - np.square(for_blas, dtype=float)).sum()) / 2
-
     def dissection_could_pay(self) -> bool:
         avoidable = self.size.flops - dense_size(len(self.pattern.block_rows)).flops
         return avoidable > DISSECTION_FLOPS_PER_ENTRY * self.pattern.graph.entries > 0
@@ -115,26 +102,20 @@ class Analysis:
         self.tree = tree = tree.sorted_by(np.where(in_block, np.int8(2), in_tail))
         self.tail_rows = int(np.count_nonzero(in_block | in_tail))
         self.head_rows = len(tree.order) - self.tail_rows
-        self.head_size, self.tail_size = map(
-            size_from_counts, np.split(tree.counts, [self.head_rows])
-        )
+        self.tail_size = size_from_counts(tree.counts[self.head_rows :])
         leaves = self.leaves
         counts = np.ones(len(leaves.rows), dtype=int)
         counts[: leaves.joined] += np.diff(leaves.core.indptr[: leaves.joined + 1])
-        self.size = size_from_counts(counts) + self.head_size + self.tail_size
+        self.size = size_from_counts(counts) + size_from_counts(tree.counts)
 
 
 def _dense_block(B: sp.csc_array) -> tuple[np.ndarray, np.ndarray]:
     rows, columns = outline(B)
-    lengths = np.minimum(np.diff(B.indptr)[columns], len(rows))
-    pairs = np.square(lengths, dtype=float).sum() / 2
-    long = lengths.max(initial=0) > LONG_COLUMN * np.sqrt(B.shape[0])
-    if pairs < BLOCK_PAIRS or not (long or pairs > pair_count(B) / 2):
-        return rows[:0], columns[:0]
-    if len(rows) ** 2 / 2 > SPARSEST_CLIQUE * pairs:  # they hardly meet, so one alone is a clique
-        longest = columns[np.argmax(lengths)]
-        return np.sort(B.indices[B.indptr[longest] : B.indptr[longest + 1]]), columns[:0]
-    return rows, columns if len(columns) >= BLOCK_COLUMNS else columns[:0]
+    lengths = np.diff(B.indptr)
+    if not len(columns) and dense_size(int(lengths.max(initial=0))).nonzeros >= BLOCK_PAIRS:
+        longest = np.argmax(lengths)  # its clique would only slow the ordering down
+        rows = np.sort(B.indices[B.indptr[longest] : B.indptr[longest + 1]])
+    return rows, columns
 
 
 def analysis_of(B: sp.csc_array, backend: Backend) -> Analysis:

@@ -15,8 +15,8 @@ HUGE_PIVOT = 1e64  # times the diagonal: takes the row out of the system, as PCx
 class Breakdown(ArithmeticError):
     """A factorisation met a pivot that it could not repair."""
 
-    def __init__(self, message: str = "the Cholesky factorisation broke down") -> None:
-        super().__init__(message)
+    def __str__(self) -> str:
+        return "the Cholesky factorisation broke down"
 
 
 @dataclass

@@ -1,20 +1,20 @@
 """An orthonormal basis of a tall matrix's span: M[:, pivots] = Q R, with a graded R."""
 
 import numpy as np
-from scipy.linalg.blas import dtrsv
+from scipy.linalg.blas import dgemm, dtrsv
 from scipy.linalg.lapack import dgeqp3, dorgqr, dpstrf
 
 from densebench.linalg.tall import Tall
 from densebench.model.lp import Vector
 
 # Householder's QR is the more accurate, and takes several times the work of a Gram matrix. It is
-# used where that is little: on this many columns, or this many rows times columns².
-NARROW, SMALL = 2, 1e6
+# used where that is little: up to this many rows times columns².
+SMALL = 1e6
 
 
 class Explicit:
     def __init__(self, M: Vector) -> None:
-        packed, pivots, tau = dgeqp3(M)[:3]
+        packed, pivots, tau, *_ = dgeqp3(M)
         self.R, self.pivots = np.triu(packed[: len(tau)]), pivots - 1
         self.Q = dorgqr(packed[:, : len(tau)], tau, overwrite_a=True)[0]
 
@@ -49,8 +49,14 @@ class Implicit:
 def is_small(M: Tall) -> bool:
     """Whether extra care over rounding costs little. Every strategy takes it in the same cases."""
     rows, width = M.shape
-    return width <= NARROW or rows * width**2 <= SMALL
+    return rows * width**2 <= SMALL
 
 
 def orthonormal_basis(M: Tall) -> Explicit | Implicit:
     return Explicit(M.toarray()) if is_small(M) else Implicit(M)
+
+
+def in_coordinates(basis: Explicit | Implicit, signs: Vector) -> Vector:
+    """I + M·diag(signs)·Mᵀ on the span of M. Outside it, that matrix is the identity."""
+    R = basis.R
+    return np.eye(len(R)) + dgemm(1.0, R * signs[basis.pivots], R, trans_b=1)

@@ -7,13 +7,13 @@ import scipy.sparse as sp
 from scipy.linalg.blas import dgemv, dsyrk
 
 from densebench.model.lp import Indices, Mask, Vector
-from densebench.model.sparse import multiples, row_lengths, submatrix
+from densebench.model.precision import DATA_ROUNDING
+from densebench.model.sparse import DENSITY, multiples, row_lengths, submatrix
 
-DENSITY = 0.3  # from which a block's zeros cost less than the indices of its entries
-SHORTEST = 6  # a shorter column costs less in a loop than its place in a block does
+SHORTEST = 6  # fewer rows or columns cost less in a loop than their places in a block do
+BLOCK_PAIRS = 5e4  # fewer products of entries do not repay the calls to BLAS
 MAX_LOOSE = 2  # the two sides of an absolute value differ in the rows of its bounds
-LEFT_OVER = 1e-9  # opposite columns cancel in the sum of a row, unless the row is loose
-PANEL_ENTRIES, PANEL_COLUMNS = 2**15, 256  # a weighted panel of the block should stay in the cache
+PANEL_COLUMNS = 256  # a weighted panel of the block should stay in the cache
 
 
 def outline(A: sp.csc_array) -> tuple[Indices, Indices]:
@@ -23,11 +23,12 @@ def outline(A: sp.csc_array) -> tuple[Indices, Indices]:
     """
     lengths = np.diff(A.indptr)
     counts = np.bincount(lengths, minlength=1)
-    pairs = np.cumsum(counts * np.arange(len(counts), dtype=float) ** 2)
+    pairs = np.cumsum(counts * np.arange(len(counts), dtype=float) ** 2) / 2
     typical = np.searchsorted(pairs, pairs[-1] / 2)
     columns = np.flatnonzero(lengths >= max(DENSITY * typical, SHORTEST))
     rows = np.flatnonzero(row_lengths(A, columns) >= max(DENSITY * len(columns), 1))
-    return (rows, columns) if 2 * len(rows) >= typical else (rows[:0], columns[:0])
+    found = 2 * len(rows) >= typical and len(columns) >= SHORTEST and pairs[-1] >= BLOCK_PAIRS
+    return (rows, columns) if found else (rows[:0], columns[:0])
 
 
 @dataclass(frozen=True)
@@ -49,8 +50,8 @@ class Block:
     @classmethod
     def of(cls, A: sp.csc_array, rows: Indices, columns: Indices) -> "Block":
         inside = submatrix(A, rows, columns)
-        sums = np.abs(inside @ np.ones(len(columns)))
-        is_loose, loose = sums > LEFT_OVER * sums.max(), np.empty((0, len(columns)))
+        sums = np.abs(inside @ np.ones(len(columns)))  # opposite columns cancel, but in loose rows
+        is_loose, loose = sums > DATA_ROUNDING * sums.max(), np.empty((0, len(columns)))
         if 0 < is_loose.sum() <= MAX_LOOSE < len(rows) - SHORTEST:
             loose, inside = submatrix(inside, is_loose).toarray(), submatrix(inside, ~is_loose)
         is_loose &= len(loose) > 0
@@ -66,9 +67,9 @@ class Block:
         (height, width), weights = self.values.shape, weights[self.columns]
         roots = np.sqrt(np.bincount(self.place, weights * self.factor**2, width))
         gram = np.zeros((height, height), order="F")
-        step = max(PANEL_ENTRIES // height, PANEL_COLUMNS)
-        for first in range(0, width, step):
-            panel = self.values[:, first : first + step] * roots[first : first + step]
+        for first in range(0, width, PANEL_COLUMNS):
+            part = slice(first, first + PANEL_COLUMNS)
+            panel = self.values[:, part] * roots[part]
             dsyrk(1.0, panel, 1.0, gram, lower=True, overwrite_c=True)
         if not len(self.loose):
             return gram

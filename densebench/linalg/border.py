@@ -11,7 +11,7 @@ from densebench.model.lp import Indices, Mask, Vector
 from densebench.model.sparse import Ints, arrays, ints, multiples, submatrix
 
 SPARSE_COST = 4  # of an entry in a sparse row, in entries of a full one
-COPIES = 3  # of G, that may be held at once
+G_BYTES = 24.0  # for each entry: three copies of G may be held at once
 
 _NO_ROWS: Indices = np.empty(0, dtype=np.intp)
 _NO_VALUES: Vector = np.empty(0)
@@ -47,29 +47,15 @@ class Border:
         parts = G[:sparse], self._columns, self._row_starts
         return Tall(block, self._full, sp.csr_array(parts, shape=(len(factor.order), width)))
 
-    def work(self) -> dict[str, float]:
-        """Of one `solve` with no further rows, in the units of planning/cost.py."""
-        factor, (starts, rows, _) = self._factor, arrays(self._D)
-        lengths, full = self._row_lengths(starts, ints(factor.position)[rows], self.k)
-        sparse, analysis = lengths[~full].astype(float), factor.analysis
-        below = np.append(
-            np.diff(factor.below_leaves[0]), analysis.tree.counts[: analysis.head_rows]
-        )
-        return {
-            "G entries": sparse.sum() + self.k * full.sum(),
-            "G sparse entries": sparse.sum(),
-            "G sparse pairs": sparse.dot(sparse) / 2,
-            "G solves": np.where(full, float(self.k), lengths)[: len(below)].dot(below + 1.0),
-            "G flops": self.k * (2.0 * analysis.tail_size.nonzeros + self.k * full.sum()),
-        }
+    def row_lengths(self) -> tuple[Ints, Mask]:
+        """The nonzeros in each row of G, and which rows are held in full."""
+        starts, rows, _ = arrays(self._D)
+        return self._row_lengths(starts, ints(self._factor.position)[rows], self.k)
 
     def _row_lengths(self, starts: Ints, rows: Ints, width: int) -> tuple[Ints, Mask]:
-        """The nonzeros in each row of G, and which rows are held in full."""
-        m = len(self._factor.order)
-        lengths = loops.reach(starts, rows, self._parent, m)
+        lengths = loops.reach(starts, rows, self._parent, len(self._factor.order))
         full = SPARSE_COST * lengths > width
         full[self._factor.tail_start :] = True
-        full |= m * width <= SPARSE_COST * (m + lengths[~full].sum()) + width * full.sum()
         return lengths, full
 
     def _lay_out(self, extra_rows: Indices) -> None:
@@ -82,7 +68,7 @@ class Border:
         lengths, full = self._row_lengths(self._starts, rows, width)
         self._full, lengths[full] = np.flatnonzero(full), 0
         size = int(lengths.sum()) + len(self._full) * width
-        require_memory(8.0 * COPIES * size, f"a block of {width} dense columns")
+        require_memory(G_BYTES * size, f"a block of {width} dense columns")
         self._row_starts = ints(np.append(0, np.cumsum(lengths)))
         self._columns = np.empty(lengths.sum(), dtype=np.intc)
         self._firsts = self._row_starts[:-1].astype(np.longlong)

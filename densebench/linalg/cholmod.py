@@ -9,8 +9,7 @@ from sksparse import cholmod
 
 from densebench.linalg.backend import Backend, Breakdown
 from densebench.model.lp import Indices, Vector
-
-SHORT_INDEX_ROWS = 40_000  # up to here even a full factor fits 32-bit indices, which are faster
+from densebench.model.sparse import ints
 
 
 class Cholmod(Backend):
@@ -46,8 +45,5 @@ def _our_errors() -> Iterator[None]:
 def _for_cholmod(B: sp.csc_array) -> sp.csc_matrix:
     matrix = sp.csc_matrix((np.asarray(B.data, float), B.indices, B.indptr), shape=B.shape)
     matrix.sort_indices()
-    kind = np.int32 if B.shape[0] <= SHORT_INDEX_ROWS else np.int64
-    matrix.indices, matrix.indptr = (
-        np.asarray(part, kind) for part in (matrix.indices, matrix.indptr)
-    )
+    matrix.indices, matrix.indptr = ints(matrix.indices), ints(matrix.indptr)
     return matrix

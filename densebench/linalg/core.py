@@ -13,7 +13,7 @@ from densebench.model.lp import Mask, Vector
 from densebench.model.sparse import Ints, arrays, ints, submatrix
 
 WIDEST = 192  # a supernode of this many columns keeps BLAS near its top speed
-ZERO_SHARE, FREE_ZEROS = 0.1, 2000.0  # that a supernode may hold, to have more columns
+MAX_ZEROS = 2000.0  # that a supernode may hold, to have more columns
 
 
 class Core:
@@ -67,7 +67,7 @@ class Core:
 def _nodes(analysis: Analysis, first_rows: Ints) -> tuple[Ints, Ints, Ints]:
     """The starts and rows of the head's columns and then of the supernodes, and their widths."""
     tree, head = analysis.tree, analysis.head_rows
-    firsts = panels.supernode_starts(tree.parent, tree.counts, head, WIDEST, ZERO_SHARE, FREE_ZEROS)
+    firsts = panels.supernode_starts(tree.parent, tree.counts, head, WIDEST, MAX_ZEROS)
     widths, lasts = np.diff(firsts), np.append(np.arange(head), firsts[1:] - 1)
     heights = tree.counts[lasts] - 1
     heights[head:] += widths

@@ -12,9 +12,9 @@ That sum of squares has none of the cancellation that a general factorisation me
 import numpy as np
 import scipy.sparse as sp
 
-from densebench.check.optimum import ROUNDED
 from densebench.loops import leaves as loops
 from densebench.model.lp import Vector
+from densebench.model.precision import LAST_BITS
 from densebench.model.sparse import arrays, ints, submatrix, tags
 
 
@@ -24,7 +24,7 @@ class Leaves:
     def __init__(self, B: sp.csc_array) -> None:
         parts = arrays(B)
         is_leaf, leader = loops.candidates(*parts[:2], tags(B.shape[0]))
-        row, a, gamma = loops.describe(*parts, is_leaf, leader, ROUNDED)
+        row, a, gamma = loops.describe(*parts, is_leaf, leader, LAST_BITS)
         # The leaves that have a b_i come first.
         joined = np.flatnonzero(is_leaf & (leader >= 0))
         self.rows = np.append(joined, np.flatnonzero(is_leaf & (leader < 0)))

@@ -7,10 +7,7 @@ from densebench.linalg.analysis import Analysis
 from densebench.linalg.block import Block, gemv, outline
 from densebench.loops import products
 from densebench.model.lp import Vector
-from densebench.model.sparse import arrays, submatrix
-
-# To repay the calls to BLAS, a block needs these columns and entries, and this share of A's.
-MIN_COLUMNS, MIN_ENTRIES, MIN_SHARE = 8, 2e4, 0.3
+from densebench.model.sparse import DENSITY, arrays, submatrix
 
 
 class Products:
@@ -21,14 +18,9 @@ class Products:
         """A factor of the whole of A may hold the block already. One copy stays in the cache."""
         self.m, self._block = A.shape[0], None
         rows, columns = outline(A)
-        entries = len(rows) * len(columns)
-        if len(columns) >= MIN_COLUMNS and entries >= max(MIN_ENTRIES, MIN_SHARE * A.nnz):
+        if len(rows) * len(columns) > DENSITY * A.nnz:
             shared = analysis.pattern.block if analysis and analysis.leaves.core is A else None
-            same = shared and (len(shared.is_loose), len(shared.columns)) == (
-                len(rows),
-                len(columns),
-            )
-            self._block = block = shared if shared and same else Block.of(A, rows, columns)
+            self._block = block = shared or Block.of(A, rows, columns)
             A = _beside(A, block)
         self._height, self._arrays = A.shape[0], arrays(A)
 

@@ -97,5 +97,5 @@ class Cliques:
 
 
 def require_short_indices(entries: int) -> None:
-    if entries >= 2**31:
+    if entries > np.iinfo(np.intc).max:
         raise MemoryError(f"a matrix is predicted to have {entries:,} nonzeros; the limit is 2³¹")

@@ -17,6 +17,8 @@ from cython.cimports.densebench.loops.arrays import (
 )
 from cython.cimports.densebench.loops.counters import raise_counter
 
+LONG = cython.declare(cython.int, 16)  # a longer column with no gap is swept as a plain vector
+
 
 @cython.final
 @cython.cclass
@@ -70,7 +72,7 @@ class Columns:
         while q < end:
             j, p = self.columns[q], self.places[q]
             length, f = self.starts[j + 1] - p, sign * weights[j] * self.values[p]
-            if length > 4 and f and q + 3 < end and self.supernode[self.columns[q + 3]] <= j:
+            if f and q + 3 < end and self.supernode[self.columns[q + 3]] <= j:
                 # Four columns with the same rows share one pass over `work`.
                 p1, p2, p3 = self.places[q + 1], self.places[q + 2], self.places[q + 3]
                 f1 = sign * weights[self.columns[q + 1]] * self.values[p1]
@@ -165,7 +167,7 @@ def forward(
     for j in range(len(scales)):
         f = u[j] * scales[j]
         first, end = starts[j], starts[j + 1]
-        if end - first > 16 and rows[end - 1] - rows[first] == end - 1 - first:  # it has no gap
+        if end - first > LONG and rows[end - 1] - rows[first] == end - 1 - first:
             top = rows[first]
             for t in range(end - first):
                 u[top + t] -= f * values[first + t]
@@ -181,7 +183,7 @@ def backward(
 ) -> None:  # fmt: skip
     for j in range(len(scales) - 1, -1, -1):
         total, first, end = 0.0, starts[j], starts[j + 1]
-        if end - first > 16 and rows[end - 1] - rows[first] == end - 1 - first:
+        if end - first > LONG and rows[end - 1] - rows[first] == end - 1 - first:
             top = rows[first]
             for t in range(end - first):
                 total += values[first + t] * v[top + t]

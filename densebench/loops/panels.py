@@ -7,17 +7,13 @@ from cython.cimports.libc.math import sqrt
 
 
 def supernode_starts(
-    parent: Ints, counts: Ints, first: cython.int, widest: cython.int, zero_share: cython.double,
-    free_zeros: cython.double,
-) -> np.ndarray:  # fmt: skip
+    parent: Ints, counts: Ints, first: cython.int, widest: cython.int, max_zeros: cython.double
+) -> np.ndarray:
     """A column joins its child's supernode, unless that would then hold too many zeros."""
     starts, width, entries = [], 0.0, 0.0
     for j in range(first, len(parent)):
-        stored = (width + 1.0) * (counts[j] + width / 2.0)
-        zeros = stored - entries - counts[j]
-        if not (0 < width < widest and parent[j - 1] == j) or (
-            zeros > max(zero_share * stored, free_zeros)
-        ):
+        zeros = (width + 1.0) * (counts[j] + width / 2.0) - entries - counts[j]
+        if not (0 < width < widest and parent[j - 1] == j) or zeros > max_zeros:
             starts.append(j)
             width, entries = 0.0, 0.0
         width, entries = width + 1.0, entries + counts[j]

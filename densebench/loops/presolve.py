@@ -89,7 +89,7 @@ class Equations:
 
 def pivots(
     starts: Ints, rows: Ints, values: Doubles, lower: Doubles, upper: Doubles, b: Doubles,
-    candidates: Ints, pivot_share: cython.double, max_fill: cython.double, limit: cython.double,
+    candidates: Ints, pivot_share: cython.double, limit: cython.double,
 ) -> np.ndarray:  # fmt: skip
     """For each row, the entry to solve it for, or −1. No pivot's row holds another's column.
 
@@ -109,7 +109,7 @@ def pivots(
                 break
             if touched[i] or row.width[i] < 2 or fabs(a) < pivot_share * row.largest[i]:
                 continue
-            if (height - 2.0) * (row.width[i] - 2.0) - 2.0 > max_fill:
+            if (height - 2.0) * (row.width[i] - 2.0) > 2.0:  # A would gain entries
                 continue
             if height > 2 and row.longest[i] + height - 2 > limit:
                 continue

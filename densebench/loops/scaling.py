@@ -5,6 +5,8 @@ import numpy as np
 from cython.cimports.densebench.loops.arrays import Doubles, DoublesOut, Ints
 from cython.cimports.libc.math import fabs, log2
 
+HUGE = cython.declare(cython.double, 1e100)  # a product of three such numbers cannot overflow
+
 
 def size_range(values: Doubles) -> tuple[float, float]:
     least, most = float("inf"), 0.0
@@ -18,16 +20,17 @@ def log_sums(starts: Ints, rows: Ints, values: Doubles, m: cython.int) -> tuple:
     row_sums: DoublesOut = np.zeros(m)
     column_sums: DoublesOut = np.zeros(len(starts) - 1)
     row_products: DoublesOut = np.ones(m)
+    huge, tiny = HUGE, 1.0 / HUGE
     for j in range(len(column_sums)):
         product = 1.0
         for p in range(starts[j], starts[j + 1]):
-            i, size = rows[p], min(max(fabs(values[p]), 1e-200), 1e200)
+            i, size = rows[p], min(max(fabs(values[p]), tiny * tiny), huge * huge)
             product *= size
             row_products[i] *= size
-            if not 1e-100 < product < 1e100:
+            if not tiny < product < huge:
                 column_sums[j] += log2(product)
                 product = 1.0
-            if not 1e-100 < row_products[i] < 1e100:
+            if not tiny < row_products[i] < huge:
                 row_sums[i] += log2(row_products[i])
                 row_products[i] = 1.0
         column_sums[j] += log2(product)

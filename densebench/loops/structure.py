@@ -5,22 +5,15 @@ import numpy as np
 from cython.cimports.densebench.loops.arrays import Doubles, DoublesOut, Ints, IntsOut, LongsOut
 from cython.cimports.libc.math import fabs, frexp
 
+SKETCH_BITS = 38  # of a product with random numbers that are compared: its last ones are rounding
+
 
 def row_counts(starts: Ints, rows: Ints, columns: Ints, m: cython.int) -> np.ndarray:
     """How many of these columns have an entry in each row."""
     counts: IntsOut = np.zeros(m, np.intc)
-    runs: IntsOut = np.zeros(m + 1, np.intc)  # a column with no gap is marked at its two ends
     for c in range(len(columns)):
-        first, end = starts[columns[c]], starts[columns[c] + 1]
-        if end - first > 8 and rows[end - 1] - rows[first] == end - 1 - first:
-            runs[rows[first]] += 1
-            runs[rows[end - 1] + 1] -= 1
-        else:
-            for p in range(first, end):
-                counts[rows[p]] += 1
-    for i in range(m):
-        counts[i] += runs[i]
-        runs[i + 1] += runs[i]
+        for p in range(starts[columns[c]], starts[columns[c] + 1]):
+            counts[rows[p]] += 1
     return np.asarray(counts)
 
 
@@ -81,6 +74,7 @@ def multiples(
     size = 2 * n + 1
     table: IntsOut = np.full(size, -1, np.intc)
     exponent: cython.int = 0
+    steps: cython.double = 2.0**SKETCH_BITS
     for j in range(n):
         if starts[j + 1] - starts[j] < shortest:
             continue
@@ -88,7 +82,7 @@ def multiples(
         for p in range(starts[j], starts[j + 1]):
             sketch += values[p] * tags[rows[p]]
         fraction = fabs(frexp(sketch / values[starts[j]], cython.address(exponent)))
-        keys[j] = cython.cast(cython.longlong, fraction * 2.0**38) if fraction < 1.0 else 0
+        keys[j] = cython.cast(cython.longlong, fraction * steps) if fraction < 1.0 else 0
         slot = keys[j] % size
         while table[slot] >= 0 and keys[table[slot]] != keys[j]:
             slot = (slot + 1) % size

@@ -5,23 +5,26 @@ import scipy.sparse as sp
 
 from densebench.loops import scaling as loops
 from densebench.model.lp import Mask, Vector, entry_owners
+from densebench.model.precision import ROUNDING
 from densebench.model.sparse import arrays, row_lengths, with_values
 
 MAX_PASSES = 20
 EQUILIBRATIONS = 4  # each halves the distance from 1, in powers of two
 CONVERGED = 0.1  # in powers of two: a change this small seldom survives the rounding
-DUST = 1e-12  # an entry this far below the largest of both its row and its column sets no scale
 MAX_EXPONENT = 250  # of two, so that no product of scales overflows
 
 
 def without_dust(A: sp.csc_array) -> sp.csc_array:
-    """Otherwise one entry of 1e-30 would weigh as much in a geometric mean as thirty of 0.1."""
+    """Without the entries that are lost in the rounding of both their row and their column.
+
+    Otherwise one entry of 1e-30 would weigh as much in a geometric mean as thirty of 0.1.
+    """
     least, most = loops.size_range(arrays(A)[2])
-    if least >= DUST * most:
+    if least >= ROUNDING * most:
         return A
     rows, columns = loops.largest(*arrays(A), *map(np.ones, A.shape))
     nearest = np.minimum(rows[A.indices], columns[entry_owners(A)])
-    return with_entries(A, np.abs(A.data) >= DUST * nearest)
+    return with_entries(A, np.abs(A.data) >= ROUNDING * nearest)
 
 
 def with_entries(A: sp.csc_array, kept: Mask) -> sp.csc_array:

@@ -12,6 +12,8 @@ from densebench.model.lp import Indices, Mask, Vector
 
 Ints = NDArray[np.intc]
 
+DENSITY = 0.3  # from which a matrix's zeros cost less than the indices of its entries
+
 
 def ints(values: Any) -> Ints:
     return np.ascontiguousarray(values, dtype=np.intc)

@@ -14,7 +14,7 @@ from densebench.model.lp import LP, Indices
 from densebench.model.sparse import multiples, row_lengths
 from densebench.planning import cost
 from densebench.planning.cuts import MIN_LENGTH, cuts
-from densebench.planning.search import PAYBACK, Option, options_for, search
+from densebench.planning.search import Option, options_for, search
 from densebench.presolve import Presolved, independent
 from densebench.presolve.driver import dual_of
 from densebench.presolve.dual import signed
@@ -39,7 +39,7 @@ def choose_plan(reduced: Presolved, settings: Settings, timer: Timer = nullconte
     lp, backend, level = reduced.lp, choose_backend(settings.backend), str(settings.presolve)
     names = ["primal", "dual"] if settings.form == "auto" else [str(settings.form)]
     rule = settings.dense
-    if "primal" in names and PAYBACK * cost.at_most(lp.m, lp.m + lp.n) < cost.LEAST_LOOK:
+    if "primal" in names and cost.at_most(lp.m, lp.m + lp.n) < cost.STEP:
         names, rule = ["primal"], "none" if rule == "auto" else rule  # no search could pay
     if not np.isfinite(np.concatenate([lp.lower, lp.upper, lp.row_lower, lp.row_upper])).any():
         names = ["primal"]  # the dual would have no column
@@ -52,12 +52,11 @@ def choose_plan(reduced: Presolved, settings: Settings, timer: Timer = nullconte
             own = independent(own, backend, level)
         return own, StandardForm(own.lp) if settings.iteration == "plain" else ScaledLP(own.lp)
 
-    free = {"primal": np.isinf(lp.lower) & np.isinf(lp.upper), "dual": lp.row_lower == lp.row_upper}
     if len(names) == 1:
-        options = options_for(names[0], built(names[0])[1].A, rule, free[names[0]].sum())
+        options = options_for(names[0], built(names[0])[1].A, rule)
     else:
         options = [
-            Option.of(name, cut, free[name].sum(), built=False)
+            Option.of(name, cut, built=False)
             for name in names
             for cut in cuts(*_outline(lp, name), rule)
         ]

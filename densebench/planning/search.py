@@ -2,8 +2,7 @@
 
 Each option has a lower bound on its time, which rises step by step to the full prediction. The
 search always takes a step with the most promising option. It drops one as soon as the time that it
-could still save is less than the time of the steps that it has left, and of the analyses that have
-lost so far.
+could still save is less than the time of the steps that it has left.
 """
 
 from collections.abc import Callable, Iterator
@@ -34,28 +33,26 @@ class Option:
     time: float  # of an iteration; a lower bound until it is analysed
     left: float  # about the least that the rest of its analysis takes
     work: cost.Work
-    spent: float = 0.0
     built: bool = True  # or else the cut is of the lengths that the form is expected to have
     analysis: Analysis | None = None
 
     @classmethod
-    def of(cls, form: str, cut: Cut, free: int, built: bool) -> "Option":
-        work, size = cost.from_lengths(cut, free), (cut.m + len(cut.lengths), cut.lengths.sum())
-        left = cost.step(cost.LEAVES_PRICES, *size) + cost.step(cost.ORDER_PRICES, cut.m, 0)
-        left += 0.0 if built else cost.step(cost.FORM_PRICES, *size)
+    def of(cls, form: str, cut: Cut, built: bool) -> "Option":
+        work, size = cost.from_lengths(cut), (cut.m + len(cut.lengths), cut.lengths.sum())
+        left = cost.step(cost.LEAVES_PRICE, *size) + cost.step(cost.ORDER_PRICE, cut.m)
+        left += 0.0 if built else cost.step(cost.FORM_PRICE, *size)
         return cls(form, cut, cost.nanoseconds(work, form), left, work, built=built)
 
     def steps(self, A: sp.csc_array, backend: Backend) -> Iterator[None]:
         """Find the leaves and the block, count the pattern of S Sᵀ, and analyse its factor."""
         pattern = Pattern(submatrix(A, None, ~self.cut.is_dense))
-        counting = cost.COUNT_PRICE * pattern.graph.pairs
-        self.left = counting + cost.step(cost.ORDER_PRICES, pattern.graph.m, 0)
+        self.left = cost.COUNT_PRICE * pattern.graph.pairs + cost.step(
+            cost.ORDER_PRICE, pattern.graph.m
+        )
         yield
         self.time = cost.nanoseconds(work := cost.from_pattern(self.work, pattern), self.form)
-        self.left = cost.step(cost.ORDER_PRICES, pattern.graph.m, pattern.graph.entries)
-        self.spent += counting
+        self.left = cost.step(cost.ORDER_PRICE, pattern.graph.m, pattern.graph.entries)
         yield
-        self.spent += self.left
         analysis, border = Analysis(pattern, backend), None
         if self.cut.is_dense.any():
             factor = GramFactor(pattern.B, replace(backend, known=analysis), dissect=False)
@@ -73,12 +70,11 @@ def search(
     steps: dict[int, Iterator[None]] = {}
     while len(options) > 1 and waiting:
         option = min(waiting, key=lambda one: one.time + one.left / PAYBACK)
-        wasted = sum(one.spent for one in options if one is not best and not one.left)
-        if best and PAYBACK * (best.time - option.time) <= option.left + wasted:
+        if best and PAYBACK * (best.time - option.time) <= option.left:
             break
         A = matrix(form := option.form)
         if not option.built:
-            new = options_for(form, A, rule, int(option.work["free columns"]))
+            new = options_for(form, A, rule)
             options = [one for one in options if one.form != form] + new
             waiting = [one for one in waiting if one.form != form] + new
             continue
@@ -96,10 +92,10 @@ def search(
     return best or options[0], options
 
 
-def options_for(form: str, A: sp.csc_array, rule: str, free: int = 0) -> list[Option]:
+def options_for(form: str, A: sp.csc_array, rule: str) -> list[Option]:
     """`rule` is as in Settings.dense."""
     allowed = cuts(A.shape[0], np.diff(A.indptr), rule)
-    return [Option.of(form, cut, free, built=True) for cut in allowed]
+    return [Option.of(form, cut, built=True) for cut in allowed]
 
 
 def dense_columns(A: sp.csc_array, rule: str, backend: Backend) -> Indices:

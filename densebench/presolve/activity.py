@@ -3,9 +3,9 @@
 import numpy as np
 import scipy.sparse as sp
 
-from densebench.check.optimum import ROUNDING
 from densebench.loops import presolve as loops
 from densebench.model.lp import LP, Vector, entry_owners
+from densebench.model.precision import ROUNDING
 from densebench.model.sparse import arrays, row_lengths
 from densebench.presolve.reduction import NoOptimum, Reduction, crossed
 

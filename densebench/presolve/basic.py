@@ -2,13 +2,12 @@
 
 import numpy as np
 
-from densebench.check.optimum import ROUNDING
 from densebench.check.units import Scales
 from densebench.model.lp import LP, Vector, entry_owners
+from densebench.model.precision import DATA_ROUNDING, RESIDUE, ROUNDING
 from densebench.model.scaling import with_entries, without_dust
 from densebench.model.sparse import row_lengths, submatrix, sums_and_terms
 from densebench.presolve.reduction import (
-    BOUND_TOLERANCE,
     NoOptimum,
     Reduction,
     cancelled,
@@ -17,8 +16,6 @@ from densebench.presolve.reduction import (
     scattered,
 )
 
-NEGLIGIBLE = 1e-14  # of its row's unit: some dozens of roundings
-
 
 def drop_negligible_entries(lp: LP) -> Reduction | None:
     """Entries that change their rows by less than rounding does, for an x of the natural size."""
@@ -26,7 +23,7 @@ def drop_negligible_entries(lp: LP) -> Reduction | None:
         return None
     units = Scales(lp).units()
     effects = np.abs(lp.A.data) * units.x[entry_owners(lp.A)] / units.rows[lp.A.indices]
-    A = with_entries(lp.A, effects > NEGLIGIBLE)
+    A = with_entries(lp.A, effects > RESIDUE)
     return None if A is lp.A else Reduction(lp.altered(A=A), lambda x, y, _: (x, y))
 
 
@@ -64,7 +61,7 @@ def remove_short_rows(lp: LP) -> Reduction | None:
     if kept.all():
         return None
     missed = np.where(lengths == 0, np.clip(0.0, lp.row_lower, lp.row_upper), 0.0)
-    if (unmet := np.abs(missed) > BOUND_TOLERANCE).any():
+    if (unmet := np.abs(missed) > DATA_ROUNDING).any():
         raise NoOptimum("an empty row cannot be met", farkas=np.sign(missed) * unmet)
     single = submatrix(lp.A, lengths == 1)
     rows, columns, a = (

@@ -5,22 +5,17 @@ import scipy.linalg
 import scipy.sparse as sp
 
 from densebench.linalg.backend import Backend
-from densebench.linalg.block import DENSITY
 from densebench.linalg.gram import GramFactor
-from densebench.linalg.symbolic import pair_count
 from densebench.model.lp import LP, Indices, Vector
 from densebench.model.scaling import geometric_scales, scaled
-from densebench.model.sparse import multiples, row_lengths, submatrix
-from densebench.presolve.elimination import Remainder, eliminate
-from densebench.presolve.reduction import Reduction, restricted, scattered
+from densebench.model.sparse import DENSITY, multiples, row_lengths, submatrix
+from densebench.presolve.elimination import eliminate
+from densebench.presolve.reduction import MAX_ROUNDS, Reduction, restricted, scattered
 
 SHIFT = 1e-12  # keeps the factorisation of rows of unit length going past a dependent one
 SMALL_PIVOT = 1e-6  # a dependent row's pivot is SHIFT times the squared length of its combination
 RESIDUAL = 1e-8  # a row is dependent when the others predict its product with random x this well
-FILLED = 30.0  # times the pairs of entries in the columns as given
 PROBES = 3  # random vectors, of which one alone could be predicted by luck
-PEELING_ROUNDS = 20  # a long chain of rows would otherwise cost a pass for each link
-DISSECT_ABOVE = 10_000  # entries; below, any order is cheap and so is the factor that it leaves
 KEPT_OUT = 10.0  # times √rows: kept out of the factor, as AMD does with dense rows
 
 
@@ -32,10 +27,7 @@ def remove_dependent_rows(lp: LP, backend: Backend) -> Reduction | None:
     distinct = (multiples(E, 1)[0] == np.arange(lp.n)) & (np.diff(E.indptr) > 0)
     E, b = submatrix(E, None, distinct).tocsr(), lp.row_lower[rows]
     left = eliminate(E, b)
-    dependent, rest = rows[left.dependent], np.delete(np.arange(len(rows)), left.dependent)
-    # What the elimination leaves can have filled in, until the rows as given cost less.
-    if pair_count(left.E.tocsc()) > FILLED * pair_count(E.tocsc()):
-        left = Remainder(left.dependent, rest, E[rest], b[rest])
+    dependent = rows[left.dependent]
     if len(left.rows) > 1:
         found = _dependent(left.E.tocsc(), left.b, backend)
         dependent = np.append(dependent, rows[left.rows[found]])
@@ -51,7 +43,7 @@ def _entangled(A: sp.csc_array, rows: Indices) -> tuple[Indices, sp.csc_array]:
     """`rows` without those that are empty or have a column to themselves, and A in those rows."""
     E = submatrix(A, rows) if len(rows) else sp.csc_array((0, A.shape[1]))
     kept = row_lengths(E) > 0
-    for _ in range(PEELING_ROUNDS):
+    for _ in range(MAX_ROUNDS):
         kept &= row_lengths(E, np.diff(E.indptr) == 1) == 0
         if kept.all():
             break
@@ -84,7 +76,7 @@ def _dependent(E: sp.csc_array, b: Vector, backend: Backend) -> Indices:
     E, b = scaled(E, row_scale, column_scale), b * row_scale
     long = np.diff(E.indptr) > KEPT_OUT * np.sqrt(m)
     S = E[:, np.flatnonzero(~long)]
-    factor = GramFactor(S, backend, dissect=S.nnz > DISSECT_ABOVE)
+    factor = GramFactor(S, backend)
     factor.factorize(np.ones(S.shape[1]), np.full(m, SHIFT))
     small = np.flatnonzero(factor.pivots < SMALL_PIVOT)
 

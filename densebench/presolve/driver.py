@@ -19,11 +19,10 @@ from densebench.presolve.dominated import fix_dominated_columns
 from densebench.presolve.dual import dualize
 from densebench.presolve.opposite import merge_opposite_columns
 from densebench.presolve.parallel import merge_parallel_rows
-from densebench.presolve.reduction import NoOptimum, Reduction, Restore
+from densebench.presolve.reduction import MAX_ROUNDS, NoOptimum, Reduction, Restore
 from densebench.presolve.substitution import substitute_columns, substitute_singletons
 from densebench.presolve.ties import merge_tied_cells
 
-MAX_ROUNDS = 50  # a long chain of singleton rows would otherwise cost a pass over A for each link
 # A general round takes about as long as an iteration, so it must take this share off the LP's rows
 # and columns to earn another.
 WORTH_A_ROUND = 0.02

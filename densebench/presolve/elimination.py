@@ -9,17 +9,16 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.sparse as sp
 
-from densebench.check.optimum import ROUNDING
 from densebench.loops import elimination as loops
 from densebench.loops.scaling import size_range
 from densebench.model.lp import Indices, Vector, entry_owners
+from densebench.model.precision import ROUNDING
 from densebench.model.sparse import arrays, ints
 
 # The entries that all the rounds may pass over, in multiples of those at the start. By then the
 # Cholesky test would have been done.
 MAX_WORK = 300.0
 MAX_ENTRY = 2.0**20  # sums of products of these are exact in double precision
-MIN_PIVOT_SHARE = 0.001  # of the rows left, for a round to be worth its pass over the matrix
 NEIGHBOUR_WEIGHT = 3.0  # in the choice of pivots, against 1 for the present length of a row
 SCORE_STEPS = 64  # scores that are closer than one of these, for a doubling, are tied
 
@@ -53,7 +52,7 @@ def eliminate(E: sp.csr_array, b: Vector) -> Remainder:
         scores = np.round(SCORE_STEPS * (burden[rows] + np.log2(np.diff(E.indptr))))
         pivots = loops.independent_pivots(*arrays(E), E.shape[1], scores, tie_break[rows])
         pivot_rows = ints(np.searchsorted(E.indptr, pivots, side="right") - 1)
-        if np.count_nonzero(pivots >= 0) < MIN_PIVOT_SHARE * len(rows):
+        if not (pivots >= 0).any():
             break
         values, columns, starts = loops.substituted(*arrays(E), pivots, pivot_rows, b, terms)
         b[np.abs(b) <= ROUNDING * terms] = 0.0

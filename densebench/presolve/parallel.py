@@ -2,12 +2,11 @@
 
 import numpy as np
 
+from densebench.loops.structure import SKETCH_BITS
 from densebench.model.lp import LP, Vector
+from densebench.model.precision import RESIDUE
 from densebench.model.sparse import multiples, submatrix, tags
 from densebench.presolve.reduction import NoOptimum, Reduction, crossed
-
-PARALLEL = 1e-14  # a few roundings of each entry
-SKETCH_BITS = 32  # of a ratio that are compared, so that its rounding seldom matters
 
 
 def merge_parallel_rows(lp: LP) -> Reduction | None:
@@ -20,7 +19,7 @@ def merge_parallel_rows(lp: LP) -> Reduction | None:
     alike = np.pad(np.diff(keys[order]) == 0, 1)
     if not len(suspects := np.sort(order[alike[1:] | alike[:-1]] if lp.m else order)):
         return None
-    leader, ratio = multiples(submatrix(lp.A, suspects).tocsr().T, 2, PARALLEL)
+    leader, ratio = multiples(submatrix(lp.A, suspects).tocsr().T, 2, RESIDUE)
     if not len(later := np.flatnonzero(leader != np.arange(len(leader)))):
         return None
     rows, leaders, ratio = suspects[later], suspects[leader[later]], ratio[later]

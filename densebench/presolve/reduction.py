@@ -5,12 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from densebench.check.optimum import ROUNDED
 from densebench.model.lp import LP, Mask, Vector
+from densebench.model.precision import DATA_ROUNDING, LAST_BITS
 from densebench.model.sparse import submatrix
 
-# Two bounds that cross by less than this share of their size differ only by rounding.
-BOUND_TOLERANCE = 1e-9
+MAX_ROUNDS = 50  # a long chain of rows would otherwise cost a pass over A for each link
 
 # Takes x, y and the weight of the LP's constants: 1 for a solution, and 0 for a certificate, which
 # is a solution of the LP without its costs (Farkas multipliers) or its fixed values (a ray).
@@ -63,9 +62,9 @@ def scattered(values: Vector, kept: Mask) -> Vector:
 
 def cancelled(sums: Vector, terms: Vector) -> Vector:
     """With zero for what rounding alone has left, which could make a row look inconsistent."""
-    return np.where(np.abs(sums) <= 2 * ROUNDED * terms, 0.0, sums)
+    return np.where(np.abs(sums) <= 2 * LAST_BITS * terms, 0.0, sums)
 
 
 def crossed(lower: Vector, upper: Vector) -> Mask:
     """Where `upper` is below `lower` by more than rounding."""
-    return lower - upper > BOUND_TOLERANCE * (1.0 + np.minimum(np.abs(lower), np.abs(upper)))
+    return lower - upper > DATA_ROUNDING * (1.0 + np.minimum(np.abs(lower), np.abs(upper)))

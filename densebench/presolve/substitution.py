@@ -7,19 +7,17 @@ and for a free or implied-free column it is redundant, so other reductions take 
 import numpy as np
 import scipy.sparse as sp
 
-from densebench.check.optimum import ROUNDED
 from densebench.loops.presolve import pivots
 from densebench.loops.scaling import largest
 from densebench.model.lp import LP, Indices, Mask, Vector, entry_owners
+from densebench.model.precision import LAST_BITS
 from densebench.model.sparse import arrays, ints, row_lengths, submatrix, sums_and_terms
 from densebench.presolve.reduction import Reduction, cancelled, restricted, scattered
 
 PIVOT_SHARE = 1e-3  # of the largest entry in its row, so that no error grows much on the way back
-# No column grows beyond √m entries, kept within this range, so none becomes dense or denser.
-LONG_RANGE = (10, 100)
+LONGEST = 100  # no column grows beyond this many entries, so none becomes dense or denser
 PENALTY = 1e7  # times the low costs: spread over its row, such a cost would round the others away
 LOW = 0.1  # the quantile of the costs that counts as low
-MAX_FILL = 8  # entries that one substitution may add, net
 
 
 def substitute_singletons(lp: LP) -> Reduction | None:
@@ -77,7 +75,7 @@ def substitute_columns(lp: LP) -> Reduction | None:
     added = gone @ T.tocsc()
     A = sp.csc_array(others + added)
     if A.nnz < np.count_nonzero(others.data) + added.nnz:  # entries met, and may have cancelled
-        A = sp.csc_array(A.multiply(abs(A) > 2 * ROUNDED * (abs(others) + abs(gone) @ abs(T))))
+        A = sp.csc_array(A.multiply(abs(A) > 2 * LAST_BITS * (abs(others) + abs(gone) @ abs(T))))
     sides = np.array([lp.row_lower, lp.row_upper])
     sides[:, rows] = lp.lower[columns], lp.upper[columns]
     lower, upper = cancelled(sides - gone @ t, abs(gone) @ np.abs(t))
@@ -106,13 +104,12 @@ def substitute_columns(lp: LP) -> Reduction | None:
 def _pivots(lp: LP) -> tuple[Indices, Indices, Vector]:
     """Rows, columns and entries. Short columns are tried first, as they make the least fill."""
     equal, lengths = lp.row_lower == lp.row_upper, np.diff(lp.A.indptr)
-    limit = float(np.clip(np.sqrt(lp.m), *LONG_RANGE))
-    columns = np.flatnonzero((lengths <= limit) & _affordable(lp) & equal.any())
+    columns = np.flatnonzero((lengths <= LONGEST) & _affordable(lp) & equal.any())
     if not len(columns):
         return columns, columns, np.empty(0)
     ranked = ints(columns[np.argsort(lengths[columns].astype(np.int16), kind="stable")])
     b = np.where(equal, lp.row_lower, np.nan)
-    entry = pivots(*arrays(lp.A), lp.lower, lp.upper, b, ranked, PIVOT_SHARE, MAX_FILL, limit)
+    entry = pivots(*arrays(lp.A), lp.lower, lp.upper, b, ranked, PIVOT_SHARE, LONGEST)
     rows = np.flatnonzero(entry >= 0)
     return rows, np.searchsorted(lp.A.indptr, entry[rows], "right") - 1, lp.A.data[entry[rows]]
 

@@ -16,6 +16,8 @@ from densebench.model.sparse import row_lengths, submatrix
 from densebench.presolve.cells import Cells, find_cells
 from densebench.presolve.reduction import NoOptimum, Reduction, crossed, restricted, scattered
 
+CELL_ENTRIES = 3  # z⁺, z⁻ and t
+
 
 @dataclass(frozen=True)
 class Forest:
@@ -28,7 +30,8 @@ class Forest:
 
 def merge_tied_cells(lp: LP) -> Reduction | None:
     equality_rows = np.flatnonzero(lp.row_lower == lp.row_upper)
-    if not len(equality_rows) or not (row_lengths(lp.A)[lp.row_lower < lp.row_upper] <= 3).any():
+    lengths = row_lengths(lp.A)[lp.row_lower < lp.row_upper]
+    if not len(equality_rows) or not (lengths <= CELL_ENTRIES).any():
         return None
     equalities = submatrix(lp.A, equality_rows)
     cells = find_cells(lp, equalities)

@@ -80,14 +80,14 @@ ATTEMPTS = (
 
 
 def _schedule(known: Findings, runner: Runner) -> Iterator[tuple[Attempt, Presolved]]:
-    """The LP as given comes first. It is recombined only if that has left no sure answer."""
+    """The LP as given comes first. It is recombined if the method has left it no sure answer."""
     given, checker = Presolved(known.lp), known.checker
     attempts = [one for one in ATTEMPTS if one.in_main or runner.settings.phases == "all"]
     if runner.settings.iteration == "plain":
         run_plain(known, runner)
         attempts = attempts if runner.settings.phases == "all" and known.no_answer() else []
     yield from ((attempt, given) for attempt in attempts[:1])
-    if known.no_sure_answer() and (new := checker.exactly_recombined).changed:
+    if known.no_sure_answer() and not known.hint and (new := checker.exactly_recombined).changed:
         start = Presolved(new.lp, (lambda x, y, _: new.backward(x, y),))
         yield from ((attempt, start) for attempt in attempts)
     yield from ((attempt, given) for attempt in attempts[1:])

@@ -11,12 +11,12 @@ from densebench.check.certificates import farkas_near, ray_near
 from densebench.check.checker import Checker
 from densebench.ipm.phases import FEASIBILITY, RAY, Phase
 from densebench.model.lp import LP, Vector
+from densebench.model.precision import DATA_ROUNDING
 from densebench.model.scaling import geometric_scales
 from densebench.presolve import NoOptimum, Presolved
 from densebench.solving.runner import Candidate, Runner
 from densebench.status import Status
 
-FEASIBLE = 1e-9  # the error of a point that settles feasibility, so that a ray is sought
 CANDIDATES = 12  # each is some digits more exact than the last
 
 
@@ -39,7 +39,7 @@ def find_proof(lp: LP, runner: Runner, hint: NoOptimum | None, presolve: str) ->
     if hint and hint.farkas is not None and (proof := infeasible(hint.farkas)):
         return proof
     for found in _candidates(runner, _elastic(lp, row_scale), FEASIBILITY, presolve):
-        if checker.as_given(x := found.x[: lp.n], no_duals).primal <= FEASIBLE:
+        if checker.as_given(x := found.x[: lp.n], no_duals).primal <= DATA_ROUNDING:
             break
         if proof := infeasible(found.y):
             return proof

@@ -8,14 +8,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from densebench.check.optimum import ROUNDING, TOLERANCE, priced_side
+from densebench.check.optimum import TOLERANCE, priced_side
 from densebench.model.lp import LP
+from densebench.model.precision import ROUNDING
 from densebench.solving.proofs import Proof
 from densebench.status import Status
-
-# The check also counts the terms of a row or a column, which a certificate does not show. So a
-# contradiction of up to this multiple of the check's tolerance is worth a try.
-WORTH_A_TRY = 4.0
 
 
 def within_rounding(lp: LP, proof: Proof) -> LP | None:
@@ -27,16 +24,16 @@ def within_rounding(lp: LP, proof: Proof) -> LP | None:
     if proof.status is Status.UNBOUNDED:
         ray = proof.certificate
         size = np.abs(ray) @ (1.0 + np.abs(lp.c))
-        return lp if -(lp.c @ ray) <= WORTH_A_TRY * TOLERANCE * size else None
+        return lp if -(lp.c @ ray) <= TOLERANCE * size else None
     y = proof.certificate
     z = -(lp.A.T @ y)
     z[np.abs(z) <= ROUNDING * (abs(lp.A).T @ np.abs(y))] = 0.0
     sides, bounds = priced_side(y, lp.row_lower, lp.row_upper), priced_side(z, lp.lower, lp.upper)
     contradiction, size = y @ sides + z @ bounds, np.abs(y) @ (1.0 + np.abs(sides))
-    if WORTH_A_TRY * contradiction <= TOLERANCE * size:
+    if contradiction <= TOLERANCE * size:
         return lp
     share = contradiction / (size + np.abs(z) @ (1.0 + np.abs(bounds)))
-    if share > WORTH_A_TRY * TOLERANCE:
+    if share > TOLERANCE:
         return None
     step, fixed = -min(share, TOLERANCE) * np.sign(z) * (1.0 + np.abs(bounds)), lp.lower == lp.upper
     return replace(

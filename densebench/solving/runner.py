@@ -7,6 +7,7 @@ from functools import partial
 
 import numpy as np
 
+from densebench.check.optimum import TOLERANCE
 from densebench.ipm.clock import UNTIMED
 from densebench.ipm.loop import iterate
 from densebench.ipm.phases import MAIN, Phase
@@ -25,8 +26,6 @@ from densebench.presolve.driver import undo
 from densebench.settings import Settings
 from densebench.strategies.base import SparseFactorStrategy, Strategy
 from densebench.strategies.normal import NormalEquations
-
-NEAR = 1e-6  # from this gap and primal error on, an iterate is checked against the original LP
 
 
 @dataclass(frozen=True)
@@ -119,7 +118,7 @@ class Runner:
                 current = partial(ready.candidate, point.x, lp.duals(point), now.gap)
                 if own_lp:
                     self.remember(max(now.primal_error, now.dual_error, now.gap), current)
-                if max(now.gap, now.primal_error) < NEAR:
+                if max(now.gap, now.primal_error) < TOLERANCE:
                     yield current()
 
     @property

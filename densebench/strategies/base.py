@@ -23,7 +23,7 @@ from densebench.strategies.spectrum import Spectrum
 # The share by which every factorisation raises its own diagonal, at regularization = 1. It is a
 # few roundings: enough to keep the pivot of a row that has become dependent above zero.
 PIVOT_SHIFT = 2e-15
-DENSE_COPIES = 8  # of an m × k block that a strategy may hold at once
+DENSE_BYTES = 64.0  # for each entry of an m × k block: a strategy may hold eight copies at once
 
 
 class Strategy(ABC):
@@ -69,7 +69,7 @@ class Strategy(ABC):
     @cached_property
     def D(self) -> Vector:
         """`sparse_D` as an m × k array, made when it is first asked for."""
-        require_memory(8.0 * DENSE_COPIES * self.m * self.k, f"a block of {self.k} dense columns")
+        require_memory(DENSE_BYTES * self.m * self.k, f"a block of {self.k} dense columns")
         return self.sparse_D.toarray(order="F")
 
     @abstractmethod

@@ -23,7 +23,6 @@ LIFT_SHARE = 1e-4
 LIFT_NEXT = 3e3
 LIFT_NOW = 1e7
 RECOVERED = 1.003  # times its lift: without the lift, such a pivot keeps G below LIFT_NEXT
-MAX_REFACTORIZATIONS = 3
 COMPARED = 50  # rows that are compared, for each one that can be lifted
 
 _NO_ROWS: Indices = np.empty(0, dtype=np.intp)
@@ -41,7 +40,7 @@ class LiftedStrategy(SparseFactorStrategy):
     def lift(self, theta: Vector, delta: Vector) -> None:
         if not self.k:
             return self.factorize(theta, delta)
-        for _ in range(MAX_REFACTORIZATIONS + 1):
+        for _ in ("first", "repeated"):
             self._factorize_lifted(theta, delta)
             if len(self.rows) == self.max_d:
                 self._release()

@@ -8,11 +8,10 @@ and is held by its k + d coordinates in an orthonormal basis Q. A factor of the 
 preconditions CG, which then takes a step or two however large k is.
 """
 
-import numpy as np
-from scipy.linalg.blas import dgemm
+from numpy.linalg import norm
 
-from densebench.linalg.basis import orthonormal_basis
-from densebench.linalg.cg import conjugate_gradients
+from densebench.linalg.basis import in_coordinates, orthonormal_basis
+from densebench.linalg.cg import textbook_cg
 from densebench.linalg.small import SymmetricSolver
 from densebench.model.lp import Vector
 from densebench.strategies.lifted import StrategyWithW
@@ -28,21 +27,19 @@ class Mod(StrategyWithW):
             return
         # [G J] = Q R. Pivoting grades R, so that W's diagonal evens out its huge eigenvalues.
         self.basis = orthonormal_basis(self.GJ)
-        self.R = self.basis.R
-        self.signed_R = self.R * self.signs[self.basis.pivots]
-        self.small = SymmetricSolver(
-            np.eye(len(self.R)) + dgemm(1.0, self.signed_R, self.R, trans_b=1)
-        )
+        self.signed_R = self.basis.R * self.signs[self.basis.pivots]
+        self.small = SymmetricSolver(in_coordinates(self.basis, self.signs))
 
     def W(self, p: Vector) -> Vector:
         """p + G Gᵀp − J Jᵀp, in coordinates."""
-        return p + self.signed_R.dot(p.dot(self.R))
+        return p + self.signed_R.dot(p.dot(self.basis.R))
 
     def solve(self, r: Vector) -> Vector:
         u = self.right_hand_side(r)
         if not self.k:
             return self.factor.backward(u)
         inside = self.basis.coordinates(u)
-        v, steps = conjugate_gradients(self.W, inside, self.small.solve, CG_TOLERANCE, CG_STEPS)
+        goal = CG_TOLERANCE * float(norm(inside))
+        v, steps = textbook_cg(self.W, inside, goal, CG_STEPS, self.small.solve)
         self.cg_steps += steps
         return self.factor.backward(self.basis.replaced(u, inside, v))

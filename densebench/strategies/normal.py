@@ -15,11 +15,8 @@ from densebench.strategies.base import Strategy
 # delta as a share of diag(AΘAᵀ), at regularization = 1. It is less than one rounding, so it is felt
 # only where the sparse part alone has next to nothing.
 DUAL_SHIFT = 1e-16
-# A solve has failed outright when its relative residual and its error are both above these.
-FAILED = 1e-3
-FAILED_ERROR = 10.0
-RESCUE_FACTOR = 1e4
-RESCUES = 2  # in one run, each with a larger delta than the last
+FAILED = 1e-3  # a solve that misses its goal with this relative residual has failed outright
+RESCUES = (1e4, 1e8)  # delta is then multiplied by the next of these, for the rest of the run
 IDLE_STEPS = 2  # refinement ends after this many steps in a row that fail to halve the error
 
 
@@ -48,8 +45,8 @@ class NormalEquations:
         self.strategy = strategy
         self.A = Products(A, getattr(strategy.factor, "analysis", None))
         self.solves = self.refinement_steps = 0
-        self._shift = self._first_shift = DUAL_SHIFT * strategy.settings.regularization
-        self._rescues = RESCUES if self._shift else 0
+        self._shift = DUAL_SHIFT * strategy.settings.regularization
+        self._rescues = [factor * self._shift for factor in RESCUES if self._shift]
 
     def update(self, theta: Vector, dual_regularization: Vector | None = None) -> None:
         self.theta, self.dual_regularization = theta, dual_regularization
@@ -85,13 +82,10 @@ class NormalEquations:
         self.solves += 1
         near = near if self.strategy.settings.refinement else None
         best = self._refined(self._first_pass(r, h, error, near), r, error)
-        while self._rescues and best.error > FAILED_ERROR and not best.relative_residual < FAILED:
-            self._rescues -= 1
-            self._factorize(
-                raised := self._first_shift * RESCUE_FACTOR ** (RESCUES - self._rescues)
-            )
+        while self._rescues and best.error > 1 and not best.relative_residual < FAILED:
+            self._factorize(raised := self._rescues.pop(0))
             trial = self._refined(self._first_pass(r, h, error, None), r, error)
-            if not trial.error < best.error / FAILED_ERROR:
+            if not trial.error < best.error / 2:
                 self._factorize(self._shift)
                 break
             self._shift, best = raised, trial

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from densebench.linalg.basis import orthonormal_basis
+from densebench.linalg.basis import in_coordinates, orthonormal_basis
 from densebench.linalg.cg import textbook_cg
 from densebench.linalg.tall import Tall
 from densebench.model.lp import Vector
@@ -43,8 +43,7 @@ def measure_spectrum(GJ: Tall, signs: Vector, u: Vector) -> Spectrum | None:
     m, k, basis = len(u), int(np.count_nonzero(signs > 0)), orthonormal_basis(GJ)
     if not len(basis.R):
         return None
-    # This is W in an orthonormal basis of the span of G and J. Outside it, W is the identity.
-    core = np.eye(len(basis.R)) + basis.R * signs[basis.pivots] @ basis.R.T
+    core = in_coordinates(basis, signs)
     # Rounding in the largest eigenvalue would swamp the smallest, so that comes from the inverse.
     scale = 1.0 / np.sqrt(np.maximum(np.abs(core.diagonal()), 1.0))
     scales = np.outer(scale, scale)

@@ -1,18 +1,20 @@
 """Each part of the iteration saves an answer, or iterations, that are lost without it."""
 
+from dataclasses import replace
+
 import pytest
 
 from benchmarks.agreement import RIGHT, judge
 from benchmarks.families import sample
 from densebench import read_mps, solve
-from densebench.check import certificates, units
+from densebench.check import certificates, recombination, units
 from densebench.instances.generator import generate
 from densebench.instances.presets import Application
-from densebench.ipm import regularization, residuals, scaled_lp, start, step
+from densebench.ipm import newton, regularization, residuals, scaled_lp, start, step
 from densebench.linalg import basis
 from densebench.model import scaling
 from densebench.presolve import basic, substitution
-from densebench.solving import attempts
+from densebench.solving import attempts, proofs
 from densebench.strategies import base, normal
 from tests.support import INF, assert_verdict, needs, real, shuffled
 
@@ -34,18 +36,23 @@ LOST_WITHOUT = {
     "rows that give": ("transport", [5, 9, 10], (regularization, "TOLERANT_DUAL", 0.0)),
     "adaptive rho": ("powers", [26, 70], (regularization.Regularization, "adapt", lambda *_: None)),
     "polished certificate": ("penalties", [336], (certificates, "NEARLY_ZERO", -1.0)),
-    "far sides": ("big_side", [25], (scaled_lp, "FAR", INF)),
-    "switched-off data": ("big_side", [25], (units, "SWITCHED_OFF", INF)),
+    "far sides": ("big_side", [50, 51], (scaled_lp, "FAR", INF)),
+    "switched-off data": ("big_side", [50, 51], (units, "SWITCHED_OFF", INF)),
     "Householder's QR": ("powers", [8, 26], (basis, "is_small", lambda _: False)),
 }
 SLOWER_WITHOUT = {
     "equilibration": ("gaussian_tails", [5, 19, 23, 28], (scaling, "EQUILIBRATIONS", 0)),
     "Mehrotra's step lengths": ("flux", [8, 9, 28, 33], (step, "FRACTION_RANGE", (0.995, 0.995))),
     "an idle step of refinement": ("unix_time_dual", [1, 5, 17], (normal, "IDLE_STEPS", 1)),
-    "settled errors": ("unix_time_dual", [16, 23, 37], (residuals, "SETTLED", 0.0)),
+    "a vanished gap": ("transport", [14, 47, 73], (residuals, "VANISHED", 0.0)),
+    "boxes of odd widths": ("unix_time_dual", [12, 17, 89], (start, "OUTLIERS", 0.0)),
+    "free columns that move": ("years", [11, 58, 98], (regularization, "FREE_CURVATURE", 1.0)),
+    "large pivots": ("unix_time", [50, 54, 94], (substitution, "PIVOT_SHARE", 0.0)),
+    "lines left alone": ("small_integers_dual", [52, 55, 98], (recombination, "WORTH_IT", 0.999)),
+    "few candidates": ("transport", [5, 89], (proofs, "CANDIDATES", 999)),
     "patience": ("transport_dual", [24, 26, 29, 35], (attempts, "PATIENCE", 999)),
     "penalties that stay": ("penalties", [0, 8, 17], (substitution, "PENALTY", INF)),
-    "negligible entries": ("subnormal_dual", [5, 24, 32], (basic, "NEGLIGIBLE", -1.0)),
+    "negligible entries": ("subnormal_dual", [5, 24, 32], (basic, "RESIDUE", -1.0)),
     "the pivots' shift": ("unix_time_dual", [1, 17, 19, 29], (base, "PIVOT_SHIFT", 0.0)),
 }
 
@@ -93,11 +100,26 @@ def test_a_row_whose_terms_cancel_is_held_to_more_than_their_size(data):
 
 
 def test_a_certificate_is_sought_again_without_presolve(data, monkeypatch):
-    lps = [shuffled(read_mps(data / "packed" / "qual.emps"), seed) for seed in (1, 3)]
+    lps = [shuffled(read_mps(data / "packed" / "qual.emps"), seed) for seed in (12, 13)]
     assert {solve(lp, crossover="off").status for lp in lps} == {"INFEASIBLE"}
     first_only = [a for a in attempts.ATTEMPTS if a.presolve != "none" or "cert" not in repr(a.run)]
     monkeypatch.setattr(attempts, "ATTEMPTS", first_only)
     assert "UNKNOWN" in {solve(lp, crossover="off").status for lp in lps}
+
+
+@pytest.mark.parametrize(
+    ("seeds", "removal"),
+    [
+        ((0, 2), (normal, "DUAL_SHIFT", 0.0)),
+        ((1, 8), (proofs, "FEASIBILITY", replace(proofs.FEASIBILITY, min_centring=0))),
+        ((13, 102, 141), (newton, "FINEST", newton.TINY)),
+    ],
+)
+def test_a_hard_certificate_takes_longer_without_it(data, monkeypatch, seeds, removal):
+    lps = [shuffled(read_mps(data / "packed" / "qual.emps"), seed) for seed in seeds]
+    usual = sum(solve(lp, crossover="off").iterations for lp in lps)
+    monkeypatch.setattr(*removal)
+    assert usual < 0.8 * sum(solve(lp, crossover="off").iterations for lp in lps)
 
 
 def test_the_correctors_save_iterations():

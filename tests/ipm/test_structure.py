@@ -91,4 +91,5 @@ def test_an_unpaid_penalty_leaves_no_trace_in_the_objective(seed, optimum):
 
 
 def test_gran(data):
-    assert_verdict(read_mps(data / "netlib-infeasible-gran.mps.xz"), "INFEASIBLE")
+    result = assert_verdict(read_mps(data / "netlib-infeasible-gran.mps.xz"), "INFEASIBLE")
+    assert "restart" not in {step.phase for step in result.trace}  # presolve has the certificate

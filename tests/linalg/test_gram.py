@@ -8,7 +8,7 @@ from densebench import InputError
 from densebench.linalg import analysis, core, memory
 from densebench.linalg.basis import Implicit
 from densebench.linalg.border import Border
-from densebench.linalg.cg import conjugate_gradients
+from densebench.linalg.cg import textbook_cg
 from densebench.linalg.choice import choose_backend
 from densebench.linalg.gram import GramFactor
 from densebench.linalg.leaves import Leaves
@@ -75,7 +75,7 @@ def test_a_factor_that_cannot_fit_is_refused_before_it_is_ordered(backend, monke
 
 def test_cg_takes_a_step_for_each_distinct_eigenvalue():
     eigenvalues = np.repeat([1.0, 7.0, 1e4], 5)
-    x, steps = conjugate_gradients(lambda p: eigenvalues * p, np.ones(15), np.copy, 1e-10, 15)
+    x, steps = textbook_cg(lambda p: eigenvalues * p, np.ones(15), 1e-6, 15)
     assert steps == 3
     assert x == pytest.approx(1 / eigenvalues)
 
