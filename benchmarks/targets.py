@@ -1,7 +1,7 @@
 """Hold densebench against its speed targets: python -m benchmarks.targets FOLDER
 
 FOLDER has a folder of records for each config that `make bench` runs.
-Further runs are stored in FOLDER/targets-runs, and the table goes to FOLDER/targets.md.
+Further runs are stored beside those, and the tables go to FOLDER/targets.md and FOLDER/speed.md.
 """
 
 import shutil
@@ -11,7 +11,8 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from statistics import geometric_mean
 
-from benchmarks import cost_model, probes
+from benchmarks import cost_model, probes, speed, unseen
+from benchmarks.speed import INTERIOR, lead, lines_of, seconds
 from densebench.files import write_text
 from densebench.instances.cache import Cache
 from densebench.linalg.choice import backend_problem, choose_backend
@@ -19,13 +20,12 @@ from densebench.linalg.threads import limited_threads
 from densebench.methods import PEERS
 from densebench.paper.published import published
 from densebench.report.repeats import Repeats
-from densebench.report.setups import Line, read_setups
+from densebench.report.setups import Line
 from densebench.report.table import Table
 
 NINES = ("Linf_nine5d", "Linf_ninenew", "Linf_nine12")
 SMALL = ("Linf_table3", "Linf_jjtabeltest3")
 FIVE20B = ("Linf_five20b",)
-INTERIOR = tuple(peer for peer in PEERS if peer.startswith(("highs-ipx", "highs-hipo", "piqp")))
 FIVE = (*SMALL, *NINES)
 LATER = ("gen_facility_location", "gen_side_by_side", "gen_radiotherapy")
 GROWING = ("gen_tiny", "gen_2way", "gen_2way_x10")
@@ -35,17 +35,16 @@ OUTSIDE_CATALOGUE = probes.MIRROR / "miplib-ns930473.mps.gz"
 Row = tuple[str, str, str, bool]  # the measure, its target, the result, and whether that meets it
 
 
-def lines_of(folder: Path) -> dict[str, Line]:
-    if not (folder / "records").is_dir():
-        return {}
-    return {line.label: line for line in read_setups([folder], print)[0][0].measured}
-
-
 def run(folder: Path, problems: tuple[str, ...], *options: str) -> dict[str, Line]:
     named = [f"--problem={name}" for name in problems]
-    command = [sys.executable, "-m", "densebench", "run", "--force", f"--results={folder}"]
+    command = [sys.executable, "-m", "densebench", "run", f"--results={folder}"]
     subprocess.run([*command, *named, *options], check=False)
     return lines_of(folder)
+
+
+def beside_every_peer(folder: Path, files: list[Path]) -> dict[str, Line]:
+    methods = [f"--method={name}" for name in ("mod", *PEERS)]
+    return run(folder, tuple(map(str, files)), "--config=dense-large", *methods)
 
 
 def solved(lines: dict[str, Line], names: tuple[str, ...], method: str) -> list[Repeats]:
@@ -57,17 +56,6 @@ def solved(lines: dict[str, Line], names: tuple[str, ...], method: str) -> list[
 
 def listed(values: list[float]) -> str:
     return ", ".join(f"{value:.3g}" for value in values)
-
-
-def seconds(line: Line, method: str) -> float:
-    """With presolve. A failure costs the time limit."""
-    runs = line.runs[method]
-    return runs.seconds(presolve=True) if runs.optimal else runs.records[0].run.timeout
-
-
-def lead(line: Line, peers: Iterable[str] = PEERS) -> float:
-    """How many times faster mod is than the fastest of these peers."""
-    return min(seconds(line, peer) for peer in peers if peer in line.runs) / seconds(line, "mod")
 
 
 def peak_gigabytes(runs: Repeats) -> float:
@@ -126,8 +114,7 @@ def dense_large(folder: Path, by_name: dict[str, Line]) -> Iterator[Row]:
 
 def planning(folder: Path) -> Iterator[Row]:
     if probes.PLANNING:
-        methods = [f"--method={name}" for name in ("mod", *INTERIOR) if name != "piqp-dense"]
-        lines = run(folder, tuple(map(str, probes.PLANNING)), "--config=dense-large", *methods)
+        lines = beside_every_peer(folder, probes.PLANNING)
         yield from leads_on("planning", list(lines.values()), INTERIOR, 1.6, 0.7)
 
 
@@ -286,27 +273,29 @@ def main(folder: Path) -> None:
     applications = lines_of(folder / "applications")
     later = [applications.pop(name) for name in LATER if name in applications]
     first = list(applications.values())
+    beside_every_peer(folder / "unseen", unseen.written(folder / "unseen-files"))
     with limited_threads(1):
         rows = [
             *leads_on("the first applications", first, PEERS, 4, 1),
             *leads_on("the later applications", later, PEERS, 4, 1),
-            *planning(folder / "targets-runs" / "planning"),
+            *planning(folder / "planning"),
             *choices(),
             *against_r(),
-            *at_scale(folder / "targets-runs" / "scale"),
-            *dense_large(folder / "targets-runs" / "ns930473", lines_of(folder / "dense-large")),
-            *five20b(folder / "targets-runs" / "five20b", tables := lines_of(folder / "peers")),
+            *at_scale(folder / "scale"),
+            *dense_large(folder / "ns930473", lines_of(folder / "dense-large")),
+            *five20b(folder / "five20b", tables := lines_of(folder / "peers")),
             *against_peers(tables),
             *from_wheels(Cache()),
-            *against_orig(folder / "targets-runs" / "orig"),
+            *against_orig(folder / "orig"),
             *large(lines_of(folder / "large")),
-            *growth(folder / "targets-runs" / "growth"),
+            *growth(folder / "growth"),
             *in_this_process(Cache()),
         ]
     cells = [[*row[:3], "met" if row[3] else "MISSED"] for row in rows]
     note = "A target whose runs are missing, or did not end optimal, has no row."
     table = Table("targets", "Targets", ["measure", "target", "measured", ""], cells, note, 4)
     write_text(folder / "targets.md", table.markdown())
+    write_text(folder / "speed.md", speed.page(folder))
     print(table.terminal())
 
 

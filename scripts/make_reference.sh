@@ -18,18 +18,17 @@ run dense-large
 run peers
 run large
 run extended --method mod --method product-form --method split --method augmented
-run stress --jobs 2  # no time is taken from these two
-run lift --jobs 2
+run stress --jobs 2 # no time is taken from these runs
 python -m benchmarks.targets "$work"
 
-for folder in "$work"/*/records "$work"/targets-runs/five20b/records; do
-    folder=${folder%/records}
-    rm -f "$reference/${folder##*/}.tar.xz" # or the new runs would be added to the old
-    densebench runs "$folder" --archive "$reference/${folder##*/}.tar.xz" >/dev/null
+rm -rf "$reference" "$work/report"
+mkdir -p "$reference/records" "$reference/report/plots" "$reference/speed"
+for name in paper stress extended five20b peers large applications dense-large ns930473 planning unseen; do
+    densebench runs "$work/$name" --archive "$reference/records/$name.tar.xz" >/dev/null
 done
-rm -f "$reference"/*.md "$reference"/*.csv "$reference"/*.tex "$reference"/*.html "$reference"/plots/*
-densebench report "$reference/paper.tar.xz" --output "$reference"
-densebench inspect Linf_table3 --dense paper --plot "$reference/plots/sparsity.png"
-# The report has the figures of these, or one command remakes them from the archives.
-cd "$reference"
-rm -r setup-* results.* seconds.* plots/*.pdf .densebench-report.json
+densebench report "$reference/records/paper.tar.xz" --output "$work/report"
+cp "$work"/report/table[123].* "$reference"
+cp "$work/report/report.md" "$reference/report"
+cp "$work"/report/plots/*.png "$reference/report/plots"
+densebench inspect Linf_table3 --dense paper --plot "$reference/report/plots/sparsity.png"
+cp "$work/speed.md" "$work/targets.md" "$reference/speed"
