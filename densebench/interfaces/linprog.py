@@ -58,7 +58,7 @@ def linprog(
     """Minimise cᵀx, where A_ub x ≤ b_ub, A_eq x = b_eq and x is within `bounds`.
 
     SciPy's names for `method` all mean `mod`. `options` takes maxiter, time_limit, disp, threads
-    and the fields of Settings. The answer is a vertex, unless the crossover is turned off.
+    and the fields of Settings. The answer is a vertex, unless the crossover is off or fails.
     """
     if callback is not None:
         raise NotImplementedError("linprog takes no callback; densebench.solve has an observer")

@@ -5,9 +5,7 @@ from numbers import Real
 from typing import Any
 
 from densebench.errors import InputError
-from densebench.settings import MAX_SECONDS
-
-SHORTEST_SECONDS = 1e-9  # stands for a limit of 0, which other solvers take and `solve` refuses
+from densebench.settings import LEAST_SECONDS, MAX_SECONDS
 
 
 def with_timeout(options: Mapping[str, Any]) -> dict[str, Any]:
@@ -19,5 +17,5 @@ def with_timeout(options: Mapping[str, Any]) -> dict[str, Any]:
     if not (isinstance(seconds, Real) and float(seconds) >= 0):
         raise InputError(f"time_limit must be a number of seconds, not {seconds!r}")
     if float(seconds) <= MAX_SECONDS:
-        given["timeout"] = max(float(seconds), SHORTEST_SECONDS)
+        given["timeout"] = max(float(seconds), LEAST_SECONDS)
     return given
