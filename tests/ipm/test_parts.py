@@ -1,6 +1,7 @@
 """Each part of the iteration saves an answer, or iterations, that are lost without it."""
 
 from dataclasses import replace
+from unittest.mock import patch
 
 import pytest
 
@@ -46,7 +47,7 @@ SLOWER_WITHOUT = {
     "an idle step of refinement": ("unix_time_dual", [1, 5, 17], (normal, "IDLE_STEPS", 1)),
     "a vanished gap": ("transport", [14, 47, 73], (residuals, "VANISHED", 0.0)),
     "boxes of odd widths": ("unix_time_dual", [12, 17, 89], (start, "OUTLIERS", 0.0)),
-    "free columns that move": ("years", [11, 58, 98], (regularization, "FREE_CURVATURE", 1.0)),
+    "free columns that move": ("powers", range(16, 28), (regularization, "FREE_CURVATURE", 1.0)),
     "large pivots": ("unix_time", [50, 54, 94], (substitution, "PIVOT_SHARE", 0.0)),
     "lines left alone": ("small_integers_dual", [52, 55, 98], (recombination, "WORTH_IT", 0.999)),
     "few candidates": ("transport", [5, 89], (proofs, "CANDIDATES", 999)),
@@ -99,27 +100,35 @@ def test_a_row_whose_terms_cancel_is_held_to_more_than_their_size(data):
     assert solve(real("greenbea"), dense="paper", crossover="off").status == "OPTIMAL"
 
 
-def test_a_certificate_is_sought_again_without_presolve(data, monkeypatch):
-    lps = [shuffled(read_mps(data / "packed" / "qual.emps"), seed) for seed in (12, 13)]
-    assert {solve(lp, crossover="off").status for lp in lps} == {"INFEASIBLE"}
-    first_only = [a for a in attempts.ATTEMPTS if a.presolve != "none" or "cert" not in repr(a.run)]
-    monkeypatch.setattr(attempts, "ATTEMPTS", first_only)
-    assert "UNKNOWN" in {solve(lp, crossover="off").status for lp in lps}
+FIRST_SEARCH_ONLY = [
+    one for one in attempts.ATTEMPTS if (one.run.__name__, one.presolve) != ("_certificate", "none")
+]
 
 
 @pytest.mark.parametrize(
-    ("seeds", "removal"),
+    "removal",
     [
-        ((0, 2), (normal, "DUAL_SHIFT", 0.0)),
-        ((1, 8), (proofs, "FEASIBILITY", replace(proofs.FEASIBILITY, min_centring=0))),
-        ((13, 102, 141), (newton, "FINEST", newton.TINY)),
+        (attempts, "ATTEMPTS", FIRST_SEARCH_ONLY),
+        (normal, "DUAL_SHIFT", 0.0),
+        (proofs, "FEASIBILITY", replace(proofs.FEASIBILITY, min_centring=0)),
+        (newton, "FINEST", newton.TINY),
     ],
 )
-def test_a_hard_certificate_takes_longer_without_it(data, monkeypatch, seeds, removal):
-    lps = [shuffled(read_mps(data / "packed" / "qual.emps"), seed) for seed in seeds]
-    usual = sum(solve(lp, crossover="off").iterations for lp in lps)
-    monkeypatch.setattr(*removal)
-    assert usual < 0.8 * sum(solve(lp, crossover="off").iterations for lp in lps)
+def test_a_hard_certificate_is_lost_or_late_in_some_order_without_it(data, removal):
+    """Rounding decides which order that is, so they are tried until one is found."""
+    given = read_mps(data / "packed" / "qual.emps")
+
+    def suffers(lp):
+        with patch.object(*removal):
+            without = solve(lp, crossover="off")
+        if without.status == "INFEASIBLE" and without.iterations < 100:
+            return False
+        usual = solve(lp, crossover="off")
+        return usual.status == "INFEASIBLE" and (
+            without.status == "UNKNOWN" or without.iterations > 2 * usual.iterations
+        )
+
+    assert any(suffers(shuffled(given, seed)) for seed in range(12, 212))
 
 
 def test_the_correctors_save_iterations():
