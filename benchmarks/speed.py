@@ -11,7 +11,7 @@ from statistics import geometric_mean
 from densebench.methods import PEERS
 from densebench.report.repeats import TOTAL_TIME
 from densebench.report.setups import Line, read_setups
-from densebench.report.table import Table
+from densebench.report.table import Table, seconds_text
 from densebench.report.tables import PROBLEM, cell
 from densebench.status import Status
 
@@ -26,11 +26,12 @@ GROUPS = {
     "The unseen kinds": ("unseen",),
 }
 NOTE = (
-    "Times are in seconds, and include presolve. Speed is the time of the fastest peer whose "
-    'answer passes the check, divided by mod\'s. "-" is a run that reached its time limit. A run '
-    "with no optimum costs that limit. The last column also counts the answers that a peer calls "
-    "optimal and the check refuses."
+    "Speed is the time of the fastest peer whose answer passes the check, divided by mod's. A run "
+    'with no optimum costs its time limit, so "over" marks an LP that no peer solved. The last '
+    "column also counts the answers that a peer calls optimal and the check refuses. In the tables "
+    'below, times are in seconds and include presolve, and "-" is a run that reached its limit.'
 )
+REFUSED = "A refused answer is shown where it came sooner than any peer's that passed."
 
 
 def lines_of(folder: Path) -> dict[str, Line]:
@@ -51,20 +52,26 @@ def lead(line: Line, peers: Iterable[str] = PEERS) -> float:
     return min(seconds(line, peer) for peer in peers if peer in line.runs) / seconds(line, "mod")
 
 
+def _refused(line: Line) -> list[tuple[float, str]]:
+    """The time and the name of a peer that was first to claim an optimum, and failed the check."""
+    runs = {peer: line.runs[peer] for peer in PEERS if peer in line.runs}
+    limit = min(seconds(line, peer) for peer in runs)
+    wrong = [(r.seconds(presolve=True), p) for p, r in runs.items() if r.status is Status.WRONG]
+    return sorted(one for one in wrong if one[0] < limit)[:1]
+
+
 def _lead_over_claims(line: Line) -> float:
-    peers = [line.runs[peer] for peer in PEERS if peer in line.runs]
-    times = [runs.seconds(presolve=True) for runs in peers if runs.status is Status.WRONG]
-    return min([lead(line), *(time / seconds(line, "mod") for time in times)])
+    return min([lead(line), *(time / seconds(line, "mod") for time, _ in _refused(line))])
 
 
 def _row(line: Line) -> list[str]:
-    solved = [peer for peer in INTERIOR if peer in line.runs and line.runs[peer].optimal]
-    best = min(solved, key=lambda peer: seconds(line, peer), default=None)
-    mod = line.runs["mod"].outcomes[0]
+    solved = [peer for peer in PEERS if peer in line.runs and line.runs[peer].optimal]
+    best = min(set(solved) - {SIMPLEX}, key=lambda peer: seconds(line, peer), default=None)
+    mod, over = line.runs["mod"].outcomes[0], line.runs["mod"].optimal and not solved
     return [
         line.label, str(mod.form), best or "none", str(mod.ndense), str(mod.iterations),
         *(cell(line.runs[one], TOTAL_TIME) if one else "" for one in ("mod", best, SIMPLEX)),
-        f"{lead(line):.2f}",
+        f"{'over ' * over}{lead(line):.2f}",
     ]  # fmt: skip
 
 
@@ -93,6 +100,8 @@ def page(folder: Path) -> str:
     for title, lines in groups.items():
         limit = lines[0].runs["mod"].records[0].run.timeout
         table = Table("", "", header, list(map(_row, lines)), f"The limit is {limit:g} s.", 3)
+        refused = ["".join(f"{p}, {seconds_text(t)}" for t, p in _refused(x)) for x in lines]
+        table = table.with_column("refused answer", refused, REFUSED)
         parts.append(f"## {title}\n\n{table.markdown()}")
     return "\n".join(parts)
 

@@ -232,3 +232,10 @@ def started_pids(folder):
 
 # PyDLL keeps the interpreter's lock, so no Python thread or signal handler can run meanwhile.
 STUCK_WHILE_HELD = "(HERE / 'hold').exists() and ctypes.PyDLL(None).sleep(100)"
+
+
+def markdown_rows(text):
+    """The rows of all the tables, by their first cell, without bold type and escapes."""
+    lines = [line for line in text.splitlines() if line.startswith("|")]
+    rows = [[cell.strip(" *").replace("\\", "") for cell in x.split("|")[1:-1]] for x in lines]
+    return {row[0]: row[1:] for row in rows}
