@@ -35,10 +35,13 @@ REFUSED = "A refused answer is shown where it came sooner than any peer's that p
 
 
 def lines_of(folder: Path) -> dict[str, Line]:
+    """Empty if the experiment was not run, or none of its problems was available."""
     source = folder if (folder / "records").is_dir() else Path(f"{folder}.tar.xz")
-    if source.is_dir() or source.is_file():
-        return {line.label: line for line in read_setups([source], print)[0][0].measured}
-    return {}
+    setups = read_setups([source], print)[0] if source.exists() else []
+    # A mean that lacks some peer's runs would flatter mod.
+    if len(setups) > 1 or any(len(x.runs) < len(s.methods) for s in setups for x in s.measured):
+        raise SystemExit(f"{source} is unfinished, or holds the runs of several setups")
+    return {line.label: line for setup in setups for line in setup.measured}
 
 
 def seconds(line: Line, method: str) -> float:

@@ -3,6 +3,7 @@
 import pytest
 
 from benchmarks.speed import page
+from densebench.bench.store import Store
 from tests.report.records import record, stored
 from tests.support import markdown_rows
 
@@ -10,21 +11,21 @@ from tests.support import markdown_rows
 @pytest.fixture(scope="module")
 def rows(tmp_path_factory):
     folder = tmp_path_factory.mktemp("speed")
+    late = 101.0, "TIMEOUT"
+    methods = "mod", "highs-simplex", "highs-ipx", "piqp", "clarabel"
+    runs = {
+        "won": [(0.5,), (4.0,), (8.0,), (2.0, "WRONG"), (0.1, "UNKNOWN")],
+        "alone": [(24.5,), late, late, late, late],
+        "lost": [(0.1, "UNKNOWN"), late, (50.0,), (60.0, "WRONG"), late],
+    }
     records = [
-        record("won", "mod", 0.5, presolve_seconds=0.5),
-        record("won", "highs-simplex", 4.0),
-        record("won", "highs-ipx", 8.0),
-        record("won", "piqp", 2.0, "WRONG"),
-        record("won", "clarabel", 0.1, "UNKNOWN"),
-        record("alone", "mod", 25.0),
-        record("alone", "highs-simplex", 101.0, "TIMEOUT"),
-        record("alone", "highs-ipx", 101.0, "TIMEOUT"),
-        record("lost", "mod", 0.1, "UNKNOWN"),
-        record("lost", "highs-simplex", 101.0, "TIMEOUT"),
-        record("lost", "highs-ipx", 50.0),
-        record("lost", "piqp", 60.0, "WRONG"),
+        record(name, method, *run, presolve_seconds=0.5 * (method == "mod"))
+        for name, row in runs.items()
+        for method, run in zip(methods, row, strict=True)
     ]
     stored(folder / "unseen", records)
+    (offline := Store(folder / "dense-large", print)).prepare()
+    offline.note_absence("neos8")
     return markdown_rows(page(folder))
 
 
@@ -44,3 +45,14 @@ def test_our_own_failure_costs_the_time_limit(rows):
 def test_the_means_are_with_simplex_without_it_and_with_the_refused_answers(rows):
     means = ["2.00 (0.50–4.0)", "2.52 (0.50–8.0)", "1.59 (0.50–4.0)"]
     assert rows["The unseen kinds"] == ["2 of 3", *means]
+
+
+def test_an_experiment_with_no_available_problem_has_no_row(rows):
+    assert "The dense-large suite" not in rows
+
+
+@pytest.mark.parametrize("last", [[], [record("b", "piqp", settings={"dense": "none"})]])
+def test_no_mean_is_made_where_a_peers_run_is_missing(tmp_path, last):
+    stored(tmp_path / "large", [record("a", "mod"), record("a", "piqp"), record("b", "mod"), *last])
+    with pytest.raises(SystemExit, match="large is unfinished"):
+        page(tmp_path)
