@@ -50,17 +50,20 @@ def seconds(line: Line, method: str) -> float:
     return runs.seconds(presolve=True) if runs.optimal else runs.records[0].run.timeout
 
 
+def _fastest(line: Line, peers: Iterable[str] = PEERS) -> float:
+    return min(seconds(line, peer) for peer in peers if peer in line.runs)
+
+
 def lead(line: Line, peers: Iterable[str] = PEERS) -> float:
     """How many times faster mod is than the fastest of these peers."""
-    return min(seconds(line, peer) for peer in peers if peer in line.runs) / seconds(line, "mod")
+    return _fastest(line, peers) / seconds(line, "mod")
 
 
 def _refused(line: Line) -> list[tuple[float, str]]:
     """The time and the name of a peer that was first to claim an optimum, and failed the check."""
     runs = {peer: line.runs[peer] for peer in PEERS if peer in line.runs}
-    limit = min(seconds(line, peer) for peer in runs)
     wrong = [(r.seconds(presolve=True), p) for p, r in runs.items() if r.status is Status.WRONG]
-    return sorted(one for one in wrong if one[0] < limit)[:1]
+    return sorted(one for one in wrong if one[0] < _fastest(line))[:1]
 
 
 def _lead_over_claims(line: Line) -> float:
