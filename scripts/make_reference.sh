@@ -1,7 +1,7 @@
 #!/bin/sh
 # Remake results/reference. The runs go to results/remake, so that an interrupted remake resumes.
 set -eu
-work=results/remake reference=results/reference
+work=results/remake new=results/remake/reference
 PATH=.venv/bin:$PATH
 
 run() {
@@ -21,14 +21,17 @@ run extended --method mod --method product-form --method split --method augmente
 run stress --jobs 2 # no time is taken from these runs
 python -m benchmarks.targets "$work"
 
-rm -rf "$reference" "$work/report"
-mkdir -p "$reference/records" "$reference/report/plots" "$reference/speed"
+# The stored results are replaced only once all the new ones are there.
+rm -rf "$new" "$work/report"
+mkdir -p "$new/records" "$new/report/plots" "$new/speed"
 for name in paper stress extended five20b peers large applications dense-large ns930473 planning unseen; do
-    densebench runs "$work/$name" --archive "$reference/records/$name.tar.xz" >/dev/null
+    densebench runs "$work/$name" --archive "$new/records/$name.tar.xz" >/dev/null
 done
-densebench report "$reference/records/paper.tar.xz" --output "$work/report"
-cp "$work"/report/table[123].* "$reference"
-cp "$work/report/report.md" "$reference/report"
-cp "$work"/report/plots/*.png "$reference/report/plots"
-densebench inspect Linf_table3 --dense paper --plot "$reference/report/plots/sparsity.png"
-cp "$work/speed.md" "$work/targets.md" "$reference/speed"
+densebench report "$new/records/paper.tar.xz" --output "$work/report"
+cp "$work"/report/table[123].* "$new"
+cp "$work/report/report.md" "$new/report"
+cp "$work"/report/plots/*.png "$new/report/plots"
+densebench inspect Linf_table3 --dense paper --plot "$new/report/plots/sparsity.png"
+cp "$work/speed.md" "$work/targets.md" "$new/speed"
+rm -rf results/reference
+mv "$new" results/reference
