@@ -1,5 +1,6 @@
 """Each rule that exists only for speed saves work that can be counted."""
 
+from dataclasses import replace
 from unittest.mock import patch
 
 import numpy as np
@@ -7,15 +8,19 @@ import pytest
 import scipy.linalg
 import scipy.sparse as sp
 
-from densebench import LP, Settings
-from densebench.check import recombination
+from benchmarks.families import sample
+from densebench import LP, Settings, solve
+from densebench.check import dependence, recombination
 from densebench.check.units import Scales
-from densebench.linalg import analysis, core
+from densebench.ipm import newton
+from densebench.linalg import analysis, core, tail
 from densebench.linalg.choice import choose_backend
 from densebench.linalg.gram import GramFactor
 from densebench.model import scaling
-from densebench.presolve import dependent, driver, elimination, presolve, simplified
-from densebench.strategies import lifted
+from densebench.planning import cuts, search
+from densebench.presolve import dependent, driver, elimination, presolve, simplified, ties
+from densebench.solving import attempts
+from densebench.strategies import lifted, normal
 from densebench.strategies.mod import Mod
 from tests.support import INF, chain, preset
 
@@ -92,6 +97,69 @@ def scaling_passes():
     return len(calls(scaling.loops, "balance_columns", lambda: scaling.log_scales(A)))
 
 
+def rounds_on_a_chain():
+    """Each equation fixes a column only once the one before it has."""
+    lp = LP(sp.eye_array(100) + sp.eye_array(100, k=-1), np.ones(100), 1, 1, None, None)
+    return len(calls(driver, "_tidied", lambda: simplified(lp, "paper")))
+
+
+def searches_for_cells():
+    lp = LP(random_matrix(20, 40, 0.5), np.ones(40), 1, np.repeat([1, 2], 10), 0, None)
+    return len(calls(ties, "find_cells", lambda: ties.merge_tied_cells(lp)))
+
+
+def cuts_tried():
+    return len(cuts.cuts(1000, np.arange(1, 200), "auto"))
+
+
+def options_analysed():
+    lengths = np.column_stack([np.arange(200) < length for length in (20, 45)])
+    A = sp.hstack([lengths, random_matrix(200, 400, 0.02)], format="csc", dtype=float)
+    return len(calls(search, "Analysis", lambda: search.dense_columns(A, "auto", choose_backend())))
+
+
+def orderings():
+    backend = choose_backend()
+    return len(calls(backend, "ordering", lambda: GramFactor(chain(500), backend)))
+
+
+def rows_left_to_the_loop():
+    B = sp.block_diag([random_matrix(40, 200, 0.9)] * 5, format="csc")
+    return GramFactor(B, choose_backend()).analysis.head_rows
+
+
+def panels():
+    B = random_matrix(400, 600, 0.02)
+    return len(GramFactor(B, choose_backend()).core.tail.offsets)
+
+
+def factorisations_as_a_pivot_falls():
+    mod = Mod(sp.csc_array(np.column_stack([np.ones(10), np.eye(10)])), np.array([0]), Settings())
+    for weak in (1e-10, 1e-16):
+        mod.update(np.where(np.arange(11) == 3, weak, 1.0), np.zeros(10))
+    return mod.factorizations
+
+
+def factorisations_for_a_goal_out_of_reach():
+    A = chain(20)
+    equations = normal.NormalEquations(A, Mod(A, np.array([0]), Settings().resolved()))
+    equations.update(np.ones(A.shape[1]))
+    equations.solve(np.ones(20), np.zeros(A.shape[1]), lambda _: 2.0)
+    return equations.strategy.factorizations
+
+
+def refinement_steps():
+    results = (solve(sample("fit", i).lp, crossover="off", tolerance=1e-14) for i in range(4))
+    return sum(step.refinement_steps for result in results for step in result.trace)
+
+
+def lines_compared():
+    scales = Scales(LP(random_matrix(50, 600, 0.2), np.ones(600), 0, None, None, None))
+    return (
+        calls(dependence, "_cosines", lambda: recombination.recombined(scales))[0].args[0].shape[1]
+    )
+
+
 MORE_WORK_WITHOUT = [
     (presolve_rounds, driver, "WORTH_A_ROUND", 0.0),
     (rows_in_the_pivoted_qr, lifted, "COMPARED", 10**9),
@@ -102,6 +170,19 @@ MORE_WORK_WITHOUT = [
     (supernodes, core, "MAX_ZEROS", 0.0),
     (entries_ordered, analysis, "BLOCK_PAIRS", INF),
     (scaling_passes, scaling, "CONVERGED", 0.0),
+    (rounds_on_a_chain, driver, "MAX_ROUNDS", 999),
+    (searches_for_cells, ties, "CELL_ENTRIES", INF),
+    (cuts_tried, cuts, "GAP", 1.0),
+    (cuts_tried, cuts, "MIN_LENGTH", 1),
+    (options_analysed, search, "PAYBACK", 1e9),
+    (orderings, analysis, "DISSECTION_FLOPS_PER_ENTRY", 1e-9),
+    (rows_left_to_the_loop, analysis, "MEETING", INF),
+    (panels, tail, "PANEL_OVERHEAD", 0.0),
+    (factorisations_as_a_pivot_falls, lifted, "LIFT_NEXT", lifted.LIFT_NOW),
+    (factorisations_for_a_goal_out_of_reach, normal, "FAILED", 0.0),
+    (refinement_steps, newton, "FINEST", newton.TINY),
+    (refinement_steps, attempts, "MAIN", replace(attempts.MAIN, inexactness=0.0)),
+    (lines_compared, dependence, "MAX_LINES", 9999),
 ]
 
 

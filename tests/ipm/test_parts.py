@@ -11,11 +11,11 @@ from densebench import read_mps, solve
 from densebench.check import certificates, recombination, units
 from densebench.instances.generator import generate
 from densebench.instances.presets import Application
-from densebench.ipm import newton, regularization, residuals, scaled_lp, start, step
+from densebench.ipm import regularization, residuals, scaled_lp, start, step
 from densebench.linalg import basis
 from densebench.model import scaling
 from densebench.presolve import basic, substitution
-from densebench.solving import attempts, proofs
+from densebench.solving import attempts, findings, proofs
 from densebench.strategies import base, normal
 from tests.support import INF, assert_verdict, needs, real, shuffled
 
@@ -37,6 +37,7 @@ LOST_WITHOUT = {
     "rows that give": ("transport", [5, 9, 10], (regularization, "TOLERANT_DUAL", 0.0)),
     "adaptive rho": ("powers", [26, 70], (regularization.Regularization, "adapt", lambda *_: None)),
     "polished certificate": ("penalties", [336], (certificates, "NEARLY_ZERO", -1.0)),
+    "a certificate without noise": ("small_integers", [1], (certificates, "NOISE_LEVELS", (0.0,))),
     "far sides": ("big_side", [50, 51], (scaled_lp, "FAR", INF)),
     "switched-off data": ("big_side", [50, 51], (units, "SWITCHED_OFF", INF)),
     "Householder's QR": ("powers", [8, 26], (basis, "is_small", lambda _: False)),
@@ -45,6 +46,7 @@ SLOWER_WITHOUT = {
     "equilibration": ("gaussian_tails", [5, 19, 23, 28], (scaling, "EQUILIBRATIONS", 0)),
     "Mehrotra's step lengths": ("flux", [8, 9, 28, 33], (step, "FRACTION_RANGE", (0.995, 0.995))),
     "an idle step of refinement": ("unix_time_dual", [1, 5, 17], (normal, "IDLE_STEPS", 1)),
+    "a stall": ("years", [6, 11], (residuals, "STALLED_AFTER", INF)),
     "a vanished gap": ("transport", [14, 47, 73], (residuals, "VANISHED", 0.0)),
     "boxes of odd widths": ("unix_time_dual", [12, 17, 89], (start, "OUTLIERS", 0.0)),
     "free columns that move": ("powers", range(16, 28), (regularization, "FREE_CURVATURE", 1.0)),
@@ -73,6 +75,12 @@ def test_iterations_are_lost_without_it(monkeypatch, part):
     usual = iterations(family, seeds)
     monkeypatch.setattr(*removal)
     assert usual < 0.95 * iterations(family, seeds)
+
+
+def test_an_answer_that_barely_passes_earns_another_attempt(monkeypatch):
+    usual = solve(lp := sample("penalties", 15).lp, crossover="off").check.worst
+    monkeypatch.setattr(findings, "DOUBTFUL", findings.TOLERANCE)
+    assert usual < 0.1 * solve(lp, crossover="off").check.worst
 
 
 def test_a_start_in_the_middle_of_real_boxes_saves_iterations(monkeypatch):
@@ -111,7 +119,6 @@ FIRST_SEARCH_ONLY = [
         (attempts, "ATTEMPTS", FIRST_SEARCH_ONLY),
         (normal, "DUAL_SHIFT", 0.0),
         (proofs, "FEASIBILITY", replace(proofs.FEASIBILITY, min_centring=0)),
-        (newton, "FINEST", newton.TINY),
     ],
 )
 def test_a_hard_certificate_is_lost_or_late_in_some_order_without_it(data, removal):

@@ -6,6 +6,7 @@ import pytest
 import scipy.sparse as sp
 
 from densebench import LP, InputError, Settings, solve
+from densebench.model.scaling import geometric_scales
 from tests.support import INF, assert_same_lp
 
 PARTS = {
@@ -67,3 +68,8 @@ def test_so_is_one_that_was_damaged_later():
     lp.A.indices[1] = 10**6
     with pytest.raises(InputError, match="damaged"):
         solve(lp)
+
+
+def test_no_scale_overflows():
+    rows, columns = geometric_scales(sp.csc_array([[1e-320, 0], [1e300, 1e-320]]))
+    assert np.isfinite(np.outer(rows, columns)).all() and np.outer(rows, columns).all()

@@ -66,6 +66,11 @@ def test_the_form_with_more_rows_is_taken_where_it_is_cheaper():
     assert (plan.chosen.form, len(plan.dense)) == ("primal", 60)
 
 
+def test_the_primal_is_kept_where_an_iteration_of_the_dual_is_barely_cheaper():
+    A = sum(sp.eye_array(5000, 4900, k=-k) * (k + 1) for k in (0, 1, 2, 100))
+    assert planned(LP(A, np.ones(4900), 1, None, 0, None)).chosen.form == "primal"
+
+
 def test_the_plan_keeps_no_analysis_but_its_own():
     plan = planned(preset("gen_medium"))
     assert [option for option in plan.options if option.analysis] == [plan.chosen]

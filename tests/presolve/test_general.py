@@ -146,9 +146,9 @@ def test_parallel_rows_that_contradict_each_other():
 
 def test_no_dense_column_is_spread_or_made():
     m, line = 400, sp.eye_array(400)
-    cycle = line + sp.eye_array(m, k=1) + sp.eye_array(m, k=2)
-    # Each free column equals the first one, and is in three more rows.
-    star = sp.block_array([[np.ones((m, 1)), -line, None], [None, cycle, line]])
-    sides = np.repeat([0.0, 1.0], m), np.repeat([0.0, INF], m)
-    lp = LP(star, np.ones(2 * m + 1), *sides, np.repeat([0, -INF, 0], [1, m, m]), None)
+    # Each free column equals the first one, and is in three more rows of its own.
+    own = sp.kron(line, np.ones((3, 1)))
+    star = sp.block_array([[np.ones((m, 1)), -line, None], [None, own, sp.eye_array(3 * m)]])
+    sides = np.repeat([0.0, 1.0], [m, 3 * m]), np.repeat([0.0, INF], [m, 3 * m])
+    lp = LP(star, np.ones(4 * m + 1), *sides, np.repeat([0, -INF, 0], [1, m, 3 * m]), None)
     assert np.diff(simplified(lp, "full").lp.A.indptr).max() == m

@@ -13,6 +13,7 @@ from densebench.instances.presets import Recipe
 from densebench.linalg.choice import choose_backend
 from densebench.paper.published import published
 from densebench.presolve import NoOptimum, presolve
+from densebench.presolve.elimination import eliminate
 from tests.support import INF, preset, real, shuffled
 
 
@@ -107,6 +108,12 @@ def test_a_row_that_differs_only_in_a_dense_column_stays():
     A = lp.A.toarray()
     A[-1, -1] *= 2
     assert reduced(replace(lp, A=A, row_lower=A.sum(axis=1), row_upper=A.sum(axis=1))).m == 281
+
+
+def test_no_row_is_eliminated_with_products_that_would_be_rounded():
+    big = 2.0**27 + 1  # its square is rounded down by 1, so the determinant is −1
+    E = sp.csr_array([[1, big, 0], [big, big * big, 1], [0, 0, 1]])
+    assert not len(eliminate(E, np.zeros(3)).dependent)
 
 
 def test_a_nearly_dependent_row_stays():

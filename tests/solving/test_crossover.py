@@ -9,7 +9,7 @@ import scipy.sparse as sp
 
 from densebench import LP, linprog, solve
 from densebench.bench.store import Store
-from densebench.solving import attempts, crossover, highs_crossover
+from densebench.solving import attempts, crossover, findings, highs_crossover
 from densebench.strategies.mod import Mod
 from tests.support import CASES, INF, ROOT, assert_verdict, densebench, is_gone, preset, wait_for
 
@@ -97,6 +97,15 @@ def test_out_of_time_the_interior_point_is_kept(monkeypatch, apart, limit):
     timeout = 100 if "TIME_SHARE" in limit else None
     result = assert_verdict(EDGE, "OPTIMAL", -4, crossover="on", timeout=timeout)
     assert "ran out of time" in result.warnings[0]
+
+
+def test_it_gets_less_time_where_it_only_improves_an_answer(monkeypatch):
+    tasks, run = [], crossover._run
+    monkeypatch.setattr(crossover, "_run", lambda task: tasks.append(task) or run(task))
+    monkeypatch.setattr(findings, "DOUBTFUL", -1.0)
+    for choice in ("auto", "on"):
+        solve(EDGE, crossover=choice)
+    assert tasks[0].seconds < tasks[1].seconds / 5
 
 
 def hard_task(seconds):

@@ -44,6 +44,14 @@ def test_these_need_no_help_when_the_sparse_part_is_singular(method, backend):
     assert M @ strategy.solve(np.ones(ROWS)) == pytest.approx(np.ones(ROWS), abs=1e-7)
 
 
+def test_augmented_goes_past_a_pivot_of_exactly_zero(backend):
+    A = sp.csc_array([[1.0, 1.0], [0.0, 1.0]])
+    settings = Settings(backend=backend, regularization=0)
+    strategy = load_strategy("augmented")(A, np.array([0]), settings)
+    strategy.update(np.ones(2), np.zeros(2))
+    assert A @ A.T @ strategy.solve(np.ones(2)) == pytest.approx([1, 1], abs=1e-2)
+
+
 def test_orig_makes_a_broken_pivot_huge():
     strategy, _, _ = singular("orig", regularization=0)
     assert sorted(strategy.factor.broken) == [20, 21]
