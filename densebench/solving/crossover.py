@@ -15,11 +15,8 @@ from densebench.solving.proofs import Proof
 from densebench.solving.runner import Candidate
 from densebench.status import Status
 
-# HiGHS's tolerances are absolute, on an LP that is scaled to typical values of 1. The first is
-# tight enough for our check. The second lets it accept data that contradict each other slightly.
-STRICT, LENIENT = 1e-9, 1e-7
-# It may take this multiple of the time so far, which counts as a second at least. It gets less if
-# it only makes a verified answer more accurate.
+# HiGHS may take this multiple of the time so far, which counts as a second at least. It gets less
+# if it only makes a verified answer more accurate.
 TIME_FACTOR, OPTIONAL_TIME_FACTOR = 30.0, 2.0
 TIME_SHARE = 0.9  # of the time left, so that the interior point can still be returned in time
 # Each of m + n pushes takes at most m² + nnz steps. Up to this many in all take about a second, so
@@ -37,9 +34,7 @@ def cross_over(known: Findings, clock: Clock, *, optional: bool) -> None:
     failure = "found no vertex that passes the check"
     try:
         for start in starts if known.optimum else [*starts, None]:
-            reply = _run(
-                problem.task(start, LENIENT if known.proof else STRICT, end - clock.elapsed())
-            )
+            reply = _run(problem.task(start, end - clock.elapsed()))
             known.crossover_iterations += reply.iterations
             if _accepted(known, problem, reply):
                 return
@@ -104,7 +99,7 @@ class _Problem:
         sizes = np.median(units.rows * scale), np.median(units.y / scale)
         self.x_unit, self.y_unit = np.exp2(np.round(np.log2(sizes)))
 
-    def task(self, start: Candidate | None, tolerance: float, seconds: float) -> Task:
+    def task(self, start: Candidate | None, seconds: float) -> Task:
         scaled, A = self.scaled, self.scaled.A
         lower, upper, c = (
             scaled.lower / self.x_unit,
@@ -124,7 +119,7 @@ class _Problem:
             held = np.abs(x - bound) < np.abs(z)
             point = np.where(held, bound, x), y, np.where(held, z, 0.0)
         columns = A.indptr, A.indices, A.data
-        return Task(columns, c, scaled.b / self.x_unit, lower, upper, point, tolerance, seconds)
+        return Task(columns, c, scaled.b / self.x_unit, lower, upper, point, seconds)
 
     def unscaled(self, x: Vector, y: Vector, *, clip: bool = True) -> tuple[Vector, Vector]:
         return self.new.backward(*self.scaled.unscaled(x * self.x_unit, y * self.y_unit, clip=clip))

@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from densebench.lifeline import die_with_parent
 
 Array = NDArray[Any]
+FEASIBLE = 1e-9  # absolute, on an LP scaled to typical values of 1: tight enough for our check
 OPTIONS = {
     "output_flag": False,
     "threads": 1,
@@ -24,6 +25,8 @@ OPTIONS = {
     "small_matrix_value": 1e-12,
     "infinite_bound": np.inf,
     "infinite_cost": np.inf,
+    "primal_feasibility_tolerance": FEASIBLE,
+    "dual_feasibility_tolerance": FEASIBLE,
 }
 PIVOTS_PER_LINE = 100  # for each row and column; simplex needs far fewer unless it is cycling
 
@@ -37,7 +40,6 @@ class Task(NamedTuple):
     lower: Array
     upper: Array
     start: tuple[Array, Array, Array] | None  # x, y and z, exactly complementary
-    tolerance: float
     seconds: float
 
 
@@ -105,12 +107,8 @@ def _run(task: Task, stop: threading.Event) -> Reply:
     import highspy  # only now, since most solves need no crossover
 
     highs, n, m = highspy.Highs(), len(task.c), len(task.b)
-    limits = {
-        "primal_feasibility_tolerance": task.tolerance,
-        "dual_feasibility_tolerance": task.tolerance,
-        "simplex_iteration_limit": min(PIVOTS_PER_LINE * (m + n), highspy.kHighsIInf),
-    }
-    for name, value in (OPTIONS | limits).items():
+    pivots = min(PIVOTS_PER_LINE * (m + n), highspy.kHighsIInf)
+    for name, value in (OPTIONS | {"simplex_iteration_limit": pivots}).items():
         highs.setOptionValue(name, value)
     highs.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(stop.is_set()))
     highs.addVar(0.0, 1.0)

@@ -7,6 +7,7 @@ import psutil
 import pytest
 import scipy.sparse as sp
 
+from benchmarks.families import sample
 from densebench import LP, linprog, solve
 from densebench.bench.store import Store
 from densebench.solving import attempts, crossover, findings, highs_crossover
@@ -47,6 +48,11 @@ def test_an_l1_fit_has_exact_zeros():
     fit = {"c": np.ones(200), "A_eq": np.hstack([X, -X]), "b_eq": X[:, :3].sum(axis=1)}
     assert np.count_nonzero(linprog(**fit).x) <= 30
     assert np.count_nonzero(linprog(**fit, options={"crossover": "off"}).x) > 30
+
+
+def test_it_finds_a_vertex_where_rounded_data_contradict_each_other():
+    (warning,) = solve(sample("transport_dual", 171).lp, crossover="on").warnings
+    assert warning.startswith("taken exactly")
 
 
 def test_auto_leaves_a_sure_answer_alone():
@@ -113,9 +119,7 @@ def hard_task(seconds):
     rng = np.random.default_rng(0)
     A, n = sp.csc_array(rng.standard_normal((500, 1500))), 1500
     columns, bounds = (A.indptr, A.indices, A.data), (np.zeros(n), np.full(n, INF))
-    return highs_crossover.Task(
-        columns, rng.random(n), A @ rng.random(n), *bounds, None, 1e-9, seconds
-    )
+    return highs_crossover.Task(columns, rng.random(n), A @ rng.random(n), *bounds, None, seconds)
 
 
 def test_simplex_in_a_thread_stops_when_its_time_is_over(monkeypatch):
