@@ -13,7 +13,7 @@ from densebench import LP, Settings, solve
 from densebench.check import dependence, recombination
 from densebench.check.units import Scales
 from densebench.ipm import newton
-from densebench.linalg import analysis, core, tail
+from densebench.linalg import analysis, block, core, memory, tail
 from densebench.linalg.choice import choose_backend
 from densebench.linalg.gram import GramFactor
 from densebench.model import scaling
@@ -160,6 +160,15 @@ def lines_compared():
     )
 
 
+def questions_about_memory():
+    return len(calls(memory, "available_bytes", lambda: GramFactor(chain(50), choose_backend())))
+
+
+def widest_weighted_copy():
+    held = block.Block.of(random_matrix(20, 1000, 0.9), np.arange(20), np.arange(1000))
+    return calls(block, "dsyrk", lambda: held.gram(np.ones(1000)))[0].args[1].shape[1]
+
+
 MORE_WORK_WITHOUT = [
     (presolve_rounds, driver, "WORTH_A_ROUND", 0.0),
     (rows_in_the_pivoted_qr, lifted, "COMPARED", 10**9),
@@ -183,6 +192,8 @@ MORE_WORK_WITHOUT = [
     (refinement_steps, newton, "FINEST", newton.TINY),
     (refinement_steps, attempts, "MAIN", replace(attempts.MAIN, inexactness=0.0)),
     (lines_compared, dependence, "MAX_LINES", 9999),
+    (questions_about_memory, memory, "SURELY_FITS", 0),
+    (widest_weighted_copy, block, "PANEL_COLUMNS", 9999),
 ]
 
 
@@ -197,3 +208,10 @@ def test_the_dependent_rows_of_a_network_are_not_recombined():
     ones, identity = np.ones((1, 9)), sp.eye_array(9)
     lp = LP(sp.vstack([sp.kron(identity, ones), sp.kron(ones, identity)]), np.ones(81), 1, 1, 0, 1)
     assert not calls(recombination, "_sheared", lambda: recombination.recombined(Scales(lp)))
+
+
+def test_cvxopt_is_given_a_long_column_in_short_pieces():
+    back_end = pytest.importorskip("densebench.linalg.cvxopt_cholmod")
+    M = sp.csc_array(np.ones((2000, 1)))
+    made = calls(back_end.cvxopt, "spmatrix", lambda: back_end._for_cvxopt(M))
+    assert max(len(call.args[0]) for call in made) < 500
