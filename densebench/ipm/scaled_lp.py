@@ -3,13 +3,12 @@
 from dataclasses import dataclass
 
 import numpy as np
-import scipy.sparse as sp
 
 from densebench.check.optimum import FAR
 from densebench.check.units import Scales
 from densebench.model.lp import LP, Indices, Vector
 from densebench.model.scaling import scaled
-from densebench.model.sparse import submatrix
+from densebench.model.sparse import submatrix, with_slacks
 
 
 @dataclass(frozen=True)
@@ -41,14 +40,7 @@ class ScaledLP:
         b = np.where(np.abs(lp.row_lower) <= np.abs(lp.row_upper), lp.row_lower, lp.row_upper)
         far = np.abs(b) > FAR * units.rows
         b = np.where(far, np.clip(0.0, lp.row_lower, lp.row_upper), b)
-        slacks = (
-            np.full(len(rows), -1.0),
-            rows.astype(np.int32),
-            np.arange(len(rows) + 1, dtype=np.int32),
-        )
-        A = lp.A
-        if len(rows):
-            A = sp.hstack([A, sp.csc_array(slacks, shape=(lp.m, len(rows)))], format="csc")
+        A = with_slacks(lp.A, rows)
         lower = np.concatenate([lp.lower, (lp.row_lower - b)[rows]])
         upper = np.concatenate([lp.upper, (lp.row_upper - b)[rows]])
         scale = np.concatenate([column_scale, 1.0 / self.row_scale[rows]])

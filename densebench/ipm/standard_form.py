@@ -1,10 +1,10 @@
 """The LP as the plain iteration sees it: the textbook's standard form, with upper bounds."""
 
 import numpy as np
-import scipy.sparse as sp
 
 from densebench.model.lp import LP, Vector
 from densebench.model.scaling import log_scales, scaled
+from densebench.model.sparse import with_slacks
 
 WELL_SCALED = 0.1  # A is left as it is if the mean of ln²|a| is below this
 
@@ -18,7 +18,7 @@ class StandardForm:
 
     def __init__(self, lp: LP) -> None:
         rows = np.flatnonzero(lp.row_lower != lp.row_upper)
-        A = sp.hstack([lp.A, -sp.eye_array(lp.m, format="csc")[:, rows]], format="csc")
+        A = with_slacks(lp.A, rows)
         b = np.where(lp.row_lower == lp.row_upper, lp.row_lower, 0.0)
         c = np.append(lp.c, np.zeros(len(rows)))
         lower = np.append(lp.lower, lp.row_lower[rows])

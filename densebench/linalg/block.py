@@ -8,7 +8,7 @@ from scipy.linalg.blas import dgemv, dsyrk
 
 from densebench.model.lp import Indices, Mask, Vector
 from densebench.model.precision import DATA_ROUNDING
-from densebench.model.sparse import DENSITY, multiples, row_lengths, submatrix
+from densebench.model.sparse import DENSITY, distinct_columns, row_lengths, submatrix
 
 SHORTEST = 6  # fewer rows or columns cost less in a loop than their places in a block do
 BLOCK_PAIRS = 5e4  # fewer products of entries do not repay the calls to BLAS
@@ -55,9 +55,8 @@ class Block:
         if 0 < is_loose.sum() <= MAX_LOOSE < len(rows) - SHORTEST:
             loose, inside = submatrix(inside, is_loose).toarray(), submatrix(inside, ~is_loose)
         is_loose &= len(loose) > 0
-        (leader, factor), entries = multiples(inside, 1), inside.nnz
-        distinct = leader == np.arange(len(leader))
-        inside, place = submatrix(inside, columns=distinct), (np.cumsum(distinct) - 1)[leader]
+        entries = inside.nnz
+        inside, place, factor = distinct_columns(inside)
         full = inside.nnz == np.prod(inside.shape)
         values = inside.data.reshape(inside.shape, order="F") if full else inside.toarray(order="F")
         return cls(rows[~is_loose], columns, values, place, factor, is_loose, loose, entries)

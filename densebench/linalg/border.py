@@ -8,7 +8,7 @@ from densebench.linalg.memory import require_memory
 from densebench.linalg.tall import Tall
 from densebench.loops import border as loops
 from densebench.model.lp import Indices, Mask, Vector
-from densebench.model.sparse import Ints, arrays, ints, multiples, submatrix
+from densebench.model.sparse import Ints, arrays, distinct_columns, ints
 
 SPARSE_COST = 4  # of an entry in a sparse row, in entries of a full one
 G_BYTES = 24.0  # for each entry: three copies of G may be held at once
@@ -21,10 +21,8 @@ class Border:
     """Dense columns D beside a factor. Those that are multiples of each other give G one column."""
 
     def __init__(self, factor: GramFactor, D: sp.csc_array) -> None:
-        leader, self._ratio = multiples(D, 1)
-        distinct = leader == np.arange(len(leader))
-        self._factor, self._D = factor, submatrix(D, None, distinct)
-        self._place, self.k = (np.cumsum(distinct) - 1)[leader], self._D.shape[1]
+        self._D, self._place, self._ratio = distinct_columns(D)
+        self._factor, self.k = factor, self._D.shape[1]
         self._parent, self._extra_rows = _parents(factor), None  # type: Ints, Indices | None
 
     def solve(self, theta: Vector, rows: Indices = _NO_ROWS, values: Vector = _NO_VALUES) -> Tall:

@@ -28,6 +28,14 @@ def with_values(A: sp.csc_array, values: Vector) -> sp.csc_array:
     return sp.csc_array((values, A.indices, A.indptr), shape=A.shape)
 
 
+def with_slacks(A: sp.csc_array, rows: Indices) -> sp.csc_array:
+    """With a further column for each of these rows, whose one entry is −1."""
+    if not len(rows):
+        return A
+    slacks = np.full(len(rows), -1.0), ints(rows), ints(np.arange(len(rows) + 1))
+    return sp.hstack([A, sp.csc_array(slacks, shape=(A.shape[0], len(rows)))], format="csc")
+
+
 def sums_and_terms(A: sp.csc_array, x: Vector, y: Vector) -> tuple[Vector, ...]:
     """A x, |A||x|, Aᵀy and |A|ᵀ|y|."""
     if (np.shape(y), np.shape(x)) != ((A.shape[0],), (A.shape[1],)):
@@ -62,6 +70,13 @@ def row_lengths(A: sp.csc_array, columns: Indices | Mask | None = None) -> Ints:
 def multiples(A: sp.csc_array, shortest: int, tolerance: float = 0.0) -> tuple[Ints, Vector]:
     """For each column, the first that it is a multiple of, most often itself, and the factor."""
     return structure.multiples(*arrays(A), tags(A.shape[0]), max(shortest, 1), tolerance)
+
+
+def distinct_columns(A: sp.csc_array) -> tuple[sp.csc_array, Indices, Vector]:
+    """Those that are no multiple of an earlier one, and each column's place there and factor."""
+    leader, factor = multiples(A, 1)
+    distinct = leader == np.arange(len(leader))
+    return submatrix(A, None, distinct), (np.cumsum(distinct) - 1)[leader], factor
 
 
 def tags(count: int) -> Vector:
