@@ -35,6 +35,10 @@ LEAST_MERIT, MERIT_GROWTH = 1e-8, 1e5
 RATIO_GROWTH = 1e6
 PATIENCE = 30  # iterations in which the least merit must halve
 
+# This one is measured: PCx's factorisation runs so many times faster for each flop than its solve.
+# It was fitted to PCx's own choice of correctors on one machine, and not to the paper.
+FACTORIZATION_SPEED = 6.0
+
 
 @dataclass(frozen=True)
 class Point:
@@ -207,7 +211,8 @@ class PlainIteration:
 
 def usual_correctors(factor: FactorSize, n: int) -> int:
     """By a factorisation's cost over a solve's. PCx times the two, and this counts their flops."""
-    ratio = factor.flops / (2 * factor.nonzeros + VECTOR_WORK * n)
+    solve_flops = 2 * factor.nonzeros + VECTOR_WORK * n
+    ratio = factor.flops / FACTORIZATION_SPEED / solve_flops
     *first, last = CORRECTOR_RATIOS
     more = int(ratio / last) if ratio > last else 0
     return min(sum(ratio > threshold for threshold in first) + more, MOST_CORRECTORS)

@@ -2,18 +2,17 @@
 
 import numpy as np
 
+from densebench.ipm.pcx_scaling import pcx_scales
 from densebench.model.lp import LP, Vector
-from densebench.model.scaling import log_scales, scaled
+from densebench.model.scaling import scaled
 from densebench.model.sparse import with_slacks
-
-WELL_SCALED = 0.1  # A is left as it is if the mean of ln²|a| is below this
 
 
 class StandardForm:
     """min cᵀx + offset, where A x = b, x ≥ 0, and x ≤ u in the columns that are `bounded`.
 
     An inequality gets a slack, each lower bound is shifted to 0, a column with only an upper bound
-    is negated, and a free column is split in two. The scaling is Curtis and Reid's.
+    is negated, and a free column is split in two. The scaling is PCx's.
     """
 
     def __init__(self, lp: LP) -> None:
@@ -33,9 +32,7 @@ class StandardForm:
         self.offset, b, A = lp.offset + float(c @ shift), b - A @ shift, A[:, self._source]
         self.m, self.n = A.shape
 
-        self._row_scale, column_scale = np.ones(self.m), np.ones(self.n)
-        if np.square(np.log(np.abs(A.data))).sum() >= WELL_SCALED * A.nnz:
-            self._row_scale, column_scale = map(np.exp2, log_scales(A))
+        self._row_scale, column_scale = pcx_scales(A)
         self._factors = signs * column_scale
         self.A = scaled(A, self._row_scale, self._factors)
         self.b, self.c = b * self._row_scale, c[self._source] * self._factors

@@ -1,5 +1,6 @@
 """The plain iteration follows its rules, and says no more than the check allows."""
 
+import csv
 import json
 from dataclasses import replace
 
@@ -18,7 +19,7 @@ from densebench.strategies.full import Full
 from densebench.strategies.mod import Mod
 from densebench.strategies.normal import NormalEquations
 from densebench.strategies.orig_literal import OrigLiteral
-from tests.support import INF, ROOT, chain, densebench, preset, random_lp, real
+from tests.support import CASES, INF, ROOT, chain, densebench, preset, random_lp, real
 
 PLAIN = {"iteration": "plain", "dense": "paper"}
 INFEASIBLE = LP([[1, 1, 1], [1, 2, 1]], [1, 1, 2], [4, -INF], [INF, 3], 0, INF)
@@ -96,8 +97,34 @@ def test_the_start_and_a_step_are_those_of_the_written_rules():
     assert a < 1 and primal == pytest.approx(max(landing, 0.9 * a))
 
 
+def pcx_traces():
+    """μ and the two step lengths at each iteration of PCx 1.1, as docs/plain.md describes."""
+    traces = {}
+    with (CASES / "pcx-traces.csv").open(encoding="utf-8") as stream:
+        for row in csv.DictReader(stream):
+            figures = [float(row[name]) for name in ("mu", "primal_step", "dual_step")]
+            traces.setdefault(row["problem"], []).append(figures)
+    return traces
+
+
+@pytest.mark.parametrize("name", pcx_traces())
+def test_every_iterate_is_that_of_pcx(data, name):
+    settings = {"iteration": "plain", "presolve": "none", "dense": "none", "correctors": 2}
+    result = solve(real(name), "full", **settings)
+    ours = [[step.mu, step.primal_step, step.dual_step] for step in result.trace]
+    np.testing.assert_allclose(ours, pcx_traces()[name], rtol=1e-3)
+
+
+def test_the_scaling_undoes_factors_on_the_rows_and_columns():
+    rng = np.random.default_rng(0)
+    ones = sp.random_array((40, 90), density=0.1, rng=rng).toarray() > 0
+    A = ones * np.exp(rng.normal(0, 3, (40, 1))) * np.exp(rng.normal(0, 3, 90))
+    logs = np.log(StandardForm(LP(A, np.ones(90), 1, 1, 0, INF)).A.data)
+    assert np.sqrt(np.mean(logs**2)) < 0.3
+
+
 def test_correctors_follow_the_cost_of_the_factor_and_save_iterations():
-    counts = [usual_correctors(FactorSize(44, 100.0 * r), 1) for r in (10, 11, 31, 51, 149, 9999)]
+    counts = [usual_correctors(FactorSize(44, 600.0 * r), 1) for r in (10, 11, 31, 51, 149, 9999)]
     assert counts == [0, 1, 2, 3, 4, 10]
     none, some = (solve(preset("gen_small"), correctors=n, **PLAIN) for n in (0, 4))
     assert {step.solves for step in none.trace} == {2}
