@@ -14,6 +14,7 @@ T = TypeVar("T", bound=type)
 ENTRY_POINT_GROUPS = ("densebench.strategies", "densebench.solvers")
 PAPER_METHODS = ("mod", "orig", "andersen", "full")
 LITERAL_METHODS = ("mod-literal", "orig-literal", "andersen-literal")
+AS_PUBLISHED = dict(zip(PAPER_METHODS, (*LITERAL_METHODS, "full"), strict=True))
 STRATEGIES = {
     "mod": "the paper's: conjugate gradients on W = I + GGᵀ − JJᵀ",
     "orig": "the Sherman–Morrison–Woodbury formula",

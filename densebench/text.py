@@ -76,6 +76,11 @@ def latex_text(text: str) -> str:
     return "".join(_LATEX.get(c, c) for c in printable(text))
 
 
+def limit_text(limit: float) -> str:
+    """As in "1e-6"."""
+    return f"{limit:.0e}".replace("e-0", "e-")
+
+
 def listed(words: Iterable[str]) -> str:
     """As in "a, b and c"."""
     *others, last = words

@@ -65,7 +65,7 @@ def test_the_readme_has_our_table_3_and_the_papers(tables):
         name: [
             f"{a} ({b})" for a, b in zip(row, published()[name].iterations.values(), strict=True)
         ]
-        for name, *row in tables[2].rows
+        for name, *row in tables[2].shown.rows
         if row[0] != "not available"
     }
     assert {name: row for name, row in shown.items() if name in published()} == expected

@@ -4,6 +4,8 @@ import json
 
 import msgspec
 
+from densebench.bench.job import Job
+from densebench.bench.resume import is_done
 from densebench.bench.store import Store
 from tests.support import ROOT
 
@@ -14,3 +16,4 @@ def test_the_record_opens_whole_and_keeps_its_key():
     assert json.loads(msgspec.json.encode(record)) == json.loads(store.path(record.run).read_text())
     assert (record.format, record.run.plain, record.outcome.stop) == (4, True, "OPTIMAL")
     assert record.machine.cpu_family and record.machine.cpu_model
+    assert record.has_earlier_rules and is_done(Job(record.run, b"", "mod-literal"), store)

@@ -35,14 +35,15 @@ def in_words(chosen: Choices) -> str:
     return " ".join(f"{name}={value}" for name, value in sorted(chosen))
 
 
-def variant_labels(runs: Iterable[Run]) -> dict[Choices, str]:
+def variant_labels(runs: Iterable[Run], unsaid: Choices = frozenset()) -> dict[Choices, str]:
     """By `choices`: the config's label, or else what sets the variant apart. Later runs prevail."""
     given: dict[Choices, str] = {}
     for run in runs:
         given[choices(run)] = run.label or given.get(choices(run), "")
     if len(given) < 2:
         return given
-    common, uses = frozenset.intersection(*given), Counter(given.values())
+    common = frozenset.intersection(*given) | unsaid
+    uses = Counter(given.values())
     return {
         chosen: label if label and uses[label] == 1 else in_words(chosen - common) or "default"
         for chosen, label in given.items()

@@ -9,7 +9,7 @@ import msgspec
 from densebench.instances.problem import Identity
 from densebench.status import Status
 
-FORMAT = 4
+FORMAT = 5
 # What every run of format 1 did, before these were settings.
 FORMAT_1_SETTINGS = {"form": "primal", "presolve": "paper"}
 FORMAT_2_SETTINGS = {"crossover": "off", "phases": "all"}  # and every run of formats 1 and 2
@@ -120,6 +120,11 @@ class Record:
     def last_wanted(self) -> str:
         """When a batch last asked for this version of the method."""
         return self.finished
+
+    @property
+    def has_earlier_rules(self) -> bool:
+        """Before format 5, the plain iteration's scaling and correctors were not PCx's."""
+        return self.run.plain and self.format < 5
 
     def migrated(self) -> "Record":
         """With what its format left unsaid. `format` still tells which one it was stored in."""

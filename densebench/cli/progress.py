@@ -8,6 +8,7 @@ from densebench.bench.labels import choices, variant_labels
 from densebench.bench.record import Record, Run
 from densebench.bench.resume import deserves_retry
 from densebench.bench.store import Store
+from densebench.methods import AS_PUBLISHED, PEERS
 from densebench.status import Status
 from densebench.text import printable, terminal_width, wrapped
 
@@ -15,21 +16,33 @@ MAX_LISTED = 10
 OBJECTIVE_WIDTH = 15
 
 
+def _iteration(run: Run) -> str:
+    if run.method in PEERS:
+        return ""
+    if not run.plain:
+        return "guarded"
+    return "as published" if run.method in AS_PUBLISHED.values() else "plain"
+
+
 class Lines:
     """In columns as wide as these jobs need."""
 
     def __init__(self, planned: list[Job], total: int) -> None:
-        runs, self.total = [job.run for job in planned], total
+        self.total = total
+        runs = [job.run for job in planned]
+        self.names_iteration = any(run.plain for run in runs)
+        self.labels = variant_labels(runs, unsaid=frozenset({("iteration", "plain")}))
         # The variant that most runs have goes unnamed, if no config has named it.
-        usual = Counter(map(choices, runs)).most_common(1)[0]
-        self.labels = variant_labels(runs)
-        if self.labels[usual[0]] == "default" and 2 * usual[1] > len(runs):
-            self.labels[usual[0]] = ""
+        uses = Counter(self.labels[choices(run)] for run in runs)
+        if 2 * uses["default"] > len(runs):
+            self.labels |= {key: "" for key, label in self.labels.items() if label == "default"}
         self.sizes = [max(map(len, part)) for part in zip(*map(self._parts, runs), strict=True)]
 
     def _parts(self, run: Run) -> list[str]:
+        iteration = _iteration(run) if self.names_iteration else ""
         order = f"shuffle {run.shuffle}" if run.shuffle else ""
-        return [*map(printable, (run.problem.name, run.method, self.labels[choices(run)])), order]
+        parts = (run.problem.name, run.method, iteration, self.labels[choices(run)], order)
+        return [printable(part) for part in parts]
 
     def name(self, run: Run) -> str:
         return " ".join(filter(None, self._parts(run)))

@@ -32,6 +32,7 @@ def report(
 ) -> None:
     """Write tables, plots and a page from stored records."""
     from densebench.paper.report import write_report
+    from densebench.report.document import Command
 
     sources = [*results, *folders] or [options.DEFAULT_RESULTS]
     named = options.DEFAULT_RESULTS / sources[0].name.partition(".")[0]
@@ -40,7 +41,10 @@ def report(
     for table in document.shown:
         show(table.shown.terminal())
     for notice in document.notices:
-        show_prose(f"Note: {notice}", "  ")
+        if isinstance(notice, Command):
+            show(f"  {notice}")
+        else:
+            show_prose(f"Note: {notice}", "  ")
     say(f"Wrote the tables, the plots, report.md and {output / 'report.html'}")
 
 

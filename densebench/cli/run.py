@@ -12,6 +12,8 @@ from densebench.cli import completion, options
 from densebench.cli.output import progress_bar, say, show, warn, warn_of_backend
 from densebench.cli.problems import gather
 from densebench.errors import InputError
+from densebench.methods import PAPER_METHODS
+from densebench.settings import SETTING_NAMES
 
 if TYPE_CHECKING:
     from densebench.bench.batch import Executor
@@ -83,6 +85,9 @@ def run(
 ) -> None:
     """Run methods on problems, and store a record of each run.
 
+    With no config and no solver setting, each of the paper's methods runs twice on each of its LPs:
+    as published, under the plain iteration, and then under our own guarded iteration.
+
     Runs that are stored already are skipped, unless they crashed. Exits with 1 if a problem that
     is named here, or every problem, is not available.
     """
@@ -90,12 +95,14 @@ def run(
     from densebench.bench.config import Experiment, amend, load_config
     from densebench.bench.store import Store
     from densebench.instances.problem import names_or_paths
+    from densebench.paper.experiment import TWO_RUNS, as_published, is_papers_lp
     from densebench.peers.choice import load_method
 
     if scheduler and (chosen["jobs"] or 1) > 1:
         raise InputError("--jobs is for one machine; on a cluster the workers decide")
     chosen |= {"methods": method, "problems": problem + files, "suites": suite}
-    experiment = amend(load_config(config) if config else Experiment(), options.given(chosen))
+    chosen = options.given(chosen)
+    experiment = amend(load_config(config) if config else Experiment(), chosen)
     options.check_unused(experiment)
     for name in () if scheduler else experiment.methods:
         with redirect_stdout(io.StringIO()):  # each run's log has what a file prints as it loads
@@ -105,11 +112,19 @@ def run(
     problems, absent = _problems(experiment, supply, store)
     if not problems:
         raise SystemExit(1)
+    papers_lps = [one for one in problems if is_papers_lp(one.identity)]
+    if papers_lps and any(one.settings.dense == "paper" for one in experiment.variants):
+        _note_unfetched(supply, store)
+    has_settings = config or chosen.keys() & set(SETTING_NAMES)
+    twice = papers_lps and not has_settings and set(experiment.methods) <= set(PAPER_METHODS)
 
     threads, first = max(one.threads for one in experiment.variants), experiment.variants[0]
     with closing(_executor(experiment.jobs, scheduler, threads)) as executor:
         if not (planned := plan(experiment, problems, executor)):
             raise InputError("no variant covers any of these problems and methods")
+        if twice:
+            say(TWO_RUNS)
+            planned = plan(as_published(experiment), papers_lps, executor) + planned
         warn_of_backend(first.settings.backend, str(planned[0].run.settings["backend"]))
         last_words = _do(planned, store, executor, force)
     say(f"The records are stored. Next: densebench report {shlex.quote(str(results))}")
@@ -134,6 +149,15 @@ def _problems(
         say(f"None is available. Running instead: {', '.join(map(str, experiment.fallback))}")
         problems = gather(supply, experiment.fallback)[0]
     return problems, absent
+
+
+def _note_unfetched(supply: options.Supply, store: "Store") -> None:
+    """The paper's tables have a row for each of its LPs, and must say which `fetch` did not get."""
+    from densebench.instances.cache import Cache
+    from densebench.paper.published import published
+
+    for name in filter(Cache(supply.cache).is_missing, published()):
+        store.note_absence(name)
 
 
 def _executor(jobs: int, scheduler: str | None, threads: int) -> "Executor":

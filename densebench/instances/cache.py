@@ -35,6 +35,13 @@ class Note:
     warnings: tuple[str, ...] = ()
 
 
+@dataclass(frozen=True)
+class Missing:
+    """The last fetch of a problem found no source that had it."""
+
+    format: int = 1
+
+
 class Cache:
     def __init__(self, folder: Path | None = None) -> None:
         default = os.environ.get("DENSEBENCH_CACHE") or platformdirs.user_cache_dir("densebench")
@@ -56,6 +63,16 @@ class Cache:
         except OSError as error:
             raise stored.Damaged(error.strerror) from error
         return note
+
+    def _missing_path(self, name: str) -> Path:
+        return self.folder / ".missing" / f"{name}.json"
+
+    def note_missing(self, name: str) -> None:
+        stored.save(self._missing_path(name), Missing())
+
+    def is_missing(self, name: str) -> bool:
+        """Whether a fetch has failed to get the problem, and none has got it since."""
+        return self._missing_path(name).exists() and not self.path(name).exists()
 
     @contextmanager
     def workspace(self, name: str) -> Iterator[Path]:
@@ -100,3 +117,4 @@ class Cache:
             set_aside(path, say)  # it may be the user's own, or hold their edits
         file.replace(self.path(name))
         stored.save(self.folder / f"{name}.json", note)
+        self._missing_path(name).unlink(missing_ok=True)

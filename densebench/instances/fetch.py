@@ -83,6 +83,7 @@ class Fetcher:
                 taken = f"{entry.name}: fell back on {label} ({note.origin.in_words}). Tried first:"
                 self.warn("\n  ".join([taken, *tried]))
             return note
+        self.cache.note_missing(entry.name)
         raise NotAvailable(entry.name, " or ".join(one.file for one in entry.sources), tried)
 
 

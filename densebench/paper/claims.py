@@ -10,7 +10,7 @@ from densebench.paper.reliability import FAILED, mod_solves_more
 from densebench.paper.study import Study, timed
 from densebench.paper.tables import dimensions
 from densebench.paper.verdict import (
-    NOT_TESTABLE,
+    LIMITS,
     WORDS,
     Finding,
     Verdict,
@@ -21,12 +21,14 @@ from densebench.paper.verdict import (
 from densebench.report.differs import Interval, mean_interval, ratio_interval
 from densebench.report.repeats import SOLVE_TIME, Repeats
 from densebench.report.setups import Line
-from densebench.report.table import Badge, Table, seconds_text
-from densebench.report.tables import PROBLEM
+from densebench.report.table import Badge, Table
+from densebench.report.tables import PROBLEM, cell
 from densebench.status import Status
+from densebench.text import limit_text, listed
 
 SPLITTERS = PAPER_METHODS[:3]
 RIVALS = SPLITTERS[1:]
+ALSO_GUARDED = (2, 3, 6)  # the claims that the guarded runs can test as well
 SIZE_TOLERANCE = 0.01
 FAR_SLOWER = 5.0
 ABOUT_AS_FAST = 1.15
@@ -41,21 +43,57 @@ def verdicts(studies: list[Study]) -> list[Verdict]:
     """On the first study. A second one has the guarded runs, where the first has the plain ones."""
     studies = [study for study in studies if study.setup.facts.get("dense") == "paper"]
     first = studies[0] if studies else None
-    every, times = ([s.lines(keep) for s in studies] or [[]] for keep in (None, timed))
+    at_each_limit = [_judged(first.held_to(limit) if first else None) for limit in LIMITS]
+    judged = [_with_limits(*claim) for claim in zip(*at_each_limit, strict=True)]
+    if len(studies) > 1:
+        guarded = _judged(studies[1])
+        for claim in ALSO_GUARDED:
+            judged[claim - 1] = _on_both(judged[claim - 1], guarded[claim - 1])
+    return judged
+
+
+def _judged(study: Study | None) -> list[Verdict]:
+    every = study.lines() if study else []
+    times = study.lines(timed) if study else []
+    found = [
+        _dimensions(every),
+        _full_is_slow(times),
+        _mod_keeps_up(times),
+        similar_iterations(study),
+        mod_solves_more(study),
+        one_cg_step(every),
+        bounded_w(every),
+    ]
+    iteration = study.iteration if study else ""
     return [
-        _dimensions(every[0]),
-        _on_both(*map(_full_is_slow, times)),
-        _on_both(*map(_mod_keeps_up, times)),
-        similar_iterations(first),
-        mod_solves_more(first),
-        _on_both(*map(one_cg_step, every)),
-        bounded_w(every[0]),
+        replace(verdict, figures=[replace(table, iteration=iteration) for table in verdict.figures])
+        for verdict in found
     ]
 
 
-def _on_both(plain: Verdict, guarded: Verdict | None = None) -> Verdict:
+def _with_limits(verdict: Verdict, *stricter: Verdict) -> Verdict:
+    """If a stricter limit for a solved run would give another verdict, this one says so."""
+    changes = []
+    for limit, other in zip(LIMITS[1:], stricter, strict=True):
+        words = [
+            f"{word} against {rival}"
+            for rival, word in other.parts.items()
+            if word != verdict.parts.get(rival)
+        ]
+        if not words and other.word != verdict.word:
+            words = [other.word]
+        if words and verdict.is_judged and other.is_judged:
+            changes.append(f"At {limit_text(limit)} it is {listed(words)}.")
+    if not changes:
+        return verdict
+    sentences = ["This depends on the limit for a solved run.", *changes, verdict.caveat]
+    scope = f"{verdict.scope} at a limit of {limit_text(LIMITS[0])}"
+    return replace(verdict, caveat=" ".join(sentences).strip(), scope=scope.strip())
+
+
+def _on_both(plain: Verdict, guarded: Verdict) -> Verdict:
     """The plain runs give the word, and the guarded ones are judged by the same rule."""
-    if guarded is None or guarded.word == NOT_TESTABLE:
+    if not guarded.is_judged:
         return plain
     tables = [
         replace(table, title=f"The {name} iteration: {verdict.label}")
@@ -66,10 +104,12 @@ def _on_both(plain: Verdict, guarded: Verdict | None = None) -> Verdict:
     return replace(plain, basis=basis, figures=tables)
 
 
-def overview(judged: list[Verdict]) -> Table:
+def overview(judged: list[Verdict], study: Study | None) -> Table:
     rows = [[f"{i}. {v.claim}", Badge(v.label), v.basis, v.caveat] for i, v in enumerate(judged, 1)]
+    header = ["claim", "verdict", "basis", "caveat"]
     note = "The rule and the figures of each claim follow."
-    return Table("verdicts", "Verdicts", ["claim", "verdict", "basis", "caveat"], rows, note, 4)
+    iteration = study.iteration if study else ""
+    return Table("verdicts", "Verdicts", header, rows, note, 4, iteration=iteration)
 
 
 def _optimal(line: Line, methods: tuple[str, ...]) -> dict[str, Repeats]:
@@ -109,7 +149,7 @@ def _full_is_slow(lines: list[Line]) -> Verdict:
         if not full or not split:
             continue
         slowest = max(split.values(), key=Repeats.seconds)
-        row = [line.label, seconds_text(slowest.seconds())]
+        row = [line.label, cell(slowest, SOLVE_TIME)]
         if full.optimal:
             interval = _time_ratio(full, slowest)
             small = at_most(interval, FAR_SLOWER)
@@ -122,7 +162,7 @@ def _full_is_slow(lines: list[Line]) -> Verdict:
             found.append(least >= FAR_SLOWER * NOISE or None)
             rows.append([*row, f"over {least:.1f}", "", yes_no(found[-1])])
         else:
-            rows.append([*row, "not started" if full.predicted else full.status, "", "not counted"])
+            rows.append([*row, "not started" if full.predicted else full.word, "", "not counted"])
     return Verdict.of(
         "full is far slower than any method that splits",
         f"full takes over {FAR_SLOWER:g} times as long as the slowest of mod, orig and andersen, "
@@ -144,7 +184,7 @@ def _mod_keeps_up(lines: list[Line]) -> Verdict:
                 rows.append([line.label, name, f"{ratios[-1]:.2f}", str(interval), ""])
             elif mod and rival and mod.status in (*FAILED, Status.TIMEOUT):
                 failures += 1
-                rows.append([line.label, name, mod.status, "", "no"])
+                rows.append([line.label, name, mod.word, "", "no"])
         if ratios or failures:
             mean = mean_interval(ratios)
             found.append(False if failures else at_most(mean, ABOUT_AS_FAST) if mean else None)

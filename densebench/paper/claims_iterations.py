@@ -1,17 +1,18 @@
 """Table 3: whether the methods take similar counts, and whether ours are near the paper's."""
 
-from densebench.paper.published import as_number, published
+from densebench.paper.published import as_number, pcx_iterations, published
 from densebench.paper.study import Study
 from densebench.paper.verdict import (
     NOT_COMPARABLE,
     NOT_REPRODUCED,
+    NOT_TESTABLE,
     PARTLY,
     REPRODUCED,
     Finding,
     Verdict,
-    figures,
     yes_no,
 )
+from densebench.report.table import Rough, Table
 from densebench.report.tables import PROBLEM
 from densebench.text import listed
 
@@ -25,8 +26,12 @@ RULE = (
     "is reproduced if it holds on every LP, and partly reproduced if it holds on some."
 )
 CAVEAT = (
-    "The iteration follows PCx's rules and is not PCx, and the LPs are rebuilt. Where our counts "
-    "are not near the paper's, we do not know why."
+    "PCx itself takes 19 or 20 iterations on our Linf_ninenew and Linf_nine12, where the paper has "
+    "13 to 15, so our iteration is not the cause of that difference. The LPs are rebuilt."
+)
+PCX = (
+    "PCx's counts were measured once, with PCx 1.1 on our presolved LPs, with our dense columns "
+    "and in the order given. They are no part of these records."
 )
 
 
@@ -35,32 +40,40 @@ def similar_iterations(study: Study | None) -> Verdict:
     if study and lines and not study.plain:
         basis = "only the guarded iteration was run, and it does not follow PCx's rules"
         return Verdict(CLAIM, RULE, NOT_COMPARABLE, basis, [])
-    similar, near, rows = {}, {}, []
+    similar, near, counts, rows = {}, {}, [], []
     for line in lines:
-        ours = {name: runs.iterations for name, runs in line.runs.items() if runs.optimal}
-        theirs = {m: as_number(text) for m, text in published()[str(line.name)].iterations.items()}
-        ratios = [count / other for name, count in ours.items() if (other := theirs[name])]
-        row = [line.label, _span(list(ours.values()), "d"), "", "", _span(ratios, ".2f"), ""]
+        solved = {name: runs for name, runs in line.runs.items() if runs.optimal}
+        ours = {name: runs.iterations for name, runs in solved.items()}
+        printed = published()[str(line.name)].iterations
+        theirs = {name: int(text) for name, text in printed.items() if as_number(text)}
+        ratios = [ours[name] / theirs[name] for name in ours.keys() & theirs.keys()]
+
+        our_span = _span(list(ours.values()), "d")
+        if any(runs.rough for runs in solved.values()):
+            our_span = Rough(our_span)
+        of_pcx = pcx_iterations().get(str(line.name), "not measured")
+        counts.append([line.label, _span(list(theirs.values()), "d"), of_pcx, our_span])
+
+        spread = ""
         if len(ours) > 1:
-            spread = max(ours.values()) / max(min(ours.values()), 1)
-            similar[line.label] = spread <= SIMILAR
-            row[2:4] = f"{spread:.2f}", yes_no(similar[line.label])
+            ratio = max(ours.values()) / max(min(ours.values()), 1)
+            similar[line.label] = ratio <= SIMILAR
+            spread = f"{ratio:.2f}"
         if ratios:
             near[line.label] = all(1 / SIMILAR <= ratio <= SIMILAR for ratio in ratios)
-            row[-1] = yes_no(near[line.label])
-        rows.append(row)
-    header = [
-        PROBLEM,
-        "our counts",
-        "largest over least",
-        "similar",
-        "ours over the paper's",
-        "near",
+        alike, close = (yes_no(x[line.label]) if line.label in x else "" for x in (similar, near))
+        rows.append([line.label, spread, alike, _span(ratios, ".2f"), close])
+
+    header = [PROBLEM, "largest over least", "similar", "ours over the paper's", "near"]
+    tables = [
+        Table("", "", [PROBLEM, "the paper's counts", "PCx's count", "our counts"], counts, PCX),
+        Table("", "", header, rows),
     ]
     found: list[Finding] = [*similar.values(), *near.values()]
     basis = f"similar counts: {_part(similar)}; near the paper's counts: {_part(near)}"
+    word = _word(found) if similar else NOT_TESTABLE
     return Verdict.of(
-        CLAIM, RULE, found, figures(header, rows), word=_word(found), basis=basis, caveat=CAVEAT
+        CLAIM, RULE, found, tables if lines else [], word=word, basis=basis, caveat=CAVEAT
     )
 
 

@@ -1,10 +1,15 @@
 """The words of the report on the paper: its opening, its key and its other paragraphs."""
 
+import shlex
 from collections import Counter
+from pathlib import Path
 
+from densebench.bench.config import Experiment
+from densebench.methods import PAPER_METHODS
 from densebench.paper.published import published
 from densebench.paper.study import Study
 from densebench.paper.verdict import Verdict
+from densebench.report.document import Command
 from densebench.report.table import Table
 from densebench.text import listed
 
@@ -50,6 +55,26 @@ def opening(study: Study | None, judged: list[Verdict]) -> str:
         f"This repeats the experiment of {PAPER} on {len(lines)} of its {len(published())} LPs. "
         f"The tables come from {iteration}. Of the paper's claims, {listed(counts)}."
     )
+
+
+def how_to_add_plain_runs(guarded: Study, folder: Path) -> list[str]:
+    """Notices for a report that has only guarded runs of the paper's LPs."""
+    if not (lines := guarded.lines()):
+        return []
+    command = ["densebench", "run"]
+    methods = [method for method in PAPER_METHODS if any(method in x.runs for x in lines)]
+    for method in methods if len(methods) < len(PAPER_METHODS) else ():
+        command += ["--method", method]
+    for line in lines:
+        command += ["--problem", str(line.name)]
+    if guarded.setup.timeout != Experiment.timeout:  # so that the guarded runs count as done
+        command += ["--timeout", f"{guarded.setup.timeout:g}"]
+    command += ["--results", str(folder)]
+    return [
+        "There are no plain runs here, so these are not the paper's own tables. This command adds "
+        "its methods as published, under the plain iteration, which follows PCx's rules:",
+        Command(shlex.join(command)),
+    ]
 
 
 def sources(study: Study | None) -> str:

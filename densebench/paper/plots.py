@@ -10,7 +10,6 @@ from densebench.methods import PAPER_METHODS
 from densebench.paper.claims_w import w_traces
 from densebench.paper.published import as_number, published
 from densebench.paper.study import Study, first_order
-from densebench.paper.tables import paper_cell
 from densebench.report.plots import first_lines
 from densebench.report.repeats import ITERATIONS, SOLVE_TIME
 from densebench.report.style import (
@@ -23,6 +22,7 @@ from densebench.report.style import (
     plain_numbers,
     styled,
 )
+from densebench.report.tables import cell
 
 W_PANELS = {
     "w_max": "largest eigenvalue of W",
@@ -48,7 +48,7 @@ def against_paper(study: Study) -> list[Plot]:
                 paper, runs = published()[str(line.name)], line.runs.get(method)
                 printed = (paper.seconds if measure.timed else paper.iterations)[method]
                 y = place + 0.21 * (index - 1.5)
-                words = _pair(axes, y, paper_cell(runs, measure), printed, pen)
+                words = _pair(axes, y, cell(runs, measure), printed, pen)
                 if axes is grid[-1]:  # outside the axes, where no mark can cover them
                     edge = axes.get_yaxis_transform()
                     axes.text(1.02, y, words, transform=edge, va="center", size=7, c=pen["color"])

@@ -1,4 +1,4 @@
-"""The paper's published Tables 1–3."""
+"""The paper's published Tables 1–3, and what PCx itself takes on our copies of its LPs."""
 
 import csv
 from dataclasses import dataclass
@@ -31,6 +31,13 @@ def published() -> dict[str, Published]:
             )
             for row in csv.DictReader(stream)
         }
+
+
+@cache
+def pcx_iterations() -> dict[str, str]:
+    """Measured with PCx 1.1, on our presolved LPs and with our dense columns."""
+    with (data_folder("problems") / "pcx.csv").open(encoding="utf-8", newline="") as stream:
+        return {row["name"]: row["iterations"] for row in csv.DictReader(stream)}
 
 
 def as_number(printed: str) -> float | None:

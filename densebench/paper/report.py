@@ -6,7 +6,7 @@ from pathlib import Path
 
 from densebench.errors import InputError
 from densebench.paper.claims import overview, verdicts
-from densebench.paper.opening import KEY, opening, safeguards, sources
+from densebench.paper.opening import KEY, how_to_add_plain_runs, opening, safeguards, sources
 from densebench.paper.plots import against_paper, w_plot
 from densebench.paper.published import published
 from densebench.paper.study import Study
@@ -19,6 +19,7 @@ from densebench.paper.tables import (
     other_tables,
     paper_tables,
 )
+from densebench.paper.terminal import for_terminal
 from densebench.paper.verdict import Verdict
 from densebench.report import document as general
 from densebench.report import write
@@ -35,6 +36,7 @@ from densebench.report.tables import ranges
 TABLES = (
     "table1", "table2", "table3", "orders", "guarded_iterations", "guarded_seconds",
     "other_seconds", "other_iterations", "peers", "stress", "stress_strict", "literal", "verdicts",
+    "pairs",
 )  # fmt: skip
 PLOTS = ("against_paper", "w", "levels")
 
@@ -50,6 +52,9 @@ def write_report(
     setups = setups[first - 1 : first] + setups[: first - 1] + setups[first:]
     on_paper = is_papers(setups[0]) if setups else bool(absent & published().keys())
     document = compose(setups, absent) if on_paper else general.compose(setups, absent)
+    if on_paper and setups and not any(setup.plain and is_papers(setup) for setup in setups):
+        folder = folders[0] if folders[0].is_dir() else output
+        document.notices.extend(how_to_add_plain_runs(Study(setups[0]), folder))
 
     tables = [_files(setup) for setup in setups] or [[]]
     own = [one for one in document.sections if not one.title.startswith("Setup ")]
@@ -120,10 +125,11 @@ def compose(setups: list[Setup], absent: set[str]) -> Document:
     ]
     others = [setup for setup in setups if all(setup is not study.setup for study in shown[1:])]
     variants = general.sweep_sections(others)
+    tables[:3] = beside_paper(tables[:3])
     sections = [
-        Section("Tables", [*beside_paper(tables[:3]), *spread, *tables[3:]]),
+        Section("Tables", [*tables[:3], *spread, *tables[3:]]),
         *guarded,
-        Section("Verdicts", [sources(first), overview(judged), KEY]),
+        Section("Verdicts", [sources(first), overview(judged, first), KEY]),
         Section("Claims", []),
         *(Section(f"{i}. {v.claim}", _evidence(v), True, v.label) for i, v in enumerate(judged, 1)),
         *variants,
@@ -132,7 +138,8 @@ def compose(setups: list[Setup], absent: set[str]) -> Document:
     ]
     more = [part for one in (*guarded, *variants) for part in one.parts if isinstance(part, Table)]
     notes = notices(setups, absent, [study.setup for study in shown])
-    return Document([opening(first, judged)], notes, sections, [*tables, *more, overview(judged)])
+    terminal = for_terminal(first, [*tables, *more], judged) if first else []
+    return Document([opening(first, judged)], notes, sections, terminal)
 
 
 def _plots(study: Study) -> list[Part]:

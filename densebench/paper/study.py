@@ -3,14 +3,12 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from densebench.bench.record import Outcome, Record
-from densebench.methods import LITERAL_METHODS, PAPER_METHODS
+from densebench.bench.record import Record
+from densebench.methods import AS_PUBLISHED, LITERAL_METHODS, PAPER_METHODS
 from densebench.paper.published import published
 from densebench.report.repeats import Repeats
 from densebench.report.setups import Line, Setup
-from densebench.status import Status
-
-PLAIN_METHODS = (*LITERAL_METHODS, "full")
+from densebench.report.tables import iteration_of
 
 
 @dataclass(frozen=True)
@@ -19,13 +17,18 @@ class Study:
 
     @property
     def plain(self) -> bool:
-        return self.setup.facts.get("iteration") == "plain"
+        return self.setup.plain
+
+    @property
+    def iteration(self) -> str:
+        return iteration_of(self.setup.records)
 
     @property
     def methods(self) -> dict[str, str]:
         """The method that stands for each of the paper's."""
-        literal = self.plain and set(self.setup.methods) & set(LITERAL_METHODS)
-        return dict(zip(PAPER_METHODS, PLAIN_METHODS if literal else PAPER_METHODS, strict=True))
+        if self.plain and set(self.setup.methods) & set(LITERAL_METHODS):
+            return AS_PUBLISHED
+        return {method: method for method in PAPER_METHODS}
 
     @property
     def cells(self) -> int:
@@ -46,6 +49,14 @@ class Study:
             })
             for line in self.setup.lines
         ]  # fmt: skip
+
+    def held_to(self, limit: float) -> "Study":
+        """As it would be if a plain run were solved only up to this error."""
+        lines = [
+            replace(line, runs={method: runs.held_to(limit) for method, runs in line.runs.items()})
+            for line in self.setup.lines
+        ]
+        return Study(replace(self.setup, lines=lines))
 
     def scored(self) -> Setup:
         """For the summary and the profile, which then show the very runs of Table 2."""
@@ -74,9 +85,3 @@ def first_order(runs: Repeats) -> list[Record]:
 def timed(runs: Repeats) -> list[Record]:
     """The runs that had the machine to themselves, unless none had."""
     return [record for record in runs.records if not record.shared] or list(runs.records)
-
-
-def last_word(outcome: Outcome) -> str:
-    """The paper prints what its solver says of a failure, where our status has only UNKNOWN."""
-    said = outcome.status is Status.UNKNOWN and outcome.stop is Status.INFEASIBLE
-    return Status.INFEASIBLE if said else outcome.status

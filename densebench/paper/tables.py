@@ -3,16 +3,23 @@
 from collections import Counter
 from dataclasses import replace
 
-from densebench.check.optimum import PLAIN_TOLERANCE
+from densebench.check.optimum import PLAIN_TOLERANCE, TOLERANCE
 from densebench.methods import PAPER_METHODS
 from densebench.paper.published import DIMENSIONS, as_number, published
-from densebench.paper.study import Study, first_order, last_word, timed
-from densebench.report.repeats import ITERATIONS, SOLVE_TIME, TOTAL_TIME, Measure, Repeats
+from densebench.paper.study import Study, first_order, timed
+from densebench.report.repeats import (
+    ITERATIONS,
+    SOLVE_TIME,
+    TOTAL_TIME,
+    Measure,
+    Repeats,
+    last_word,
+)
 from densebench.report.setups import Line, Setup
-from densebench.report.table import NOT_AVAILABLE, NOT_RUN, Best, Table
-from densebench.report.tables import PROBLEM, by_method, cell, is_solver, span_text
-from densebench.status import SOLVED, Status
-from densebench.text import listed
+from densebench.report.table import NOT_AVAILABLE, NOT_RUN, Table, Unproved, in_bold
+from densebench.report.tables import PROBLEM, by_method, cell, is_solver, iteration_of, span_text
+from densebench.status import SOLVED
+from densebench.text import limit_text, listed
 
 DIMENSION_TITLES = ("m", "n", "Nnz A (dense columns)", "ndense")
 MEASURED = {
@@ -46,12 +53,14 @@ def _table1(lines: list[Line]) -> Table:
         word = NOT_AVAILABLE if line.absent else "not measured" if line.runs else NOT_RUN
         return [word] * (len(DIMENSIONS) + 1)
 
+    records = (record for line in lines for runs in line.runs.values() for record in runs.records)
     return Table(
         "table1",
         "Table 1: tested problems, after presolve",
         [PROBLEM, *DIMENSION_TITLES, "nonzeros of A"],
         [[line.label, *cells(line)] for line in lines],
         'Slacks are counted. What the paper calls "Nnz A" is the nonzeros of the dense columns.',
+        iteration=iteration_of(records),
     )
 
 
@@ -76,37 +85,36 @@ def paper_tables(study: Study) -> list[Table]:
     tables = [replace(_table1(lines), csv_only=1)]
     for name, (title, measure) in MEASURED.items():
         rows = [
-            [x.label, *_bold([paper_cell(x.runs.get(m), measure, x.absent) for m in PAPER_METHODS])]
+            [x.label, *_bold([cell(x.runs.get(m), measure, x.absent) for m in PAPER_METHODS])]
             for x in lines
         ]
         note = _caption(study, lines, measure)
-        tables.append(Table(name, title, [PROBLEM, *PAPER_METHODS], rows, note))
+        header = [PROBLEM, *PAPER_METHODS]
+        tables.append(Table(name, title, header, rows, note, iteration=tables[0].iteration))
     return tables
-
-
-def paper_cell(runs: Repeats | None, measure: Measure, absent: bool = False) -> str:
-    text = cell(runs, measure, absent)
-    return last_word(runs.outcomes[0]) if runs and text is Status.UNKNOWN else text
 
 
 def _bold(cells: list[str]) -> list[str]:
     numbers = [as_number(text) for text in cells]
     best = min((number for number in numbers if number is not None), default=None)
-    if best is None or numbers.count(best) > MOST_BOLD:
+    alone = cells.count(NOT_RUN) == len(cells) - 1
+    if best is None or alone or numbers.count(best) > MOST_BOLD:
         return cells
-    return [Best(text) if n == best else text for text, n in zip(cells, numbers, strict=True)]
+    return [in_bold(text) if n == best else text for text, n in zip(cells, numbers, strict=True)]
 
 
 def _caption(study: Study, lines: list[Line], measure: Measure) -> str:
     cells = [(line.label, name, runs) for line in lines for name, runs in line.runs.items()]
     repeated = any(len(runs.records) > 1 for *_, runs in cells)
+    methods = [method for method in study.methods.values() if method in study.setup.methods]
     sentences = [
-        f"{'The median of the repeats' if repeated else 'One run'} of each of "
-        f"{listed(study.methods.values())}, in the order given, under the plain iteration, which "
-        "follows PCx's rules and is not PCx.",
+        f"A cell is {'the median of the repeats' if repeated else 'one run'}, in the order given. "
+        f"The methods that were run are {listed(methods or ['others'])}.",
         "All these LPs are feasible, so INFEASIBLE and UNKNOWN are the iteration's own words for a "
         "failure.",
-        f"WRONG is a stop as OPTIMAL whose error is above {PLAIN_TOLERANCE:.0e}, and "
+        f"A run counts as solved up to an error of {limit_text(PLAIN_TOLERANCE)}, though the "
+        f"check's own limit is {limit_text(TOLERANCE)}.",
+        "WRONG is a stop as OPTIMAL with a larger error, and "
         f'"-" is a run that does not finish in {study.setup.timeout:g} s.',
         f"Bold marks the best of a row, unless more than {MOST_BOLD} methods share it.",
     ]
@@ -161,22 +169,22 @@ def orders_table(study: Study) -> list[Table]:
         "are the least and the most of the solved runs. A run that could share its machine gives "
         "no time, unless all could. A long run is made in the given order only, and is left out."
     )
-    return [Table("orders", "What the order does", header, rows, note, 2)] * bool(rows)
+    table = Table("orders", "What the order does", header, rows, note, 2, iteration=study.iteration)
+    return [table] if rows else []
 
 
 def _failures(runs: Repeats) -> str:
     words = Counter(last_word(one) for one, *_ in runs.orders.values() if one.status not in SOLVED)
-    return ", ".join(f"{count} {word}" for word, count in words.most_common())
+    text = ", ".join(f"{count} {word}" for word, count in words.most_common())
+    return Unproved(text) if any(isinstance(word, Unproved) for word in words) else text
 
 
 def guarded_tables(guarded: Study) -> list[Table]:
     lines = guarded.setup.measured
     methods = [method for method in PAPER_METHODS if method in guarded.setup.methods]
     return [
-        by_method("guarded_iterations", "Guarded: iterations", lines, methods, ITERATIONS),
-        by_method(
-            "guarded_seconds", "Guarded: seconds, without presolve", lines, methods, SOLVE_TIME
-        ),
+        by_method("guarded_iterations", "Iterations", lines, methods, ITERATIONS),
+        by_method("guarded_seconds", "Seconds, without presolve", lines, methods, SOLVE_TIME),
     ]
 
 

@@ -1,14 +1,18 @@
 """A verdict on one of the paper's claims."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
+from densebench.check.optimum import PLAIN_TOLERANCE, TOLERANCE
 from densebench.report.differs import Interval
 from densebench.report.table import Table
 
 REPRODUCED, NOT_REPRODUCED, NOT_TESTABLE = "reproduced", "not reproduced", "not testable"
 INCONCLUSIVE, PARTLY, NOT_COMPARABLE = "inconclusive", "partly reproduced", "not comparable"
 LACKING = "the records lack the runs that it needs"
+# The errors up to which a plain run is taken as solved. The first gives the verdict.
+LIMITS = (PLAIN_TOLERANCE, 1e-5, TOLERANCE)
 
 Finding = bool | None  # whether a claim holds in one case; None if noise leaves that open
 WORDS = {True: REPRODUCED, False: NOT_REPRODUCED, None: INCONCLUSIVE}
@@ -23,6 +27,11 @@ class Verdict:
     figures: list[Table]
     caveat: str = ""  # what changes how the word reads; it is shown wherever the word is
     scope: str = ""  # to which the word is limited
+    parts: dict[str, str] = field(default_factory=dict)  # its word against each rival
+
+    @property
+    def is_judged(self) -> bool:
+        return self.word not in (NOT_TESTABLE, NOT_COMPARABLE)
 
     @property
     def label(self) -> str:
@@ -37,7 +46,7 @@ class Verdict:
             return cls(claim, rule, NOT_TESTABLE, LACKING, figures)
         basis = f"holds for {found.count(True)} of {len(found)} problems"
         basis += f", open for {found.count(None)}" * (None in found)
-        fields = {"word": WORDS[all_of(found)], "basis": basis} | tested
+        fields: dict[str, Any] = {"word": WORDS[all_of(found)], "basis": basis} | tested
         return cls(claim, rule, figures=figures, **fields)
 
 

@@ -6,7 +6,7 @@ from densebench.bench.labels import newest_versions, version
 from densebench.check.optimum import PLAIN_TOLERANCE, TOLERANCE
 from densebench.errors import InputError
 from densebench.report.differs import ratio_interval
-from densebench.report.provenance import mixed_machines
+from densebench.report.provenance import earlier_rules, mixed_machines
 from densebench.report.repeats import ITERATIONS, TOTAL_TIME, Repeats
 from densebench.report.setups import Setup
 from densebench.report.table import Table, seconds_text
@@ -51,8 +51,9 @@ def compare(old: list[Setup], new: list[Setup], threshold: float, floor: float) 
             f"The two sides differ in {name}: {before.facts.get(name)} → {after.facts.get(name)}"
             for name in before.differences(after)
         ]
-        notices += mixed_machines([*before.records, *after.records])
-        if any(record.shared for record in (*before.records, *after.records)):
+        records = [*before.records, *after.records]
+        notices += mixed_machines(records) + earlier_rules(records)
+        if any(record.shared for record in records):
             notices.append("Some timings are shared: other runs could use the same machine")
         apart = {name for other in old for name in before.differences(other)}
         which = "".join(f", {name} = {before.facts.get(name)}" for name in sorted(apart))

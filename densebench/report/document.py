@@ -7,7 +7,7 @@ from densebench.bench.labels import in_words
 from densebench.report.plots import convergence, iterations_by_order, phases, profile_plot
 from densebench.report.provenance import notices, provenance
 from densebench.report.repeats import TOTAL_TIME
-from densebench.report.scores import summary
+from densebench.report.scores import solved_means, summary
 from densebench.report.setups import Setup
 from densebench.report.style import Plot
 from densebench.report.sweep import find_sweep, sweep_plot, sweep_table
@@ -15,6 +15,10 @@ from densebench.report.table import Table
 from densebench.report.tables import ranges, results, side_by_side
 
 Part = Table | Plot | str  # a text is a paragraph
+
+
+class Command(str):
+    """A notice that is a command to copy, so its line is never broken."""
 
 
 @dataclass(frozen=True)
@@ -57,8 +61,8 @@ def compose(setups: list[Setup], absent: set[str]) -> Document:
     ]
     opening = (
         f"{len(setup.methods)} method(s) on {len(setup.measured)} problem(s), with "
-        f"{in_words(setup.chosen)} and a limit of {setup.timeout:g} s. An answer counts "
-        "only if it passed a check on the original LP. Times and iterations are medians."
+        f"{in_words(setup.chosen)} and a limit of {setup.timeout:g} s. {solved_means(setup)} "
+        "Times and iterations are medians."
     )
     shown = [scores, tables[0], *(t for one in variants for t in one.parts if isinstance(t, Table))]
     return Document([opening], notices(setups, absent), sections, shown)

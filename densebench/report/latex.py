@@ -33,7 +33,11 @@ def latex(table: Table) -> str:
         for page in _pages(wrapped)
     ]  # fmt: skip
     head = rf"% {printable(table.title)}. Needs \usepackage{{booktabs}}."
+    if table.caption:
+        head += f"\n% Caption: {latex_text(table.caption)}"
     body = "\n\\par\\bigskip\n".join(tabulars)
+    for footnote in table.footnotes:
+        body += f"\n\\par\\smallskip\\noindent\\raggedright {latex_text(footnote)}\\par"
     return f"{head}\n{{\\{size}\\setlength{{\\tabcolsep}}{{4pt}}%\n{body}}}\n"
 
 

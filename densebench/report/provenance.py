@@ -5,10 +5,12 @@ from collections.abc import Sequence
 
 from densebench.bench.record import Record
 from densebench.report.mixing import STAND_INS
+from densebench.report.repeats import last_word
 from densebench.report.setups import Setup
 from densebench.report.table import Table
 from densebench.report.tables import PROBLEM
 from densebench.status import SOLVED
+from densebench.text import listed
 
 # Some stored warnings end with this guess, which is false of the paper's LPs.
 GUESS = ": the LP's data may be rounded"
@@ -26,6 +28,23 @@ def mixed_machines(records: list[Record]) -> list[str]:
     return [f"Take care: {text}: {'; '.join(sorted(names))}."] * (len(names) > 1)
 
 
+def earlier_rules(records: list[Record]) -> list[str]:
+    """A notice, if any of these plain runs had the rules of an earlier release."""
+    plain = [record for record in records if record.run.plain]
+    earlier = [record for record in plain if record.has_earlier_rules]
+    if not earlier:
+        return []
+    rules = "an earlier release, whose scaling and number of correctors were not PCx's"
+    text = f"The plain runs are from {rules}."
+    if len(earlier) < len(plain):
+        problems = listed(sorted({record.run.problem.name for record in earlier}))
+        text = (
+            f"Take care: plain runs with old and new rules are mixed. {len(earlier)} of the "
+            f"{len(plain)}, on {problems}, are from {rules}."
+        )
+    return [f"{text} To do them again, add --force to the `densebench run` that made them."]
+
+
 def notices(setups: list[Setup], absent: set[str], shown: Sequence[Setup] = ()) -> list[str]:
     """`shown` has the setups of the main tables, where those are not the first alone."""
     found = []
@@ -36,7 +55,8 @@ def notices(setups: list[Setup], absent: set[str], shown: Sequence[Setup] = ()) 
             "They are not mixed: the main tables and the plots show setup 1, and each other setup "
             "has its own tables, at the end of the report and in a folder setup-N."
         )
-    found += mixed_machines([record for setup in setups for record in setup.records])
+    records = [record for setup in setups for record in setup.records]
+    found += mixed_machines(records) + earlier_rules(records)
     if any(STAND_INS in setup.facts for setup in setups):
         found.append("Generated problems that stood in for unavailable ones are kept apart.")
     if absent:
@@ -83,13 +103,13 @@ def provenance(setups: list[Setup]) -> list[Table]:
         if line.problem
     )
     failures = {
-        (number, line.label, method, outcome.status, _without_numbers(outcome.message)): outcome
+        (number, line.label, method, last_word(outcome), _without_numbers(outcome.message)): outcome
         for number, setup in enumerate(setups, 1)
         for line, method, runs in setup.cells
         for outcome in runs.outcomes
         if outcome.status not in SOLVED and outcome.message
     }
-    failed = [[*map(str, key[:-1]), outcome.message] for key, outcome in failures.items()]
+    failed = [[str(key[0]), *key[1:-1], outcome.message] for key, outcome in failures.items()]
     tables = {
         "Machine and settings": (["item", "value"], rows),
         "Origins": ([PROBLEM, "origin", "SHA-256"], list(map(list, problems))),

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import jinja2
 
-from densebench.report.document import Document, Part
+from densebench.report.document import Command, Document, Part
 from densebench.report.style import Plot
 from densebench.report.table import Badge, Best, Table
 from densebench.text import markdown_text, printable
@@ -20,10 +20,16 @@ def as_markdown(document: Document) -> str:
         parts.append(f"{level} {section.title}{badge}\n")
         parts += [_part(part, level + "#", section.title) for part in section.parts]
         if not number:
-            parts += [f"> {markdown_text(notice)}\n" for notice in document.notices]
+            parts += [_notice(notice) for notice in document.notices]
     return "\n".join(
         parts + [f"{markdown_text(n)}\n" for n in document.notices if not document.sections]
     )
+
+
+def _notice(notice: str) -> str:
+    if isinstance(notice, Command):
+        return f"    {printable(notice)}\n"
+    return f"> {markdown_text(notice)}\n"
 
 
 def _part(part: Part, level: str, above: str) -> str:
@@ -46,7 +52,7 @@ def as_html(document: Document) -> str:
     }
     environment.tests |= {
         kind.__name__: lambda value, kind=kind: isinstance(value, kind)
-        for kind in (Badge, Best, Plot, Table)
+        for kind in (Badge, Best, Command, Plot, Table)
     }
     template = Path(__file__).with_name("page.html").read_text(encoding="utf-8")
     return environment.from_string(template).render(document=document, title=TITLE)

@@ -3,11 +3,13 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from statistics import median, median_low
 
 from densebench.bench.record import Outcome, Record
+from densebench.check.optimum import TOLERANCE, matches
+from densebench.report.table import Unproved
 from densebench.status import SOLVED, Status
 
 
@@ -20,6 +22,25 @@ class Measure:
 SOLVE_TIME = Measure(lambda outcome: outcome.solve_seconds)
 TOTAL_TIME = Measure(lambda outcome: outcome.total_seconds)
 ITERATIONS = Measure(lambda outcome: outcome.iterations, timed=False)
+
+
+def last_word(outcome: Outcome) -> str:
+    """A run's one word in a report. As in the paper, a failure gets the iteration's own."""
+    if outcome.status is Status.UNKNOWN and outcome.stop is Status.INFEASIBLE:
+        return Unproved(Status.INFEASIBLE)
+    return outcome.status
+
+
+def misses(record: Record, limit: float) -> bool:
+    """Whether a plain run counts as optimal, but the check or a known optimum finds more error."""
+    outcome, problem = record.outcome, record.run.problem
+    if not (record.run.plain and outcome.status is Status.OPTIMAL):
+        return False
+    if any((error or 0.0) > limit for error in outcome.check.values()):
+        return True
+    if not problem.binding or problem.optimum is None or outcome.objective is None:
+        return False
+    return not matches(outcome.objective, problem.optimum, limit)
 
 
 @dataclass(frozen=True)
@@ -55,6 +76,28 @@ class Repeats:
     def status(self) -> Status:
         statuses = [o.status for o in self.outcomes if (o.status in SOLVED) == self.solved]
         return Counter(statuses).most_common(1)[0][0]
+
+    @property
+    def word(self) -> str:
+        """Plain runs that fail get the word of the first to do so, as they do in Table 3."""
+        if self.solved or not self.records[0].run.plain:
+            return self.status
+        return next(last_word(outcome) for outcome in self.outcomes if outcome.status not in SOLVED)
+
+    @property
+    def rough(self) -> bool:
+        """Whether a run that counts as solved has not passed the check."""
+        return any(misses(record, TOLERANCE) for record in self.records)
+
+    def held_to(self, limit: float) -> "Repeats":
+        """As they would be if a plain run were solved only up to this error."""
+
+        def judged(record: Record) -> Record:
+            if not misses(record, limit):
+                return record
+            return replace(record, outcome=replace(record.outcome, status=Status.WRONG))
+
+        return Repeats(tuple(map(judged, self.records)))
 
     @property
     def optimal(self) -> bool:

@@ -3,9 +3,11 @@
 import math
 from statistics import fmean
 
+from densebench.check.optimum import PLAIN_TOLERANCE, TOLERANCE
 from densebench.report.setups import Line, Setup
-from densebench.report.table import Table, seconds_text
-from densebench.text import listed
+from densebench.report.table import Rough, Table, seconds_text
+from densebench.report.tables import iteration_of
+from densebench.text import limit_text, listed
 
 MOST_NAMED = 5
 SHIFT_SECONDS = 1.0
@@ -39,6 +41,19 @@ def left_out(setup: Setup) -> str:
     return f" This leaves out {which}, on which some method was never started."
 
 
+def solved_means(setup: Setup) -> str:
+    usual, wider = limit_text(TOLERANCE), limit_text(PLAIN_TOLERANCE)
+    if setup.plain:
+        return (
+            f"A plain run counts as solved if its error on the original LP is at most {wider}, "
+            f"which is looser than the check's limit of {usual}."
+        )
+    return (
+        f"Solved means that the answer passed the check on the original LP, whose limit is "
+        f"{usual}. Only a plain run is allowed {wider}."
+    )
+
+
 def summary(setup: Setup) -> Table:
     lines, rows = scored_lines(setup), []
     for method in setup.methods:
@@ -47,9 +62,10 @@ def summary(setup: Setup) -> Table:
         mean = seconds_text(shifted_geometric_mean(charged)) if lines else ""
         solved = sum(map(math.isfinite, times))
         skipped = sum(not _started(line, method) for line in setup.measured)
-        rows.append([method, str(solved), str(len(lines)), str(skipped), mean])
+        kind = Rough if any(x.runs[method].solved and x.runs[method].rough for x in lines) else str
+        rows.append([method, kind(solved), str(len(lines)), str(skipped), kind(mean)])
     note = (
-        f"Solved means that the answer passed the check. The mean is over {len(lines)} problems, "
+        f"{solved_means(setup)} The mean is over {len(lines)} problems, "
         f"presolve included, shifted by {SHIFT_SECONDS:g} s. A problem that a method failed costs "
         f"the time limit, {setup.timeout:g} s.{left_out(setup)}"
     )
@@ -63,9 +79,8 @@ def summary(setup: Setup) -> Table:
         for own in runs
     ]
     more = "A problem is solved if over half of its orders are."
-    return Table("summary", "Summary", header, rows, note).with_column(
-        "orders solved", shares, more
-    )
+    table = Table("summary", "Summary", header, rows, note, iteration=iteration_of(setup.records))
+    return table.with_column("orders solved", shares, more)
 
 
 def profile(setup: Setup) -> dict[str, list[tuple[float, float]]]:

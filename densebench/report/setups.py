@@ -49,6 +49,10 @@ class Setup:
         return float(self.facts["timeout"] or 0)
 
     @property
+    def plain(self) -> bool:
+        return self.facts.get("iteration") == "plain"
+
+    @property
     def measured(self) -> list[Line]:
         return [line for line in self.lines if line.runs]
 

@@ -1,13 +1,15 @@
 """Tables of any problems and any methods."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from statistics import median
 
+from densebench.bench.record import Record
 from densebench.methods import PEERS
 from densebench.report.differs import ratio_interval
 from densebench.report.repeats import ITERATIONS, TOTAL_TIME, Measure, Repeats
 from densebench.report.setups import Line, Setup
-from densebench.report.table import NOT_AVAILABLE, NOT_RUN, Best, Table, seconds_text
+from densebench.report.table import NOT_AVAILABLE, NOT_RUN, Rough, Table, in_bold, seconds_text
 from densebench.status import Status
 
 PROBLEM = "LP problem"
@@ -17,21 +19,46 @@ LEGEND = (
 )
 
 
+def _is_of_solver(record: Record) -> bool:
+    return record.run.method in PEERS or "peer" in record.outcome.phase_seconds
+
+
+def iteration_of(records: Iterable[Record]) -> str:
+    """In words, for a caption. A whole solver has its own, so it adds none."""
+    records = [record for record in records if not _is_of_solver(record)]
+    earlier = {record.has_earlier_rules for record in records if record.run.plain}
+    words = []
+    if earlier == {False}:
+        words.append("the plain iteration, which follows PCx's rules")
+    elif earlier == {True}:
+        words.append("the plain iteration, with the rules of an earlier release")
+    elif earlier:
+        words.append("the plain iteration, in part with the rules of an earlier release")
+    if not all(record.run.plain for record in records):
+        words.append("our own guarded iteration")
+    return ", and ".join(words)
+
+
+def marked(text: str, runs: Repeats) -> str:
+    """A figure that is taken from the solved ones among these runs."""
+    return Rough(text) if text and runs.rough else text
+
+
 def value_text(value: float, measure: Measure) -> str:
     return seconds_text(value) if measure.timed else f"{value:.0f}"
 
 
 def span_text(runs: Repeats, measure: Measure) -> str:
     ends = runs.span(measure) if runs.solved_orders else ()
-    return "–".join(dict.fromkeys(value_text(end, measure) for end in ends))
+    return marked("–".join(dict.fromkeys(value_text(end, measure) for end in ends)), runs)
 
 
 def cell(runs: Repeats | None, measure: Measure, absent: bool = False) -> str:
     if runs is None:
         return NOT_AVAILABLE if absent else NOT_RUN
     if runs.optimal:
-        return value_text(runs.median(measure), measure)
-    return "-" if runs.status is Status.TIMEOUT else runs.status
+        return marked(value_text(runs.median(measure), measure), runs)
+    return "-" if runs.word is Status.TIMEOUT else runs.word
 
 
 def compared(row: Sequence[Repeats | None], measure: Measure, absent: bool = False) -> list[str]:
@@ -54,7 +81,7 @@ def compared(row: Sequence[Repeats | None], measure: Measure, absent: bool = Fal
     # A noisy method can be level with the best while a steady and better one is not.
     worst = max(runs.median(measure) for runs in optimal if is_level(runs))
     bold = {cell(runs, measure) for runs in optimal if runs.median(measure) <= worst}
-    return [Best(text) if text in bold else text for text in cells]
+    return [in_bold(text) if text in bold else text for text in cells]
 
 
 def with_remarks(table: Table, rows: list[dict[str, Repeats]], measure: Measure) -> Table:
@@ -81,6 +108,8 @@ def with_remarks(table: Table, rows: list[dict[str, Repeats]], measure: Measure)
     why = (
         "A predicted run was not started, since its first ten factorisations would take that long."
     )
+    records = (record for row in rows for runs in row.values() for record in runs.records)
+    table = replace(table, iteration=iteration_of(records))
     table = table.with_column("predicted", foreseen, why)
     note = "A shared timing was taken while other runs could use the same machine."
     table = table.with_column("orders solved", partly, "An order that failed counts as the worst.")
@@ -100,24 +129,22 @@ def by_method(
 
 def is_solver(setup: Setup, method: str) -> bool:
     """A whole solver, whose presolve cannot be timed apart."""
-    outcomes = [
-        o for line in setup.lines if method in line.runs for o in line.runs[method].outcomes
-    ]
-    return method.partition(" ")[0] in PEERS or any("peer" in o.phase_seconds for o in outcomes)
+    runs = [line.runs[method] for line in setup.lines if method in line.runs]
+    return any(_is_of_solver(record) for some in runs for record in some.records)
 
 
 def results(setup: Setup) -> Table:
-    rows = [
-        [
-            line.label, method, runs.status,
-            f"{median(runs.objectives):.8g}" if runs.optimal and runs.objectives else "",
-            "" if runs.predicted else seconds_text(runs.seconds(presolve=True)),
-            str(runs.iterations),
-        ]
-        for line, method, runs in setup.cells
-    ]  # fmt: skip
+    def figures(runs: Repeats) -> list[str]:
+        seconds = "" if runs.predicted else seconds_text(runs.seconds(presolve=True))
+        if not runs.optimal:
+            return ["", seconds, str(runs.iterations)]
+        objective = f"{median(runs.objectives):.8g}" if runs.objectives else ""
+        return [objective, marked(seconds, runs), marked(str(runs.iterations), runs)]
+
+    rows = [[line.label, method, runs.word, *figures(runs)] for line, method, runs in setup.cells]
     header = [PROBLEM, "method", "status", "objective", "seconds", "iterations"]
-    return Table("results", "Results", header, rows, "Seconds include presolve.", 3)
+    note = "Seconds include presolve."
+    return Table("results", "Results", header, rows, note, 3, iteration=iteration_of(setup.records))
 
 
 def side_by_side(setup: Setup) -> list[Table]:
@@ -129,7 +156,6 @@ def side_by_side(setup: Setup) -> list[Table]:
 
 def ranges(setup: Setup, time: Measure) -> list[Table]:
     """What the medians are made of."""
-
     if all(len(runs.records) == 1 for _, _, runs in setup.cells):
         return []
     rows = [
@@ -141,4 +167,5 @@ def ranges(setup: Setup, time: Measure) -> list[Table]:
         "The least and the most of the solved runs, over all repeats and all orders of the rows "
         f"and columns. Seconds {'include' if time is TOTAL_TIME else 'leave out'} presolve."
     )
-    return [Table("ranges", "Ranges, and the share solved", header, rows, note, 2)]
+    title = "Ranges, and the share solved"
+    return [Table("ranges", title, header, rows, note, 2, iteration=iteration_of(setup.records))]

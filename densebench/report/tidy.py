@@ -53,4 +53,5 @@ def _columns(record: Record) -> dict[str, object]:
         "worker": record.worker,
         "finished": record.finished,
         "key": run.key,
+        "format": record.format,
     }

@@ -81,6 +81,7 @@ CASES = [
     (4, "not comparable", [record(P, "mod", iterations=27)]),
     (4, "not comparable", [record(P, "mod", iterations=14)]),
     (4, NONE, [record("gen_small", "orig", settings=PLAIN)]),
+    (4, NONE, [record(P, "mod-literal", settings=PLAIN)]),  # one method is similar to no other
     (4, YES, counts(P, 28, 28, 27, 24)),
     (4, PARTLY, counts(P, 14, 14, 14, 14)),  # similar, but far from the paper's
     (4, PARTLY, counts(P, 30, 30, 30, 21)),  # near the paper's, but not similar
@@ -128,16 +129,39 @@ def test_claim_5_pairs_by_order_and_says_what_a_stricter_limit_and_a_second_pass
     exact = record(P, "orig-literal", shuffle=6, settings=PLAIN, check={"gap": 1e-7})
     cured = orders(P, "andersen", 1.0, "WRONG", 1.0, settings=PLAIN)
     found = verdict(5, [*plain(orig=1, andersen=6), rough, exact, *cured])
-    assert found.basis == (
-        "against orig-literal: inconclusive (pairs won 1, lost 0); "
-        "against andersen-literal: reproduced (pairs won 6, lost 0)"
-    )
-    usual, strict, beside = found.figures
-    assert usual.rows == [[P, "7 of 7", "6 of 7", "0 of 6", "6 of 6", "2 of 3"]]
+    assert found.basis.split("; ") == [
+        "against orig-literal: inconclusive "
+        "(pairs won and lost: 1–0 at 1e-4, 1–1 at 1e-5, 1–1 at 1e-6)",
+        "against andersen-literal: reproduced "
+        "(pairs won and lost: 6–0 at 1e-4, 6–0 at 1e-5, 6–0 at 1e-6)",
+    ]
+    assert found.label == "partly reproduced, at a limit of 1e-4"
+    assert "At 1e-6 it is not reproduced against orig-literal." in found.caveat
+    pairs, usual, strict, beside = found.figures
+    assert pairs.rows[2] == ["orig-literal", "1e-6", "1", "1", NO]
+    assert usual.shown.rows == [[P, "7 of 7†", "6 of 7", "0 of 6", "6 of 6", "2 of 3"]]
     assert "cures 2 of the 3 failures" in usual.note
-    assert strict.rows[0][1] == "6 of 7"
-    assert "orig-literal: not reproduced (pairs won 1, lost 1)" in strict.note
+    assert strict.shown.rows[0][1] == "6 of 7"
     assert beside.rows[1] == [P, "orig-literal", "INFEASIBLE", "6 of 7"]
+
+
+def test_any_verdict_says_whether_it_depends_on_the_limit():
+    def runs(error):
+        return [
+            record(name, method, settings=PLAIN, check={"gap": error * (method == "mod-literal")})
+            for name in LPS
+            for method in LITERAL.values()
+        ]
+
+    assert (verdict(3, runs(1e-7)).label, verdict(3, runs(1e-7)).caveat) == (YES, "")
+    rough = verdict(3, runs(3e-6))
+    assert rough.label == "reproduced, at a limit of 1e-4"
+    assert rough.caveat.endswith("solved run. At 1e-6 it is not reproduced.")
+
+
+def test_claim_4_gives_the_counts_of_pcx_beside_the_papers_and_ours():
+    found = verdict(4, counts("Linf_nine12", 20, 20, 21, 20))
+    assert found.figures[0].rows == [["Linf_nine12", "14–15", "20", "20–21"]]
 
 
 def test_the_plain_runs_give_the_word_and_the_guarded_ones_are_judged_too():

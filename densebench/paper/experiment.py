@@ -1,0 +1,26 @@
+"""The paper's own experiment, which a plain `densebench run` makes beside the guarded runs."""
+
+from dataclasses import replace
+
+from densebench.bench.config import Experiment
+from densebench.instances.origin import Origin
+from densebench.instances.problem import Identity
+from densebench.methods import AS_PUBLISHED
+from densebench.paper.published import published
+
+TWO_RUNS = (
+    "Each method runs twice on the paper's LPs:\n"
+    "  as published   the paper's own recipe, under the plain iteration, which follows PCx\n"
+    "  guarded        our version, under our own iteration, which guards against rounding"
+)
+
+
+def is_papers_lp(problem: Identity) -> bool:
+    return problem.name in published() and problem.origin is not Origin.FILE
+
+
+def as_published(experiment: Experiment) -> Experiment:
+    """With the literal form of each of the paper's methods, under the plain iteration."""
+    methods = tuple(AS_PUBLISHED[method] for method in experiment.methods)
+    variants = tuple(one.amended({"iteration": "plain"}) for one in experiment.variants)
+    return replace(experiment, methods=methods, variants=variants, predict=True)
