@@ -4,7 +4,7 @@ from enum import StrEnum
 
 
 class Status(StrEnum):
-    OPTIMAL = "OPTIMAL"  # the point passed the check on the original LP
+    OPTIMAL = "OPTIMAL"  # its error on the original LP is at most 1e-6, or in a plain run 1e-4
     INFEASIBLE = "INFEASIBLE"  # with a checked Farkas certificate
     UNBOUNDED = "UNBOUNDED"  # with a checked feasible point and ray
     UNKNOWN = "UNKNOWN"  # stopped with neither an optimum nor a proof
@@ -14,5 +14,5 @@ class Status(StrEnum):
     ERROR = "ERROR"
 
 
-SOLVED = (Status.OPTIMAL, Status.INFEASIBLE, Status.UNBOUNDED)  # each passed a check
+SOLVED = (Status.OPTIMAL, Status.INFEASIBLE, Status.UNBOUNDED)
 INTERRUPTED = "stopped by Ctrl-C"  # the message of such a result
