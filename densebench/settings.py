@@ -1,7 +1,8 @@
 """What a user can set about the solver. Every method runs under the same settings."""
 
 import math
-from dataclasses import dataclass, fields, replace
+from dataclasses import InitVar, dataclass, field, fields, replace
+from itertools import takewhile
 from typing import Any
 
 from densebench.errors import InputError, match_name, require_number
@@ -19,71 +20,71 @@ MAX_ITERATIONS = 100_000
 MAX_THREADS = 1024
 
 
-class _Usual:
-    """Marks a value that nobody chose, so that it changes with `iteration`."""
-
-
-class _UsualInt(_Usual, int): ...
-
-
-class _UsualFloat(_Usual, float): ...
-
-
-class _UsualText(_Usual, str): ...
-
-
 # The defaults that differ between the iterations. The plain one has a rule for its correctors.
-_USUAL: dict[str, dict[str, Any]] = {
+USUAL: dict[str, dict[str, Any]] = {
     "guarded": {
-        "max_iterations": _UsualInt(200),
-        "correctors": _UsualInt(2),
-        "regularization": _UsualFloat(1.0),
-        "refinement": _UsualInt(8),
-        "phases": _UsualText("all"),
+        "max_iterations": 200,
+        "correctors": 2,
+        "regularization": 1.0,
+        "refinement": 8,
+        "phases": "all",
     },
     "plain": {
-        "max_iterations": _UsualInt(100),
+        "max_iterations": 100,
         "correctors": None,
-        "regularization": _UsualFloat(0.0),
-        "refinement": _UsualInt(0),
-        "phases": _UsualText("main"),
+        "regularization": 0.0,
+        "refinement": 0,
+        "phases": "main",
     },
 }
 
 
 @dataclass(frozen=True)
 class Settings:
-    """docs/solver.md explains each field."""
+    """docs/solver.md explains each field.
 
+    `chosen` has the names of those in USUAL that a caller gave. The others follow `iteration`.
+    """
+
+    chosen: InitVar[frozenset[str]] = field(default=frozenset(), kw_only=True)
     dense: str = "auto"
     backend: str = "auto"
     tolerance: float = 1e-8
-    max_iterations: int = _USUAL["guarded"]["max_iterations"]
-    correctors: int | None = _USUAL["guarded"]["correctors"]
-    regularization: float = _USUAL["guarded"]["regularization"]
-    refinement: int = _USUAL["guarded"]["refinement"]
+    max_iterations: int = USUAL["guarded"]["max_iterations"]
+    correctors: int | None = USUAL["guarded"]["correctors"]
+    regularization: float = USUAL["guarded"]["regularization"]
+    refinement: int = USUAL["guarded"]["refinement"]
     lift: str = "paper"
     form: str | None = None  # None follows `dense`: see `resolved`
     presolve: str | None = None
     crossover: str | None = None  # None is `off`, but see `for_one_solve`
-    phases: str = _USUAL["guarded"]["phases"]
+    phases: str = USUAL["guarded"]["phases"]
     iteration: str = "guarded"
 
-    def __post_init__(self) -> None:
-        iteration = match_name("iteration", str(self.iteration), ITERATIONS)
-        usual = {
-            name: value
-            for name, value in _USUAL[iteration].items()
-            if isinstance(getattr(self, name), _Usual | None)
-        }
-        vars(self).update(usual)
+    def __new__(cls, *in_order: Any, **by_name: Any) -> "Settings":
+        """Records the choices, since `__init__` cannot tell a default from an equal value."""
+        given = dict(zip(SETTING_NAMES, in_order, strict=False)) | by_name
+        # dataclasses.replace passes its changes, then `chosen`, and then the fields that it copies.
+        changed = takewhile(lambda name: name != "chosen", given)
+        names = {*changed, *given.get("chosen", ())} & USUAL["guarded"].keys()
+        settings = super().__new__(cls)
+        vars(settings)["chosen"] = frozenset(name for name in names if given.get(name) is not None)
+        return settings
+
+    def __post_init__(self, _chosen: frozenset[str]) -> None:
+        values = vars(self)  # which can be written, although the class is frozen
+        values["iteration"] = match_name("iteration", str(self.iteration), ITERATIONS)
+        for name, usual in USUAL[self.iteration].items():
+            defaults = [None, *(of_iteration[name] for of_iteration in USUAL.values())]
+            if name not in values["chosen"] and values[name] in defaults:
+                values[name] = usual
         require_number("tolerance", self.tolerance, 1e-14, 1e-6)
         require_number("max_iterations", self.max_iterations, 1, MAX_ITERATIONS, whole=True)
         if self.correctors is not None:
             require_number("correctors", self.correctors, 0, 20, whole=True)
         require_number("regularization", self.regularization, 0, 1e6)
         require_number("refinement", self.refinement, 0, 1000, whole=True)
-        vars(self).update(self._tidy() | usual, iteration=iteration)
+        values.update(self._tidy())
 
     def _tidy(self) -> dict[str, Any]:
         """One spelling for each value, since stored runs are told apart by their settings."""
@@ -96,28 +97,27 @@ class Settings:
             "correctors": None if self.correctors is None else int(self.correctors),
             "regularization": float(self.regularization),
             "refinement": int(self.refinement),
-            "form": _chosen("form", self.form, FORMS),
-            "presolve": _chosen("presolve", self.presolve, PRESOLVES),
-            "crossover": _chosen("crossover", self.crossover, CROSSOVERS),
+            "form": _name_or_none("form", self.form, FORMS),
+            "presolve": _name_or_none("presolve", self.presolve, PRESOLVES),
+            "crossover": _name_or_none("crossover", self.crossover, CROSSOVERS),
             "phases": match_name("phases", str(self.phases), PHASES),
         }
 
     def resolved(self) -> "Settings":
         """With the defaults filled in: the fastest under `dense` = `auto`, and else the paper's."""
         form, presolve = ("auto", "full") if self.dense == "auto" else ("primal", "paper")
-        filled: dict[str, Any] = {
-            "form": self.form or form,
-            "presolve": self.presolve or presolve,
-            "crossover": self.crossover or "off",
-        }
-        return replace(self, **self._tidy() | filled)
+        return replace(
+            self,
+            form=self.form or form,
+            presolve=self.presolve or presolve,
+            crossover=self.crossover or "off",
+        )
 
     def guarded(self) -> "Settings":
-        """For the later attempts, which always run the guarded iteration with its safeguards."""
+        """For the later attempts, which always run the guarded iteration. Choices are kept."""
         if self.iteration == "guarded":
             return self
-        usual: dict[str, Any] = _USUAL["guarded"] | {"max_iterations": self.max_iterations}
-        return replace(self, iteration="guarded", **usual)
+        return replace(self, iteration="guarded", max_iterations=self.max_iterations)
 
     def for_one_solve(self, built_in: bool) -> "Settings":
         """Someone who only wants an answer gets HiGHS's help if it is needed. An experiment with a
@@ -128,10 +128,10 @@ class Settings:
         return replace(self, crossover="auto") if wanted else self
 
 
-SETTING_NAMES = tuple(field.name for field in fields(Settings))
+SETTING_NAMES = tuple(one.name for one in fields(Settings))
 
 
-def _chosen(what: str, given: object, names: tuple[str, ...]) -> str | None:
+def _name_or_none(what: str, given: object, names: tuple[str, ...]) -> str | None:
     return None if given is None else match_name(what, str(given), names)
 
 

@@ -15,4 +15,12 @@ class Status(StrEnum):
 
 
 SOLVED = (Status.OPTIMAL, Status.INFEASIBLE, Status.UNBOUNDED)
-INTERRUPTED = "stopped by Ctrl-C"  # the message of such a result
+
+
+class StoppedBy(StrEnum):
+    """What cut a run short. Its message says the same in words, and no code reads that."""
+
+    TIME_LIMIT = "time limit"
+    ITERATION_LIMIT = "iteration limit"
+    CTRL_C = "Ctrl-C"
+    OUTSIDE_KILL = "outside kill"

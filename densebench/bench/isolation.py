@@ -22,10 +22,9 @@ from densebench.bench.family import MARK, WORKER, Family, launcher
 from densebench.bench.job import Job, Message
 from densebench.bench.provenance import library_versions, this_machine
 from densebench.bench.record import FORMAT, Outcome, Record, Row
-from densebench.bench.resume import KILLED_FROM_OUTSIDE
 from densebench.errors import InputError
 from densebench.methods import PEERS
-from densebench.status import INTERRUPTED, Status
+from densebench.status import Status, StoppedBy
 
 UNTIMED_SECONDS = 600.0  # for starting, and again for checking and writing the answer
 GRACE_SECONDS = 1.0  # for a worker that stops by itself at the limit to say so
@@ -111,6 +110,13 @@ def run_isolated(
     return make_record(job, outcome, tuple(watch.blas), family.shared)
 
 
+def timed_out(limit: float, *, reading: bool) -> Outcome:
+    message = f"killed at the time limit of {limit:g} s"
+    if reading:
+        message += ", while it was reading the problem"
+    return Outcome(Status.TIMEOUT, message=message, stopped_by=StoppedBy.TIME_LIMIT)
+
+
 def make_record(
     job: Job, outcome: Outcome, blas: tuple[str, ...] = (), shared: bool = False
 ) -> Record:
@@ -170,7 +176,8 @@ class _Watch:
         """Pass Ctrl-C on. A second one, or a worker that does not answer, ends the wait."""
         self.process.send_signal(signal.SIGINT)
         self.deadline = time.monotonic() + GRACE_SECONDS
-        if (outcome := self.until_done(lambda: False)).message != INTERRUPTED:
+        outcome = self.until_done(lambda: False)
+        if outcome.stopped_by is not StoppedBy.CTRL_C:
             raise KeyboardInterrupt
         return outcome
 
@@ -185,7 +192,8 @@ class _Watch:
         if self.observer:
             self.observer(message)
         if message.reading:
-            self.deadline = time.monotonic() + self.job.run.timeout + GRACE_SECONDS
+            seconds = self.job.run.timeout - self.job.waited
+            self.deadline = time.monotonic() + seconds + GRACE_SECONDS
         elif message.started is not None:
             self.blas, self.began = message.started, time.monotonic()
             if not self.job.reading_counts:
@@ -215,9 +223,7 @@ class _Watch:
             return Outcome(Status.MEMORY, message=f"killed at {whose} limit of {limit:.3g} GiB")
         extra = self.untimed + self.patient * LAST_ITERATIONS * self.longest_iteration
         if time.monotonic() > self.deadline + extra:
-            message = f"killed at the time limit of {self.job.run.timeout:g} s"
-            message += ", while it was reading the problem" * (self.began is None)
-            return Outcome(Status.TIMEOUT, message=message)
+            return timed_out(self.job.run.timeout, reading=self.began is None)
         if self.process.poll() is not None:
             self.family.end()  # a child that it has left would hold its output open
         return None
@@ -228,7 +234,8 @@ class _Watch:
         self.listener.join(GRACE_SECONDS)
         code = self.process.returncode
         if code == -getattr(signal, "SIGKILL", 9):
-            return Outcome(Status.MEMORY, message=KILLED_FROM_OUTSIDE)
+            message = "killed from outside, most likely for memory"
+            return Outcome(Status.MEMORY, message=message, stopped_by=StoppedBy.OUTSIDE_KILL)
         lines = [line.decode(errors="replace").strip() for line in list(self.complaints)]
         # Paths say nothing to a reader of the record, so the lines of a stack are left out.
         said = [

@@ -22,6 +22,8 @@ class Job:
     repeat_under: float | None = None
     jobs: int = 1
     reading_counts: bool = False  # against the time limit of the solve, and not only its own
+    waited: float = 0.0  # seconds of that limit which went on waiting for standard input
+    chosen: frozenset[str] = frozenset()  # as in Settings
 
     @property
     def memory(self) -> float | None:
@@ -68,4 +70,5 @@ def make_job(problem: Problem, method: str, variant: Variant, experiment: Experi
         predict=experiment.predict,
         repeat_under=experiment.repeat_under,
         jobs=experiment.jobs,
+        chosen=variant.settings.chosen,  # type: ignore[attr-defined]
     )

@@ -7,7 +7,7 @@ from typing import Any
 import msgspec
 
 from densebench.instances.problem import Identity
-from densebench.status import Status
+from densebench.status import Status, StoppedBy
 
 FORMAT = 5
 # What every run of format 1 did, before these were settings.
@@ -98,6 +98,7 @@ class Outcome:
     predicted_seconds: float | None = None  # of a run that was not started: the least it would take
     crossover: bool = False  # whether it ran
     stop: Status | None = None  # the iteration's own last word
+    stopped_by: StoppedBy | None = None
 
     @property
     def total_seconds(self) -> float:
@@ -137,8 +138,21 @@ class Record:
         if self.format < 4:
             settings, outcome = settings | FORMAT_3_SETTINGS, replace(outcome, stop=None)
             machine = replace(machine, cpu_family=None, cpu_model=None)
+        if self.format < 5:
+            outcome = replace(outcome, stopped_by=_stopped_by(outcome))
         run = replace(self.run, settings=settings)
         return replace(self, run=run, outcome=outcome, machine=machine)
+
+
+def _stopped_by(outcome: Outcome) -> StoppedBy | None:
+    """Formats 1 to 4 say this only in words."""
+    if outcome.status is Status.TIMEOUT:
+        return StoppedBy.TIME_LIMIT
+    if outcome.message.startswith("stopped at the iteration limit"):
+        return StoppedBy.ITERATION_LIMIT
+    if outcome.message.startswith("killed from outside"):
+        return StoppedBy.OUTSIDE_KILL
+    return None
 
 
 @dataclass(frozen=True)

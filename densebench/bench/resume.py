@@ -11,10 +11,8 @@ from densebench.bench.store import Store
 from densebench.files import sha256_of
 from densebench.methods import method_file
 from densebench.settings import Settings
-from densebench.status import Status
+from densebench.status import Status, StoppedBy
 from densebench.userfile import with_neighbours
-
-KILLED_FROM_OUTSIDE = "killed from outside, most likely for memory"
 
 
 def is_done(job: Job, store: Store, force: bool = False) -> bool:
@@ -44,10 +42,10 @@ def _standing_record(job: Job, store: Store) -> Record | None:
 
 def deserves_retry(record: Record) -> bool:
     """Whether the surroundings may be to blame, so that the record says nothing of the method."""
-    status, message = record.outcome.status, record.outcome.message
-    if record.format == 1 and re.fullmatch(r"(?s)\w+: .* \(.+, line \d+\)", message):
+    outcome = record.outcome
+    if record.format == 1 and re.fullmatch(r"(?s)\w+: .* \(.+, line \d+\)", outcome.message):
         return False  # an exception of the method's own, which that format counts as done
-    return status is Status.ERROR or message == KILLED_FROM_OUTSIDE
+    return outcome.status is Status.ERROR or outcome.stopped_by is StoppedBy.OUTSIDE_KILL
 
 
 def _in_format_1(job: Job, store: Store) -> Iterator[Record]:

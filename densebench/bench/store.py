@@ -49,7 +49,7 @@ class Store:
         if not path.exists():
             return None
         try:
-            return stored.load(path, Record, FORMAT)
+            return stored.load(path, Record, FORMAT).migrated()
         except stored.Damaged as damage:
             self.warn(f"{path} is damaged ({damage}); that run is done again")
             with suppress(OSError):

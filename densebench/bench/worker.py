@@ -26,7 +26,8 @@ from densebench.errors import BrokenContract, InputError
 from densebench.formats.mps_reader import read_mps
 from densebench.formats.mps_stamp import problem_sha256
 from densebench.instances.problem import Identity
-from densebench.ipm.result import TIME_LIMIT, Dimensions, Interrupted, Iteration, Result
+from densebench.ipm.clock import at_time_limit
+from densebench.ipm.result import Dimensions, Interrupted, Iteration, Result
 from densebench.lifeline import die_with_parent
 from densebench.linalg.choice import choose_backend
 from densebench.linalg.memory import available_bytes, limit_memory
@@ -39,7 +40,7 @@ from densebench.peers.choice import load_method
 from densebench.peers.judge import judge
 from densebench.settings import LEAST_SECONDS, Settings
 from densebench.solving.solver import solve
-from densebench.status import INTERRUPTED, SOLVED, Status
+from densebench.status import SOLVED, Status, StoppedBy
 from densebench.strategies.base import Strategy
 from densebench.text import printable
 
@@ -68,13 +69,13 @@ def main() -> None:
         method = with_options(loaded := load_method(job.method), job.run.options)
         send(Message(reading=True))
         began, lp = time.perf_counter(), _problem(job)
-        spent = (time.perf_counter() - began) * job.reading_counts
+        spent = job.waited + (time.perf_counter() - began) * job.reading_counts
         if issubclass(method, Solver):
             result = _with_solver(job, lp, method, blas, send)
         else:
             result = _with_strategy(job, lp, method, blas, send, forecast, spent)
         result.warnings += undeclared_options(loaded, job.run.options)
-        outcome = replace(_conclude(job, lp, result), predicted_seconds=forecast.seconds)
+        outcome = _conclude(job, lp, result, forecast.seconds)
     except BrokenContract as error:
         outcome = Outcome(Status.ERROR, message=str(error))
     except InputError as error:
@@ -124,7 +125,7 @@ def _with_strategy(
     signal.signal(signal.SIGINT, signal.default_int_handler)  # even if the parent ignores it
     try:
         result = solve(
-            lp, strategy, settings=Settings(**given), threads=run.threads,
+            lp, strategy, settings=Settings(chosen=job.chosen, **given), threads=run.threads,
             timeout=max(run.timeout - spent, LEAST_SECONDS),
             notify=lambda text: send(Message(note=text)),
             observer=lambda event: send(_progress(event)), diagnostics=job.diagnostics,
@@ -136,21 +137,33 @@ def _with_strategy(
     return result
 
 
-def _conclude(job: Job, lp: LP, result: Result) -> Outcome:
-    run, plain = job.run, job.run.plain and result.stop is not None
+def _conclude(job: Job, lp: LP, result: Result, predicted: float | None) -> Outcome:
+    run = job.run
+    plain = run.plain and result.stop is not None
     outcome = hold_to_catalogue(_outcome(result, lp.warnings), run.problem, plain)
-    late = outcome.total_seconds > run.timeout and not (
-        outcome.crossover and outcome.stop in SOLVED
-    )
-    if (late and outcome.message != INTERRUPTED) or outcome.message.startswith(TIME_LIMIT):
-        message = f"{TIME_LIMIT} of {run.timeout:g} s"
-        outcome = replace(outcome, status=Status.TIMEOUT, objective=None, message=message)
+    if predicted:
+        outcome = replace(outcome, predicted_seconds=predicted)
+    elif outcome.stopped_by is StoppedBy.TIME_LIMIT or _is_late(outcome, run.timeout):
+        outcome = replace(
+            outcome,
+            status=Status.TIMEOUT,
+            stopped_by=StoppedBy.TIME_LIMIT,
+            objective=None,
+            message=at_time_limit(run.timeout),
+        )
     if job.solution_path:
         path = Path(os.fsdecode(job.solution_path))
         write_solution(
             path, lp, replace(result, status=outcome.status, message=outcome.message), print
         )
     return outcome
+
+
+def _is_late(outcome: Outcome, limit: float) -> bool:
+    """An answer stands if only its crossover ran past the limit, and so does Ctrl-C."""
+    answered_in_time = outcome.crossover and outcome.stop in SOLVED
+    interrupted = outcome.stopped_by is StoppedBy.CTRL_C
+    return outcome.total_seconds > limit and not (answered_in_time or interrupted)
 
 
 def hold_to_catalogue(outcome: Outcome, problem: Identity, plain: bool = False) -> Outcome:
@@ -187,6 +200,7 @@ def _outcome(result: Result, warnings: tuple[str, ...]) -> Outcome:
         factor_flops=result.factor_flops,
         crossover=result.crossover,
         stop=result.stop,
+        stopped_by=result.stopped_by,
     )
 
 

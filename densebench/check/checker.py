@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from densebench.check.explanation import named
+from densebench.check.explanation import large_misses, named
 from densebench.check.optimum import Check, errors, varying_costs, without_wrong_signs
 from densebench.check.recombination import Recombined, recombined
 from densebench.check.units import Scales
@@ -55,6 +55,10 @@ class Checker:
         return not (new.changed and errors(new.scales, *new.forward(x, self.sign * y)).passed)
 
     def warnings(self, x: Vector, y: Vector) -> tuple[str, ...]:
+        """What a point that has passed may hide."""
+        return (*large_misses(self.scales.lp, x), *self._rounded_dependences(x, y))
+
+    def _rounded_dependences(self, x: Vector, y: Vector) -> tuple[str, ...]:
         if not self.ignores_rounding(x, y):
             return ()
         lp, new = self.scales.lp, self.recombined

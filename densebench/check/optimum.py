@@ -15,7 +15,7 @@ import numpy as np
 
 from densebench.check.units import Scales
 from densebench.model.lp import LP, Vector
-from densebench.model.precision import LAST_BITS, ROUNDING
+from densebench.model.precision import DATA_ROUNDING, LAST_BITS, ROUNDING, Extended
 from densebench.model.sparse import sums_and_terms
 
 TOLERANCE = 1e-6
@@ -58,36 +58,64 @@ def size(value: Vector | float, unit: Vector | float, terms: Vector | float = 0.
 def errors(
     scales: Scales, x: Vector, y: Vector, rounding: tuple[Vector, Vector] | None = None
 ) -> Check:
-    """For the minimisation `scales.lp`. `rounding` is that of the activities and reduced costs."""
-    lp, y = scales.lp, without_wrong_signs(scales.lp, y)
-    activity, row_terms, priced, column_terms = sums_and_terms(lp.A, x, y)
-    units = scales.units_at(x, y, z := lp.c - priced)
-    side, bound = priced_side(y, lp.row_lower, lp.row_upper), priced_side(z, lp.lower, lp.upper)
-    if (no_side := (y != 0) & _is_far(side, activity, units.rows)).any():
-        return errors(scales, x, np.where(no_side, 0.0, y), rounding)
-    no_bound = _is_far(bound, x, units.x)
-    of_rows, of_columns = rounding or (LAST_BITS * row_terms, LAST_BITS * column_terms)
+    """For the minimisation `scales.lp`.
 
-    missed = np.maximum(lp.row_lower - activity, activity - lp.row_upper)
-    primal = max(
-        _worst(missed, size(activity, units.rows, row_terms), of_rows),
-        _worst(np.maximum(lp.lower - x, x - lp.upper), size(x, units.x)),
+    `rounding` is forgiven in the activities and the reduced costs, in place of their own.
+    """
+    lp = scales.lp
+    y = without_wrong_signs(lp, y)
+    activity, row_terms, priced, column_terms = sums_and_terms(lp.A, x, y)
+    z = lp.c - priced
+    units = scales.units_at(x, y, z)
+    side = priced_side(y, lp.row_lower, lp.row_upper)
+    no_side = (y != 0) & _is_far(side, activity, units.rows)
+    if no_side.any():
+        return errors(scales, x, np.where(no_side, 0.0, y), rounding)
+    bound = priced_side(z, lp.lower, lp.upper)
+    no_bound = _is_far(bound, x, units.x)
+
+    row_sizes = size(activity, units.rows, row_terms)
+    cost_sizes = size(lp.c, units.costs, column_terms)
+    of_rows, of_columns = rounding or (
+        np.minimum(LAST_BITS * row_terms, MAX_FORGIVEN * row_sizes),
+        np.minimum(LAST_BITS * column_terms, MAX_FORGIVEN * cost_sizes),
     )
-    dual = _worst(np.abs(z) * no_bound, size(lp.c, units.costs, column_terms), of_columns)
+    missed = np.maximum(lp.row_lower - activity, activity - lp.row_upper)
+    outside = np.maximum(lp.lower - x, x - lp.upper)
+    primal = max(_worst(missed - of_rows, row_sizes), _worst(outside, size(x, units.x)))
+    dual = _worst(np.abs(z) * no_bound - of_columns, cost_sizes)
+
+    bound = np.where(no_bound, 0.0, bound)
     objective = float(lp.c @ x)
-    gap = abs(objective - y @ side - z @ np.where(no_bound, 0.0, bound))
+    objective_size = size(objective, units.objective)
+    gap = abs(objective - y @ side - z @ bound)
+    terms = np.abs(lp.c) @ np.abs(x) + np.abs(y) @ np.abs(side)
+    if LAST_BITS * terms > DATA_ROUNDING * objective_size:
+        # A reduced cost that the rounding of y has left says nothing of how far x is from optimal.
+        is_rounding = np.abs(z) <= np.minimum(of_columns, ROUNDING * cost_sizes)
+        gap = _gap_of_large_terms(lp, x, y, side, np.where(is_rounding, x, bound))
+    return Check(primal, dual, _worst(np.array(gap), objective_size))
+
+
+def _gap_of_large_terms(lp: LP, x: Vector, y: Vector, side: Vector, bound: Vector) -> float:
+    """In extended precision, since the rounding of such terms could hide a gap or fake one."""
+    precise_y = y.astype(Extended)
+    z = lp.c - lp.A.T @ precise_y
+    objective = lp.c @ x.astype(Extended)
+    gap = abs(objective - precise_y @ side - z @ bound)
+    gap += abs(objective - lp.c @ x)  # what the user is told has only double precision
     if gap > ROUNDING * abs(objective):  # huge terms can agree by luck, but not to the last digits
-        gap += np.finfo(float).eps * (np.abs(lp.c) @ np.abs(x) + np.abs(y) @ np.abs(side))
-    return Check(primal, dual, _worst(np.array(gap), size(objective, units.objective)))
+        gap += np.finfo(float).eps * (np.abs(lp.c) @ np.abs(x))
+        gap += np.finfo(Extended).eps * (np.abs(y) @ np.abs(side))
+    return float(gap)
 
 
 def _is_far(bound: Vector, value: Vector, unit: Vector) -> np.ndarray:
     return np.abs(bound - value) > FAR * (np.abs(value) + unit)
 
 
-def _worst(errors: Vector, sizes: Vector, rounding: Vector | float = 0.0) -> float:
-    relative = errors / sizes - np.minimum(rounding / sizes, MAX_FORGIVEN)
-    worst = float(relative.max(initial=0.0))
+def _worst(errors: Vector, sizes: Vector) -> float:
+    worst = float((errors / sizes).max(initial=0.0))
     return np.inf if np.isnan(worst) else worst
 
 

@@ -16,13 +16,12 @@ import scipy.sparse as sp
 from densebench.check.dependence import NEARLY_DEPENDENT, Suspects, columns_of, suspects
 from densebench.check.units import Scales
 from densebench.model.lp import LP, Indices, Mask, Vector
-from densebench.model.precision import LAST_BITS
+from densebench.model.precision import LAST_BITS, Extended
 
 REPLACED = 0.3  # in a near dependence, a line is replaced if less than this share of it is left
 WORTH_IT = 1e-2  # nothing is replaced unless some line has less than this share left
 MAX_ENTRIES = 2e7  # of the dense block in which that is done
 ROUNDED_DIGITS = range(6, 15)  # data with fewer digits are taken as exact
-Extended = np.longdouble  # its 11 more bits make up for some of the digits that cancel
 
 _NO_LINES: Indices = np.empty(0, dtype=np.intp)
 
@@ -57,12 +56,18 @@ class Shear:
         old[self.kept], old[self.twins] = self.signs * np.maximum([net, -net], 0.0)
         return old
 
+    @cached_property
+    def _mix(self) -> Vector:
+        """Row j: how much of each old line is in the new line j."""
+        identity = np.eye(len(self.U))
+        return scipy.linalg.solve_triangular(
+            self.U, identity, trans="T", unit_diagonal=True, check_finite=False
+        )
+
     def carried(self, errors: Vector) -> Vector:
         """The most that these errors in the old lines' sums can become in the new ones."""
         errors = errors.copy()
-        errors[self.lines] = scipy.linalg.solve_triangular(
-            -np.abs(self.U), errors[self.lines], trans="T", unit_diagonal=True, check_finite=False
-        )
+        errors[self.lines] = np.abs(self._mix) @ errors[self.lines]
         return errors
 
 

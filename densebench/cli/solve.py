@@ -12,17 +12,17 @@ import click
 
 from densebench.cli import completion, options
 from densebench.cli.output import say, show, show_prose, warn, warn_of_backend
+from densebench.cli.stdin import save_standard_input
 from densebench.errors import InputError
-from densebench.limits import Limits
 from densebench.log import IterationLog
-from densebench.status import INTERRUPTED, SOLVED, Status
+from densebench.status import SOLVED, Status, StoppedBy
 from densebench.text import printable
 
 if TYPE_CHECKING:
     from densebench.bench.job import Message
     from densebench.bench.record import Outcome
 
-CHUNK_BYTES = 2**20
+STDIN = "stdin"  # the name of a problem that comes from standard input
 
 
 @click.command()
@@ -62,36 +62,30 @@ def solve(
     if piped and as_json:
         raise InputError("--json and --solution - both need standard output: give one a file")
     with TemporaryDirectory(prefix="densebench-") as scratch:
-        problem = _standard_input(Path(scratch, "stdin")) if problem == "-" else problem
         solution = Path(scratch, "solution") if piped else solution
         with redirect_stdout(sys.stderr) if piped else nullcontext():
-            outcome = _solved(problem, method, as_json, quiet, solution, supply, chosen, piped)
+            source = Path(scratch, STDIN) if problem == "-" else problem
+            names, outcome = _solved(source, method, as_json or quiet, solution, supply, chosen)
+            if solution:
+                _explain_solution(outcome, "the output" if piped else str(solution))
+            if as_json:
+                _as_json(names, outcome)
+            else:
+                _summary(outcome)
         if piped and solution and solution.exists():
             click.echo(solution.read_bytes(), nl=False)
-    if outcome.message == INTERRUPTED:
+    if outcome.stopped_by is StoppedBy.CTRL_C:
         raise KeyboardInterrupt
     raise SystemExit(0 if outcome.status is Status.OPTIMAL else 1)
 
 
-def _standard_input(copy: Path) -> str:
-    """The readers go over a file more than once, so the stream is saved first."""
-    limits, stream = Limits.from_environment(), sys.stdin.buffer
-    with copy.open("wb") as out:
-        while chunk := stream.read(CHUNK_BYTES):
-            if out.tell() + len(chunk) > limits.file_bytes:
-                raise InputError(f"standard input is longer than {limits.describe('file_bytes')}")
-            out.write(chunk)
-    return str(copy)
-
-
 def _solved(
-    problem: str, method: str, as_json: bool, quiet: bool, solution: Path | None,
-    supply: options.Supply, chosen: dict[str, Any], piped: bool,
-) -> "Outcome":  # fmt: skip
-    import msgspec
-
+    source: str | Path, method: str, quiet: bool, solution: Path | None, supply: options.Supply,
+    chosen: dict[str, Any],
+) -> tuple[dict[str, str], "Outcome"]:  # fmt: skip
+    """The problem's and the method's names, and the outcome. A Path is for standard input."""
     from densebench.bench.config import Experiment, Variant, amend
-    from densebench.bench.isolation import run_isolated
+    from densebench.bench.isolation import run_isolated, timed_out
     from densebench.bench.job import make_job
     from densebench.files import require_writable
     from densebench.methods import STRATEGIES
@@ -99,45 +93,51 @@ def _solved(
 
     defaults = Experiment(variants=(Variant(Settings()),))
     one = amend(defaults, options.given(chosen) | {"methods": method})
-    found = supply.one(problem)
+    options.check_unused(one)
+    (method,), (variant,) = one.methods, one.variants
+    waited = 0.0
+    if isinstance(source, Path):
+        try:
+            waited = save_standard_input(source, one.timeout)
+        except TimeoutError:
+            return {"problem": STDIN, "method": method}, timed_out(one.timeout, reading=True)
+    found = supply.one(str(source))
     if solution:
         require_writable(solution)
         if solution.exists() and solution.samefile(found.path):
             raise InputError(f"the solution would overwrite the problem, {solution}")
-    options.check_unused(one)
-    (method,), (variant,) = one.methods, one.variants
+
     settings = variant.settings.for_one_solve(method in STRATEGIES)
     job = make_job(found, method, replace(variant, settings=settings), one)
     target = bytes(solution.absolute()) if solution else None
-    job = replace(job, solution_path=target, diagnostics=False, reading_counts=True)
-    observer = None if as_json or quiet else partial(_log, IterationLog(show))
+    job = replace(job, solution_path=target, diagnostics=False, reading_counts=True, waited=waited)
+    observer = None if quiet else partial(_log, IterationLog(show))
     try:
         outcome = run_isolated(job, observer=observer, output=_printed, attended=True).outcome
     except InputError as error:
-        if found.path.name != "stdin":
+        if not isinstance(source, Path):
             raise
         raise InputError(str(error).replace(str(found.path), "standard input")) from None
-
     warn_of_backend(settings.backend, outcome.backend)
     for warning in outcome.warnings:
         warn(warning)
-    where = "the output" if piped else solution
-    if solution and outcome.status not in SOLVED:
-        held = (
-            "the best point so far, marked as unverified"
-            if outcome.check
-            else "no point from this run"
-        )
+    return {"problem": found.identity.name, "method": job.run.method}, outcome
+
+
+def _explain_solution(outcome: "Outcome", where: str) -> None:
+    if outcome.status not in SOLVED:
+        point = "the best point so far, marked as unverified"
+        held = point if outcome.check else "no point from this run"
         say(f"The solve ended without a verified answer, so {where} holds {held}.")
-    elif solution and outcome.status is not Status.OPTIMAL:
+    elif outcome.status is not Status.OPTIMAL:
         say(f"There is no optimum, so {where} holds none from this run.")
-    if as_json:
-        fields = {name: value for name, value in vars(outcome).items() if name != "trace"}
-        named = {"problem": found.identity.name, "method": job.run.method}
-        click.echo(msgspec.json.encode(named | fields))
-    else:
-        _summary(outcome)
-    return outcome
+
+
+def _as_json(names: dict[str, str], outcome: "Outcome") -> None:
+    import msgspec
+
+    fields = {name: value for name, value in vars(outcome).items() if name != "trace"}
+    click.echo(msgspec.json.encode(names | fields))
 
 
 def _log(log: IterationLog, message: "Message") -> None:

@@ -6,9 +6,11 @@ from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from densebench.ipm.result import TIME_LIMIT
-
 UNTIMED = "untimed"
+
+
+def at_time_limit(seconds: float) -> str:
+    return f"stopped at the time limit of {seconds:g} s"
 
 
 class Clock:
@@ -45,7 +47,7 @@ class Clock:
         return self._timeout - self._spent_before - self.elapsed()
 
     def timeout_error(self) -> TimeoutError:
-        return TimeoutError(f"{TIME_LIMIT} of {self._timeout:g} s")
+        return TimeoutError(at_time_limit(self._timeout))
 
     def check(self) -> None:
         if self.seconds_left() < 0.0:

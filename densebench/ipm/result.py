@@ -4,11 +4,8 @@ from dataclasses import dataclass, field
 
 from densebench.check.optimum import Check
 from densebench.model.lp import Vector
-from densebench.status import Status
+from densebench.status import Status, StoppedBy
 from densebench.strategies.spectrum import Spectrum
-
-ITERATION_LIMIT = "stopped at the iteration limit"  # begins the message of such a result
-TIME_LIMIT = "stopped at the time limit"
 
 
 @dataclass(frozen=True)
@@ -79,11 +76,12 @@ class Result:
     crossover: bool = False  # whether it ran
     crossover_iterations: int = 0  # its pushes and pivots, which `iterations` leaves out
     stop: Status | None = None  # the iteration's own last word; None if it was cut short
+    stopped_by: StoppedBy | None = None
 
     @property
     def stopped_at_limit(self) -> bool:
         """Of time or of iterations."""
-        return self.status is Status.TIMEOUT or self.message.startswith(ITERATION_LIMIT)
+        return self.stopped_by in (StoppedBy.TIME_LIMIT, StoppedBy.ITERATION_LIMIT)
 
     @property
     def form(self) -> str | None:

@@ -48,7 +48,7 @@ class ScaledLP:
 
         sides = np.isfinite(lower).astype(int) + np.isfinite(upper)
         self._order: Indices = np.argsort(-sides, kind="stable")
-        self._scale = scale = scale[self._order]
+        self.column_scale = scale = scale[self._order]
         self._far_rows = rows[far[rows]]
         self._far_slacks = np.argsort(self._order)[lp.n + np.flatnonzero(far[rows])]
         self.boxed, self.bounded = int((sides == 2).sum()), int((sides > 0).sum())
@@ -81,16 +81,18 @@ class ScaledLP:
         if not len(self._far_rows):
             return point.y
         y, slacks = point.y.copy(), self._far_slacks
-        y[self._far_rows] = self.on_columns(point.z)[slacks] * np.sign(self._scale[slacks])
+        y[self._far_rows] = self.on_columns(point.z)[slacks] * np.sign(self.column_scale[slacks])
         return y
 
     def scaled(self, lp: LP, x: Vector, y: Vector) -> tuple[Vector, Vector]:
         """From x and y of `lp`, which this was made from."""
         slacks = (lp.A @ x - self.b / self.row_scale)[lp.row_lower != lp.row_upper]
-        return np.append(x, slacks)[self._order] / self._scale, y / self.row_scale
+        return np.append(x, slacks)[self._order] / self.column_scale, y / self.row_scale
 
     def unscaled(self, x: Vector, y: Vector, *, clip: bool = True) -> tuple[Vector, Vector]:
         """The way back. A ray must not be clipped to the bounds."""
         values = np.empty(self.n)
-        values[self._order] = (np.clip(x, self.lower, self.upper) if clip else x) * self._scale
+        values[self._order] = (
+            np.clip(x, self.lower, self.upper) if clip else x
+        ) * self.column_scale
         return values[: self._structural], y * self.row_scale

@@ -1,6 +1,6 @@
 """The order in which an optimum or a proof is looked for: `ATTEMPTS`, and then the crossover."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,7 +10,7 @@ from densebench.check.optimum import TOLERANCE, priced_side
 from densebench.ipm.phases import CAPPED, CAUTIOUS, MAIN, PRECISE, TOLERANT
 from densebench.presolve import NoOptimum, Presolved
 from densebench.presolve.reduction import Reduction
-from densebench.settings import Settings
+from densebench.settings import USUAL, Settings
 from densebench.solving.crossover import cross_over
 from densebench.solving.findings import Findings
 from densebench.solving.plain_run import run_plain
@@ -22,6 +22,10 @@ from densebench.status import Status
 # Once a point has passed, an attempt ends after this many iterates that fail to halve the error.
 PATIENCE = 3
 CAP = 1e6  # duals of that size round the gap by only 1e-10
+
+
+def _plain(known: Findings, runner: Runner, start: Presolved, presolve: str) -> None:
+    run_plain(known, runner)
 
 
 def _main(known: Findings, runner: Runner, start: Presolved, presolve: str) -> None:
@@ -37,13 +41,13 @@ def _cautious(known: Findings, runner: Runner, start: Presolved, presolve: str) 
 
 
 def _certificate(known: Findings, runner: Runner, start: Presolved, presolve: str) -> None:
-    if start.lp is known.lp:  # a certificate must be exact, so no recombined LP can give it
-        known.proof = find_proof(known.lp, runner, known.hint, presolve)
+    known.proof = find_proof(start.lp, runner, known.hint, presolve)
 
 
 def _tolerant(known: Findings, runner: Runner, start: Presolved, presolve: str) -> None:
     """Look for a point that passes the check although the data contradict each other slightly."""
-    if lp := within_rounding(start.lp, known.proof) if known.proof else start.lp:
+    lp = within_rounding(start.lp, known.proof) if known.proof else start.lp
+    if lp is not None:
         _follow(known, runner, runner.candidates(replace(start, lp=lp), TOLERANT, presolve))
 
 
@@ -54,52 +58,70 @@ def _capped(known: Findings, runner: Runner, start: Presolved, presolve: str) ->
     """
     lp = start.lp
     unpaid = priced_side(lp.c, lp.lower, lp.upper)
-    if (lowered := (np.abs(lp.c) > CAP) & np.isfinite(unpaid)).any():
+    lowered = (np.abs(lp.c) > CAP) & np.isfinite(unpaid)
+    if lowered.any():
         capped = lp.altered(c=np.where(lowered, np.sign(lp.c) * CAP, lp.c))
         held = Reduction(capped, lambda x, y, weight: (np.where(lowered, weight * unpaid, x), y))
         _follow(known, runner, runner.candidates(start.then(lambda _: held), CAPPED, presolve))
 
 
+def _given(known: Findings) -> Presolved:
+    return Presolved(known.lp)
+
+
+def _recombined(known: Findings) -> Presolved | None:
+    """With its nearly dependent lines recombined, or None if it has none."""
+    new = known.checker.exactly_recombined
+    return Presolved(new.lp, (lambda x, y, _: new.backward(x, y),)) if new.changed else None
+
+
 @dataclass(frozen=True)
 class Attempt:
     run: Callable[[Findings, Runner, Presolved, str], None]
+    lp: Callable[[Findings], Presolved | None]
     presolve: str  # the most that it may use
     when: Callable[[Findings], bool]
-    in_main: bool = False  # whether it runs with `phases` = `main`
+    phases: str  # the least value of that setting under which it runs
 
 
+# They run from the top down. A certificate must be exact, so no recombined LP can give one.
+# fmt: off
 ATTEMPTS = (
-    Attempt(_main, presolve="full", when=Findings.no_sure_answer, in_main=True),
-    Attempt(_certificate, presolve="full", when=Findings.no_answer),
-    Attempt(_capped, presolve="full", when=Findings.no_sure_answer, in_main=True),
-    Attempt(_precise, presolve="none", when=Findings.no_answer),
-    Attempt(_cautious, presolve="none", when=Findings.no_answer),
-    Attempt(_certificate, presolve="none", when=Findings.no_answer),
-    Attempt(_tolerant, presolve="none", when=Findings.no_optimum),
+    Attempt(_plain,       _given,      "full", Findings.no_answer,      "main"),
+    Attempt(_main,        _given,      "full", Findings.no_sure_answer, "main"),
+    Attempt(_certificate, _given,      "full", Findings.no_answer,      "all"),
+    Attempt(_main,        _recombined, "full", Findings.no_sure_answer, "main"),
+    Attempt(_capped,      _recombined, "full", Findings.no_sure_answer, "main"),
+    Attempt(_precise,     _recombined, "none", Findings.no_answer,      "all"),
+    Attempt(_cautious,    _recombined, "none", Findings.no_answer,      "all"),
+    Attempt(_tolerant,    _recombined, "none", Findings.no_answer,      "all"),
+    Attempt(_capped,      _given,      "full", Findings.no_sure_answer, "main"),
+    Attempt(_precise,     _given,      "none", Findings.no_answer,      "all"),
+    Attempt(_cautious,    _given,      "none", Findings.no_answer,      "all"),
+    Attempt(_certificate, _given,      "none", Findings.no_answer,      "all"),
+    Attempt(_tolerant,    _given,      "none", Findings.no_optimum,     "all"),
 )
+# fmt: on
 
 
-def _schedule(known: Findings, runner: Runner) -> Iterator[tuple[Attempt, Presolved]]:
-    """The LP as given comes first. It is recombined if the method has left it no sure answer."""
-    given, checker = Presolved(known.lp), known.checker
-    attempts = [one for one in ATTEMPTS if one.in_main or runner.settings.phases == "all"]
-    if runner.settings.iteration == "plain":
-        run_plain(known, runner)
-        attempts = attempts if runner.settings.phases == "all" and known.no_answer() else []
-    yield from ((attempt, given) for attempt in attempts[:1])
-    if known.no_sure_answer() and not known.hint and (new := checker.exactly_recombined).changed:
-        start = Presolved(new.lp, (lambda x, y, _: new.backward(x, y),))
-        yield from ((attempt, start) for attempt in attempts)
-    yield from ((attempt, given) for attempt in attempts[1:])
+def _is_allowed(attempt: Attempt, known: Findings, settings: Settings) -> bool:
+    if attempt.run is _plain:
+        return settings.iteration == "plain"
+    if settings.iteration == "plain":  # the guarded attempts only stand in for its failure
+        has_passed = known.claimed is not None and known.claimed.passed
+        return settings.phases == "all" and not has_passed
+    return settings.phases == "all" or attempt.phases == "main"
 
 
 def run_attempts(known: Findings, runner: Runner) -> None:
     if has_empty_range(known.given, 2.0 * TOLERANCE):  # each bound can be missed by the tolerance
         known.stop = Status.INFEASIBLE
         return
-    for attempt, start in _schedule(known, runner):
-        if attempt.when(known):
-            attempt.run(known, runner, start, attempt.presolve)
+    for attempt in ATTEMPTS:
+        if _is_allowed(attempt, known, runner.settings) and attempt.when(known):
+            start = attempt.lp(known)
+            if start is not None:
+                attempt.run(known, runner, start, attempt.presolve)
     known.stop = known.stop or known.status
     known.fall_back_on(runner)
     # With no row or no column, presolve has put each column on a bound.
@@ -112,22 +134,23 @@ def run_attempts(known: Findings, runner: Runner) -> None:
 
 def _wants_crossover(known: Findings, runner: Runner) -> bool:
     """`auto` does not overrule a user who has asked for an early stop."""
-    if runner.settings.crossover == "on":
+    settings = runner.settings
+    if settings.crossover == "on":
         return bool(known.optimum or not known.proof)
-    stopped_early = runner.iteration_limit_reached and (
-        runner.settings.max_iterations
-        < Settings(iteration=runner.settings.iteration).max_iterations
-    )
-    return runner.settings.crossover == "auto" and known.no_sure_answer() and not stopped_early
+    lowered = settings.max_iterations < USUAL[settings.iteration]["max_iterations"]
+    stopped_early = lowered and runner.iteration_limit_reached
+    return settings.crossover == "auto" and known.no_sure_answer() and not stopped_early
 
 
 def _follow(known: Findings, runner: Runner, candidates: Iterable[Candidate]) -> None:
     """Check each candidate, until one meets the tolerance or they stop improving."""
-    idle, least = 0, np.inf
+    idle = 0
+    least = np.inf
     try:
         for found in candidates:
             with runner.clock.timing("check"):
-                known.offer(point := known.checked(found))
+                point = known.checked(found)
+            known.offer(point)
             error = point.error
             idle = idle + 1 if known.optimum and error >= least / 2 else 0
             least = min(least, error)

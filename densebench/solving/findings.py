@@ -119,6 +119,7 @@ class Findings:
             result.warnings += (
                 f"{found}, which is within its limit of {PLAIN_TOLERANCE:.0e} but above the usual "
                 f"{TOLERANCE:.0e}",
+                *self.checker.warnings(point.x, point.y),
             )
         else:
             result.status = Status.WRONG

@@ -1,4 +1,4 @@
-"""HiGHS's crossover and simplex, on plain arrays, in a thread or in a process of their own."""
+"""HiGHS's crossover and simplex, on plain arrays, in a thread or else in a process."""
 
 import os
 import pickle
@@ -17,9 +17,8 @@ from densebench.lifeline import die_with_parent
 
 Array = NDArray[Any]
 FEASIBLE = 1e-9  # absolute, on an LP scaled to typical values of 1: tight enough for our check
-OPTIONS = {
-    "output_flag": False,
-    "threads": 1,
+USUAL_OPTIONS = {"output_flag": False, "threads": 1}
+SCALED_OPTIONS = {
     "solver": "simplex",
     "presolve": "off",  # it would throw the basis away, and gives no ray
     "small_matrix_value": 1e-12,
@@ -32,15 +31,14 @@ PIVOTS_PER_LINE = 100  # for each row and column; simplex needs far fewer unless
 
 
 class Task(NamedTuple):
-    """min cᵀx, where A x = b and lower ≤ x ≤ upper. With real inequalities `crossover` fails."""
+    """A minimisation. With a start its rows must be equations, or `crossover` fails."""
 
     columns: tuple[Array, Array, Array]  # A's starts, row indices and values
     c: Array
-    b: Array
-    lower: Array
-    upper: Array
-    start: tuple[Array, Array, Array] | None  # x, y and z, exactly complementary
-    seconds: float
+    sides: tuple[Array, Array]
+    bounds: tuple[Array, Array]
+    options: dict[str, Any]  # beside USUAL_OPTIONS
+    start: tuple[Array, Array, Array] | None = None  # x, y and z, exactly complementary
 
 
 class Reply(NamedTuple):
@@ -51,27 +49,37 @@ class Reply(NamedTuple):
     iterations: int
 
 
-def run_here(task: Task) -> Reply:
-    """HiGHS has a pool of workers for each thread, so a new thread leaves the caller's alone.
+def run_highs(task: Task, seconds: float) -> Reply:
+    """Raises TimeoutError if it takes longer."""
+    if seconds <= 0.0:
+        raise TimeoutError
+    try:
+        return _run_here(task, seconds)
+    except (ImportError, RuntimeError):
+        # Another library's copy of HiGHS can keep ours from loading, and Python starts no thread
+        # while it shuts down. A new process has neither trouble.
+        return _run_apart(task, seconds)
 
-    Its simplex can be stopped, but its crossover cannot, so this suits only a small LP.
-    """
-    reply, stop = Future[Reply](), threading.Event()
+
+def _run_here(task: Task, seconds: float) -> Reply:
+    """HiGHS has a pool of workers for each thread, so a new thread leaves the caller's alone."""
+    reply = Future[Reply]()
+    stop = threading.Event()
 
     def work() -> None:
         try:
-            reply.set_result(_run(task, stop))
+            reply.set_result(_run(task, seconds, stop))
         except Exception as error:
             reply.set_exception(error)
 
     try:
         threading.Thread(target=work).start()
-        return reply.result(task.seconds)
+        return reply.result(seconds)
     finally:
         stop.set()
 
 
-def run_apart(task: Task) -> Reply:
+def _run_apart(task: Task, seconds: float) -> Reply:
     """The process gets our search path, answers through a file, and dies when this one does."""
     name = Path(sys.executable or "").name.lower()
     if getattr(sys, "frozen", False) or "python" not in name:
@@ -79,13 +87,13 @@ def run_apart(task: Task) -> Reply:
     command = [sys.executable, "-P", "-c", f"import {__name__} as m; m.main()"]
     path = os.pathsep.join(str(Path(entry).absolute()) for entry in sys.path)
     with TemporaryDirectory(prefix="densebench-") as folder:
-        Path(folder, "task").write_bytes(pickle.dumps(task))
+        Path(folder, "task").write_bytes(pickle.dumps((task, seconds)))
         with subprocess.Popen(
             [*command, folder], env=os.environ | {"PYTHONPATH": path}, stdin=subprocess.PIPE,
             stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL,
         ) as process:  # fmt: skip
             try:
-                process.wait(task.seconds)
+                process.wait(seconds)
             except subprocess.TimeoutExpired:
                 raise TimeoutError from None
             finally:
@@ -97,42 +105,58 @@ def run_apart(task: Task) -> Reply:
 
 def main() -> None:
     folder = Path(sys.argv[1])
-    task = pickle.loads((folder / "task").read_bytes())
-    die_with_parent(2 * task.seconds)
-    (folder / "part").write_bytes(pickle.dumps(_run(task, threading.Event())))
+    task, seconds = pickle.loads((folder / "task").read_bytes())
+    die_with_parent(2 * seconds)
+    (folder / "part").write_bytes(pickle.dumps(_run(task, seconds, threading.Event())))
     (folder / "part").rename(folder / "reply")
 
 
-def _run(task: Task, stop: threading.Event) -> Reply:
+def _run(task: Task, seconds: float, stop: threading.Event) -> Reply:
     import highspy  # only now, since most solves need no crossover
 
-    highs, n, m = highspy.Highs(), len(task.c), len(task.b)
-    pivots = min(PIVOTS_PER_LINE * (m + n), highspy.kHighsIInf)
-    for name, value in (OPTIONS | {"simplex_iteration_limit": pivots}).items():
+    highs = highspy.Highs()
+    m = len(task.sides[0])
+    n = len(task.c)
+    limits = {
+        "simplex_iteration_limit": min(PIVOTS_PER_LINE * (m + n), highspy.kHighsIInf),
+        "time_limit": 2 * seconds,  # for its presolve, which heeds no callback
+    }
+    for name, value in (USUAL_OPTIONS | task.options | limits).items():
         highs.setOptionValue(name, value)
-    highs.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(stop.is_set()))
+    for callback in (highs.cbSimplexInterrupt, highs.cbIpmInterrupt):  # the crossover polls IPM's
+        callback.subscribe(lambda event: event.interrupt(stop.is_set()))
     highs.addVar(0.0, 1.0)
     highs.run()  # `crossover` crashes if it is the first solve of a thread
     starts, indices, values = task.columns
     by_columns = minimise = 1
-    highs.passModel(
-        n, m, len(values), by_columns, minimise, 0.0, task.c, task.lower, task.upper,
-        task.b, task.b, starts, indices, values, np.zeros(n, dtype=np.int32),
+    passed = highs.passModel(
+        n, m, len(values), by_columns, minimise, 0.0, task.c, *task.bounds, *task.sides,
+        starts, indices, values, np.zeros(n, dtype=np.int32),
     )  # fmt: skip
+    if passed == highspy.HighsStatus.kError:
+        return Reply("kModelError", np.zeros(n), np.zeros(m), None, 0)
     if task.start:
         point = highspy.HighsSolution()
         point.col_value, point.row_dual, point.col_dual = task.start
-        point.row_value, point.value_valid, point.dual_valid = task.b, True, True
+        point.row_value = task.sides[0]
+        point.value_valid = point.dual_valid = True
         highs.crossover(point)
     pushes = max(highs.getInfo().crossover_iteration_count, 0)
+    if stop.is_set():  # a crossover that was stopped says that all is well
+        raise TimeoutError
     highs.run()  # simplex finishes from the basis, or starts afresh if there is none
-    status, found, ray = highs.getModelStatus().name, highs.getSolution(), None
+    return _reply(highs, m, n, pushes)
+
+
+def _reply(highs: Any, m: int, n: int, pushes: int) -> Reply:
+    status = highs.getModelStatus().name
+    found = highs.getSolution()
     pivots = max(highs.getInfo().simplex_iteration_count, 0)
     x = np.array(found.col_value) if len(found.col_value) == n else np.zeros(n)
     y = np.array(found.row_dual) if len(found.row_dual) == m else np.zeros(m)
+    ray = None
     if status in ("kInfeasible", "kUnbounded"):
-        _, exists, direction = (
-            highs.getDualRay() if status == "kInfeasible" else highs.getPrimalRay()
-        )
+        find_ray = highs.getDualRay if status == "kInfeasible" else highs.getPrimalRay
+        _, exists, direction = find_ray()
         ray = np.array(direction) if exists else None
     return Reply(status, x, y, ray, pushes + pivots)

@@ -13,7 +13,7 @@ import numpy as np
 from densebench.errors import InputError, match_name, require_number
 from densebench.formats.mps_reader import read_mps
 from densebench.ipm.clock import Clock
-from densebench.ipm.result import ITERATION_LIMIT, Dimensions, Interrupted, Iteration, Result
+from densebench.ipm.result import Dimensions, Interrupted, Iteration, Result
 from densebench.ipm.trace import IterationLimit, Observer, Trace
 from densebench.linalg.choice import choose_backend
 from densebench.linalg.threads import limited_threads, own_threads
@@ -25,7 +25,7 @@ from densebench.settings import LEAST_SECONDS, MAX_SECONDS, MAX_THREADS, SETTING
 from densebench.solving.attempts import run_attempts
 from densebench.solving.findings import Findings
 from densebench.solving.runner import Runner
-from densebench.status import INTERRUPTED, Status
+from densebench.status import Status, StoppedBy
 from densebench.strategies.base import Strategy
 from densebench.strategies.choice import is_ours, load_strategy
 
@@ -113,7 +113,7 @@ def solve(
     if log:
         objective = "" if result.objective is None else f"objective {result.objective:.12g}"
         print(f"{result.status}: {result.message or objective}", *result.warnings, sep="\n")
-    if result.message == INTERRUPTED:
+    if result.stopped_by is StoppedBy.CTRL_C:
         raise Interrupted(result)
     return result
 
@@ -139,15 +139,21 @@ def _decide(lp: LP, runner: Runner, result: Result) -> None:
     except IterationLimit:
         known.fall_back_on(runner)
         limit = runner.trace.limit
-    except (TimeoutError, KeyboardInterrupt) as error:
+    except TimeoutError as error:
         known.fall_back_on(runner)
         known.fill_point(result)
-        timed_out = isinstance(error, TimeoutError)
-        result.status = Status.TIMEOUT if timed_out else Status.UNKNOWN
+        result.status = Status.TIMEOUT
+        result.stopped_by = StoppedBy.TIME_LIMIT
+        result.message = str(error)
+        return
+    except KeyboardInterrupt:
+        known.fall_back_on(runner)
+        known.fill_point(result)
         if known.optimum and known.crossover_iterations is not None:
             known.warnings += ("the crossover was stopped, so this optimum is an interior point",)
             known.conclude(result, runner.settings.tolerance)
-        result.message = str(error) if timed_out else INTERRUPTED
+        result.stopped_by = StoppedBy.CTRL_C
+        result.message = "stopped by Ctrl-C"
         return
     finally:
         result.stop = known.stop
@@ -155,4 +161,5 @@ def _decide(lp: LP, runner: Runner, result: Result) -> None:
         result.crossover_iterations = known.crossover_iterations or 0
     known.conclude(result, runner.settings.tolerance)
     if result.status is Status.UNKNOWN and limit is not None:
-        result.message = f"{ITERATION_LIMIT} of {limit}"
+        result.stopped_by = StoppedBy.ITERATION_LIMIT
+        result.message = f"stopped at the iteration limit of {limit}"
