@@ -1,10 +1,13 @@
 """tests/format4 holds what a release stored. It is never rewritten: new formats get new folders."""
 
 import json
+from dataclasses import replace
 
 import msgspec
 
+from densebench import Status
 from densebench.bench.job import Job
+from densebench.bench.record import Outcome
 from densebench.bench.resume import is_done
 from densebench.bench.store import Store
 from tests.support import ROOT
@@ -13,7 +16,17 @@ from tests.support import ROOT
 def test_the_record_opens_whole_and_keeps_its_key():
     store = Store(ROOT / "tests" / "format4" / "results", print)
     (record,) = store.read().records
-    assert json.loads(msgspec.json.encode(record)) == json.loads(store.path(record.run).read_text())
+    migrated = json.loads(store.path(record.run).read_text())
+    migrated["outcome"]["stopped_by"] = None
+    assert json.loads(msgspec.json.encode(record)) == migrated
     assert (record.format, record.run.plain, record.outcome.stop) == (4, True, "OPTIMAL")
     assert record.machine.cpu_family and record.machine.cpu_model
     assert record.has_earlier_rules and is_done(Job(record.run, b"", "mod-literal"), store)
+
+
+def test_a_run_that_was_killed_from_outside_is_still_tried_again(tmp_path):
+    (record,) = Store(ROOT / "tests" / "format4" / "results", print).read().records
+    message = "killed from outside, most likely for memory"
+    store = Store(tmp_path, print)
+    store.add(replace(record, outcome=Outcome(Status.MEMORY, message=message)))
+    assert not is_done(Job(record.run, b"", "mod-literal"), store)

@@ -48,7 +48,7 @@ def _linked_rows(lp: LP, farkas: Vector, weights: Vector) -> Indices:
     left = np.flatnonzero(farkas)
     left = left[np.lexsort((-weights[left], -np.maximum(force[left], 0.0)))]
     chosen = np.zeros(lp.m)  # their multipliers
-    rows = []
+    rows: list[int] = []
     while len(left) and len(rows) < SHOWN:
         cancelled = -farkas * (lp.A @ np.sign(lp.A.T @ chosen))
         best = np.argmax(np.maximum(cancelled[left], 0.0))
@@ -119,7 +119,7 @@ def _mentioned(weights: Vector) -> Mask:
 
 
 def _largest(weights: Vector, describe: Callable[[int], str]) -> str:
-    count = np.count_nonzero(_mentioned(weights))
+    count = int(_mentioned(weights).sum())
     return _listed(np.argsort(-weights, kind="stable")[:count], count, describe)
 
 

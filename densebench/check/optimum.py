@@ -88,12 +88,13 @@ def errors(
     bound = np.where(no_bound, 0.0, bound)
     objective = float(lp.c @ x)
     objective_size = size(objective, units.objective)
-    gap = abs(objective - y @ side - z @ bound)
+    gap = float(abs(objective - y @ side - z @ bound))
     terms = np.abs(lp.c) @ np.abs(x) + np.abs(y) @ np.abs(side)
     if LAST_BITS * terms > DATA_ROUNDING * objective_size:
         # A reduced cost that the rounding of y has left says nothing of how far x is from optimal.
         is_rounding = np.abs(z) <= np.minimum(of_columns, ROUNDING * cost_sizes)
-        gap = _gap_of_large_terms(lp, x, y, side, np.where(is_rounding, x, bound))
+        gap = _gap_of_large_terms(lp, x, y, side, np.where(is_rounding | no_bound, x, bound))
+        gap += abs(float(z @ (x * (no_bound & ~is_rounding))))  # apart, so that it cancels nothing
     return Check(primal, dual, _worst(np.array(gap), objective_size))
 
 

@@ -2,15 +2,17 @@
 
 import math
 import re
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
+from typing import IO
 
 import numpy as np
-import scipy.sparse as sp
 
-from densebench.errors import InputError
+from densebench.errors import InputError, MpsError
+from densebench.formats.lp_builder import LISTED, Builder
 from densebench.formats.lp_tokens import SENSE, Text
-from densebench.formats.reader_warnings import relaxed, some_of, unused_columns
+from densebench.formats.source import CHUNK_BYTES
 from densebench.loops.lp_text import (
     AT_LEAST,
     AT_MOST,
@@ -24,10 +26,10 @@ from densebench.loops.lp_text import (
     PLUS,
     WITHIN,
 )
-from densebench.model.lp import LP, Vector
-from densebench.model.sparse import ints
+from densebench.model.lp import LP
 
 INFINITE = 1e20  # a side or a bound of this size is none, as for CPLEX, Gurobi and SCIP
+MAX_BYTES = 2**32 - 1  # a token's place in the text has 32 bits
 RELATIONS = (AT_MOST, AT_LEAST, EQUAL)
 EMPTY_SQUARE = re.compile(rb"\[[ \t]*\][ \t]*/[ \t]*2(?!\S)")
 GLPK_CONSTANT = re.compile(rb"\\\* constant term = ([-+]?\d[\d.]*(?:e[-+]?\d+)?) \*\\")
@@ -40,31 +42,36 @@ NOT_LINEAR = {
 }
 
 
-def read_cplex_lp(source: Path, text: str) -> LP:
-    plain = text.replace("\xa0", " ").removesuffix("\n").encode(errors="replace") + b"\n"
-    parser = _Parser(Text(str(source), EMPTY_SQUARE.sub(b"+0", plain)))
+def read_cplex_lp(source: Path, stream: IO[str]) -> LP:
     with np.errstate(all="ignore"):
-        return parser.parse(source.name.partition(".")[0])
+        # The parser holds the text and its tokens, which go before the matrix is made.
+        builder = _Parser(Text(str(source), _plain_text(source, stream))).parse()
+        try:
+            return builder.build(name=source.name.partition(".")[0])
+        except InputError as error:
+            raise MpsError(str(source), 1, str(error)) from None
+
+
+def _plain_text(source: Path, stream: IO[str]) -> bytes:
+    chunks = iter(partial(stream.read, CHUNK_BYTES), "")
+    parts = [chunk.replace("\xa0", " ").encode(errors="replace") for chunk in chunks]
+    if sum(map(len, parts)) >= MAX_BYTES:
+        raise InputError(f"{source} is too long for an LP file, which can have 4 GiB: use MPS")
+    if not (parts and parts[-1].endswith(b"\n")):
+        parts.append(b"\n")
+    return EMPTY_SQUARE.sub(b"+0", b"".join(parts))
 
 
 class _Parser:
     """Each method that reads takes the place of a token, and gives the place after what it read."""
 
     def __init__(self, text: Text) -> None:
-        self.text, self.tokens = text, text.tokens
+        self.text = text
+        self.tokens = text.tokens
         # A view gives its items as Python's own numbers, which is several times faster.
         self.kinds, self.places, self.words = text.kinds.data, text.places.data, text.words.data
-        self.values = text.values.data
-        self.labels: list[int] = []  # of the rows, as words; -1 for none
-        self.sides: list[tuple[float, float]] = []
-        self.ends: list[int] = []  # the count of entries after the objective, and after each row
-        # These are by word. Each has the columns that some line names, in that order.
-        self.lower: dict[int, float] = {}
-        self.upper: dict[int, float] = {}
-        self.listed: dict[str, list[int]] = {"bounds": [], "integers": [], "binaries": []}
-        self.freed: list[int] = []  # the columns that were called free after an upper bound
 
-    def parse(self, name: str) -> LP:
+    def parse(self) -> Builder:
         text = self.text
         if not (sense := SENSE.fullmatch(text.word(0))):
             raise text.error(0, f"an LP file begins with Minimize or Maximize, not {text.shown(0)}")
@@ -72,14 +79,17 @@ class _Parser:
         spans = [(kind, at, first, end) for (kind, at, first), (_, end, _) in pairwise(sections)]
         in_sums = np.ones(len(text.kinds), dtype=bool)
         for kind, at, first, end in spans:
-            if kind in self.listed:
+            if kind in LISTED:
                 in_sums[first:end] = False
             elif kind not in ("objective", "rows", "cuts") and (first < end or "several" in kind):
                 raise text.error(at, f"this file has {kind}, and densebench solves only LPs")
         text.kinds[sections[-1][1] + 1 : -1] = OTHER
         text.split_numbers_from_names(in_sums)
 
-        offset = self._objective()
+        self.found = found = Builder(text.vocabulary, text.warnings)
+        found.maximize = sense[1].lower() == b"max"
+        found.by_or_tools = text.text.startswith(OR_TOOLS)
+        found.offset = self._objective()
         for kind, _, i, end in spans[1:]:
             if kind == "cuts" and i < end:
                 text.warnings.append("the User Cuts are left out, as they are no part of the LP")
@@ -87,17 +97,19 @@ class _Parser:
             read = {"rows": self._row, "bounds": self._bound}.get(kind)
             while i < end:
                 i = read(i) if read else self._listed(i, kind)
-        try:
-            return self._lp(name, offset, maximize=sense[1].lower() == b"max")
-        except InputError as error:
-            raise error if hasattr(error, "line") else text.error(0, str(error)) from None
+        if self.tokens.infinite:
+            raise text.error(self.tokens.infinite, "a coefficient must be finite")
+        found.entry_words, found.entry_values = self.tokens.terms()
+        return found
 
     def _unexpected(self, i: int, wanted: str) -> InputError:
         """For the token at place i, or for the one after it if that is a sign."""
         text, kinds, first = self.text, self.kinds, i
         while kinds[i] in (PLUS, MINUS):
             i += 1
-        if kinds[i] == OTHER and (what := NOT_LINEAR.get(text.text[text.starts[i] :][:1])):
+        if kinds[i] == OTHER and (
+            what := NOT_LINEAR.get(text.text[text.starts[i] : text.starts[i] + 1])
+        ):
             return text.error(i, f"here is {what}")
         if i > first:
             return text.error(i - 1, f"a sign is followed by {text.shown(i)}, and not by {wanted}")
@@ -114,7 +126,7 @@ class _Parser:
             raise self.text.error(i, "here is a row, but no 'Subject To' has ended the objective")
         if self.kinds[i] != HEADER:
             raise self._unexpected(i, "a term")
-        self.ends.append(self.tokens.entries)
+        self.found.ends.append(self.tokens.entries)
         stated = GLPK_CONSTANT.search(self.text.text, 0, self.text.starts[i])
         try:
             return self.tokens.constant + (float(stated[1]) if stated else 0.0)
@@ -127,14 +139,15 @@ class _Parser:
         while PLUS <= kinds[i] <= MINUS:
             sign, i = -sign if kinds[i] == MINUS else sign, i + 1
         if kinds[i] == NUMBER:
-            return sign * (self.values[i] if self.values[i] < INFINITE else math.inf), i + 1
+            size = self.tokens.number(i)
+            return sign * (size if size < INFINITE else math.inf), i + 1
         if kinds[i] == NAME and self.text.word(i).lower() in (b"inf", b"infinity"):
             return sign * math.inf, i + 1
         return None, i
 
     def _row(self, i: int) -> int:
         kinds, tokens, relations = self.kinds, self.tokens, []
-        self.labels.append(self.words[i] if kinds[i] == LABEL else -1)
+        self.found.labels.append(self.words[i] if kinds[i] == LABEL else -1)
         i += kinds[i] == LABEL
         if range_start := self._range_start(i):
             relations.append((AT_MOST + AT_LEAST - kinds[range_start[1]], range_start[0]))
@@ -163,8 +176,8 @@ class _Parser:
         for relation, value in (*relations, (kinds[i], side)):
             low = low if relation == AT_MOST else value - tokens.constant
             high = high if relation == AT_LEAST else value - tokens.constant
-        self.sides.append((low, high))
-        self.ends.append(tokens.entries)
+        self.found.sides.extend((low, high))
+        self.found.ends.append(tokens.entries)
         return after
 
     def _range_start(self, i: int) -> tuple[float, int] | None:
@@ -189,8 +202,10 @@ class _Parser:
             relations, i = [(mirrored, value)], at + 1
         if kinds[i] != NAME:
             raise self._unexpected(i, "the name of a column")
-        self.listed["bounds"].append(column := self.words[i])
-        if kinds[i := i + 1] in RELATIONS:
+        column = self.words[i]
+        self.found.listed["bounds"].append(column)
+        i += 1
+        if kinds[i] in RELATIONS:
             value, after = self._number(i + 1)
             if value is None:
                 raise self._unexpected(i + 1, "a number")
@@ -203,90 +218,17 @@ class _Parser:
                     i - 1, f"{self.text.shown(i - 1)} has no <=, >=, = or free after it"
                 )
             relations, i = [(AT_LEAST, -math.inf)], i + 1
-            if column in self.lower:
-                relations.append((AT_MOST, math.inf))
-            elif self.upper.get(column, math.inf) < math.inf:
-                self.freed.append(column)
+            if self.found.upper[column] < math.inf:
+                self.found.freed.append(column)
         for relation, value in relations:
             if relation != AT_MOST:
-                self.lower[column] = value
+                self.found.lower[column] = value
             if relation != AT_LEAST:
-                self.upper[column] = value
+                self.found.upper[column] = value
         return i
 
     def _listed(self, i: int, kind: str) -> int:
         if self.kinds[i] != NAME:
             raise self._unexpected(i, "the name of a column")
-        self.listed[kind].append(self.words[i])
+        self.found.listed[kind].append(self.words[i])
         return i + 1
-
-    def _lp(self, name: str, offset: float, *, maximize: bool) -> LP:
-        text, (at, values) = self.text, self.tokens.terms()
-        if not np.isfinite(values).all():
-            raise text.error(at[np.argmin(np.isfinite(values))], "a coefficient must be finite")
-        named = np.concatenate([text.words[at], *map(ints, self.listed.values())])
-        # The columns come in the order in which the file first names them.
-        first = np.full(len(text.vocabulary), len(named))
-        first[named[::-1]] = np.arange(len(named))[::-1]
-        words = named[np.sort(first[first < len(named)])]
-        column = np.zeros(len(first), dtype=np.intc)
-        column[words] = np.arange(len(words))
-        names = [text.vocabulary[word].decode() for word in words.tolist()]
-        shape = len(self.ends), len(words)
-        M = sp.csr_array((values, column[named[: len(at)]], [0, *self.ends]), shape=shape)
-        if used := len(names) - np.count_nonzero(first[words] < len(at)):
-            text.warnings.append(unused_columns(names[-used:], names[:-used], "Bounds or a list"))
-        lower, upper = self._bounds(column, names)
-        low, high = np.reshape(self.sides, (-1, 2)).T
-        return LP(
-            M[1:].tocsc(), M[:1].toarray()[0], low, high, lower, upper, offset, maximize, name,
-            self._row_names(), tuple(names), tuple(text.warnings),
-        )  # fmt: skip
-
-    def _bounds(self, column: np.ndarray, names: list[str]) -> tuple[Vector, Vector]:
-        lower, upper = np.zeros(len(names)), np.full(len(names), np.inf)
-        lower[column[list(self.lower)]] = list(self.lower.values())
-        upper[column[list(self.upper)]] = list(self.upper.values())
-        only_upper = column[
-            list(self.upper.keys() - self.lower.keys() - set(self.listed["binaries"]))
-        ]
-
-        def warn(columns: np.ndarray, words: str) -> None:
-            if len(columns):
-                listed = some_of([repr(names[j]) for j in np.unique(columns)])
-                self.text.warnings.append(f"{words}: {listed}")
-
-        if self.text.text.startswith(OR_TOOLS):  # it states a lower bound of 0, and omits -inf
-            lower[only_upper] = -np.inf
-            warn(only_upper, "OR-Tools wrote only an upper bound, so the lower one is -infinity")
-        warn(
-            only_upper[upper[only_upper] < lower[only_upper]],
-            "the lower bound stays 0 where only a negative upper bound is given, so the LP is "
-            "infeasible. Write -inf <= x <= u for",
-        )
-        warn(column[self.freed], "an upper bound is kept although the column is then called free")
-        binaries = column[self.listed["binaries"]]
-        lower[binaries], upper[binaries] = (
-            np.maximum(lower[binaries], 0),
-            np.minimum(upper[binaries], 1),
-        )
-        if count := len({*self.listed["integers"], *self.listed["binaries"]}):
-            self.text.warnings.append(relaxed(count))
-        return lower, upper
-
-    def _row_names(self) -> tuple[str, ...]:
-        """A solution has its duals by name, so no two rows may share one."""
-        given = [self.text.vocabulary[word].decode() if word >= 0 else "" for word in self.labels]
-        taken, seen, renamed = set(given), set[str](), []
-        for i, label in enumerate(given):
-            if not label or label in seen:
-                name = f"{label}_{i + 1}" if label else f"R{i + 1}"
-                while name in taken:
-                    name += "_"
-                taken.add(name)
-                given[i] = name
-                renamed += [f"{label!r} to {name!r}"] * bool(label)
-            seen.add(label)
-        if renamed:
-            self.text.warnings.append(f"rows that repeat a label are renamed: {some_of(renamed)}")
-        return tuple(given)

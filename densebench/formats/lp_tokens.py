@@ -44,7 +44,7 @@ class Text:
 
     def __init__(self, source: str, text: bytes) -> None:
         self.source, self.text, self.tokens = source, text, lp_text.Tokens(text)
-        self.kinds, self.places, self.starts, self.values, self.words = self.tokens.arrays()
+        self.kinds, self.places, self.starts, self.words = self.tokens.arrays()
         self.vocabulary: list[bytes] = list(self.tokens.vocabulary)
         self.warnings: list[str] = []
 
@@ -84,8 +84,8 @@ class Text:
         raise self.error(-1, "this LP file does not close with 'End', so it may be cut short")
 
     def _candidates(self) -> np.ndarray:
-        keywords = [n for n, word in enumerate(self.vocabulary) if word.lower() in _FIRST_WORDS]
-        return np.flatnonzero(np.isin(self.words[1:], keywords) & (self.kinds[1:] == NAME)) + 1
+        is_keyword = np.array([word.lower() in _FIRST_WORDS for word in self.vocabulary])
+        return np.flatnonzero(is_keyword[self.words[1:]] & (self.kinds[1:] == NAME)) + 1
 
     def _surely_names(self, at: np.ndarray) -> np.ndarray:
         """By their neighbours, as no header follows a sign or a coefficient, or precedes a <=."""
@@ -109,7 +109,7 @@ class Text:
             return None
         for kind, pattern in _PHRASES.items():
             if found := pattern.match(self.text, self.starts[i]):
-                return kind, int(np.searchsorted(self.starts[:-1], found.end())), True
+                return kind, int(np.searchsorted(self.starts[:-1], np.uintc(found.end()))), True
         return (_WORDS[word], i + 1, False) if word in _WORDS else None
 
     def _is_column(
@@ -137,9 +137,9 @@ class Text:
         """
         names = self.kinds == NAME
         certain = names & (~sums | (np.roll(self.kinds, 1) == NUMBER))
-        used, whole = (
-            np.bincount(self.words[m], minlength=len(self.vocabulary)) for m in (names, certain)
-        )
+        used, whole = np.zeros((2, len(self.vocabulary)), dtype=bool)
+        used[self.words[names]] = True
+        whole[self.words[certain]] = True
         odd = [n for n, word in enumerate(self.vocabulary) if not word[:1].isalpha() and used[n]]
         by_writer, parts = _WRITER.match(self.text), {}
         for n in odd:
@@ -151,26 +151,24 @@ class Text:
                     parts[n] = float(found[1]), found[2]
                 elif (rest := self.tokens.vocabulary.get(found[2])) is not None and not by_writer:
                     self._warn_of_reading(word, "a name of its own" * bool(used[rest]))
-        self._split(parts, names, used)
+        self._split(parts, used)
 
-    def _split(
-        self, parts: dict[int, tuple[float, bytes]], names: np.ndarray, used: np.ndarray
-    ) -> None:
-        numbers, factors = dict(self.tokens.vocabulary), np.ones(len(self.vocabulary))
-        targets = np.arange(len(self.vocabulary))
+    def _split(self, parts: dict[int, tuple[float, bytes]], used: np.ndarray) -> None:
+        numbers = self.tokens.vocabulary
+        factors = np.ones(len(numbers))
+        columns = np.arange(len(numbers), dtype=np.intc)
         for n, (factor, name) in parts.items():
             if not name.decode()[0].isalpha():
                 raise self._unreadable(n)
-            factors[n], targets[n] = factor, numbers.setdefault(name, len(numbers))
-        self.vocabulary, uses = list(numbers), np.bincount(targets, used > 0)
+            factors[n] = factor
+            columns[n] = numbers.setdefault(name, len(numbers))
+        self.vocabulary = list(numbers)
+        numbers.clear()  # for its memory
+        uses = np.bincount(columns, used)
         for n, (factor, name) in parts.items():
-            if uses[targets[n]] == 1:  # nothing else shows that there is such a column
+            if uses[columns[n]] == 1:  # nothing else shows that there is such a column
                 self._warn_of_reading(self.vocabulary[n], f"{factor:g} times {name.decode()!r}")
-        if parts:
-            self.values[names], self.words[names] = (
-                factors[self.words[names]],
-                targets[self.words[names]],
-            )
+        self.tokens.begin_sums(factors, columns)
 
     def _warn_of_reading(self, word: bytes, meaning: str) -> None:
         if meaning and len(self.warnings) < MOST_WARNINGS:

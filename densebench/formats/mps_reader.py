@@ -30,7 +30,7 @@ def _read(path: Path, limits: Limits | None, quadratic: bool) -> tuple[LP, Vecto
     first = first_text(path, limits)
     if is_cplex_lp(first, path.name) and not packed_start(first[:HEAD_CHARACTERS]):
         with text_lines(path, screen(path, limits, long_lines=True), limits) as lines:
-            return read_cplex_lp(path, lines.read()), None
+            return read_cplex_lp(path, lines), None
     encoding = screen(path, limits)
     with text_lines(path, encoding, limits) as lines:
         head = lines.read(HEAD_CHARACTERS)

@@ -85,6 +85,12 @@ def screen(path: Path, limits: Limits, *, long_lines: bool = False) -> str:
     return encoding or "utf-8-sig"
 
 
+def require_within_limit(path: Path, limits: Limits) -> None:
+    """Refuses at once what the file's size, or an archive's own list, shows to be too long."""
+    with _unpacked(path, limits):
+        pass
+
+
 def first_text(path: Path, limits: Limits) -> str:
     """The start of the file, decoded well enough to tell its format."""
     with closing(unpacked_chunks(path, limits)) as chunks:
@@ -104,12 +110,14 @@ def _unpacked(
     path: Path, limits: Limits, name: str | None = None, whole: bool = True
 ) -> Iterator[IO[bytes]]:
     with _opened(path) as (stack, stream):
-        for _ in range(MAX_LAYERS + 1):
+        for layer in range(MAX_LAYERS + 1):
             opens = whole or name
             if opens and (inner := _decompressed(stack, stream)):
                 stream = inner
             elif opens and (members := files_in(stream, stack, str(path), limits)) is not None:
                 stream, name = stack.enter_context(_only(members, name, path, limits).open()), None
+            elif layer == 0 and path.stat().st_size > limits.file_bytes:
+                raise InputError(f"{path} is longer than {limits.describe('file_bytes')}")
             else:
                 yield stream
                 return

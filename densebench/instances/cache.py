@@ -35,13 +35,6 @@ class Note:
     warnings: tuple[str, ...] = ()
 
 
-@dataclass(frozen=True)
-class Missing:
-    """The last fetch of a problem found no source that had it."""
-
-    format: int = 1
-
-
 class Cache:
     def __init__(self, folder: Path | None = None) -> None:
         default = os.environ.get("DENSEBENCH_CACHE") or platformdirs.user_cache_dir("densebench")
@@ -64,15 +57,16 @@ class Cache:
             raise stored.Damaged(error.strerror) from error
         return note
 
-    def _missing_path(self, name: str) -> Path:
-        return self.folder / ".missing" / f"{name}.json"
+    def _missing_mark(self, name: str) -> Path:
+        """An empty folder, which says that the last fetch found no source with the problem."""
+        return self.folder / ".missing" / name
 
     def note_missing(self, name: str) -> None:
-        stored.save(self._missing_path(name), Missing())
+        self._missing_mark(name).mkdir(parents=True, exist_ok=True)
 
     def is_missing(self, name: str) -> bool:
         """Whether a fetch has failed to get the problem, and none has got it since."""
-        return self._missing_path(name).exists() and not self.path(name).exists()
+        return self._missing_mark(name).exists() and not self.path(name).exists()
 
     @contextmanager
     def workspace(self, name: str) -> Iterator[Path]:
@@ -117,4 +111,4 @@ class Cache:
             set_aside(path, say)  # it may be the user's own, or hold their edits
         file.replace(self.path(name))
         stored.save(self.folder / f"{name}.json", note)
-        self._missing_path(name).unlink(missing_ok=True)
+        shutil.rmtree(self._missing_mark(name), ignore_errors=True)

@@ -9,8 +9,10 @@ from pathlib import Path
 
 from densebench.errors import InputError
 from densebench.formats.mps_stamp import problem_sha256
+from densebench.formats.source import require_within_limit
 from densebench.instances.catalogue import problem_name
 from densebench.instances.origin import Origin
+from densebench.limits import Limits
 
 FILE_ENDINGS = ".mps .sif .gz .bz2 .xz .zip .tar .tgz .emps .lp .txt".split()  # noqa: SIM905
 MPS_NAME = re.compile(r"\.(e?mps|sif|lp)(\.(gz|bz2|xz|zip|tar|tgz))*$", re.IGNORECASE)
@@ -84,6 +86,7 @@ def _files(folder: Path, pattern: str) -> list[Path]:
 
 def file_problem(path: Path) -> Problem:
     name = os.fsencode(path.name).decode(errors="replace")
+    require_within_limit(path, Limits.from_environment())  # before the time is spent on its hash
     try:
         return Problem(Identity(name, problem_sha256(path), Origin.FILE), path.resolve())
     except OSError as error:

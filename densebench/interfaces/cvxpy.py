@@ -9,7 +9,10 @@ if TYPE_CHECKING:
 
 
 def cvxpy_solver(**options: Any) -> "Densebench":
-    """For `problem.solve(solver=...)`. Options of `densebench.solve` can be given here or there."""
+    """For `problem.solve(solver=...)`. Options of `densebench.solve` can be given here or there.
+
+    Those given there prevail, but a `method` of your own can be given only here.
+    """
     try:
         from densebench.interfaces.cvxpy_conic import Densebench
     except ModuleNotFoundError as error:

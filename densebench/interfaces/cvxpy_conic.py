@@ -1,9 +1,12 @@
 """The class that `cvxpy_solver` returns. It needs CVXPY, which is optional."""
 
 import warnings
+from copy import copy
+from functools import partial
 from typing import Any
 
 import numpy as np
+from cvxpy import Problem
 from cvxpy import settings as keys
 from cvxpy.constraints import SOC, ExpCone, NonNeg, Zero
 from cvxpy.error import SolverError
@@ -12,6 +15,7 @@ from cvxpy.reductions.solvers.conic_solvers.conic_solver import ConicSolver
 
 from densebench.interfaces.options import with_timeout
 from densebench.ipm.result import Result
+from densebench.methods import STRATEGIES
 from densebench.model.lp import LP
 from densebench.solving.solver import solve
 from densebench.status import Status
@@ -55,31 +59,33 @@ class Densebench(ConicSolver):
 
     def solve_via_data(
         self, data: Any, warm_start: bool, verbose: bool, solver_opts: Any, solver_cache: Any = None
-    ) -> tuple[Result, float]:
+    ) -> tuple[Result, LP]:
         """The rows are A x = b, and then A x ≤ b."""
         b, bounds = data[keys.B], (data.get(keys.LOWER_BOUNDS), data.get(keys.UPPER_BOUNDS))
         lower = np.where(np.arange(len(b)) < data[self.DIMS].zero, b, -np.inf)
         lp = LP(data[keys.A], data[keys.C], lower, b, *bounds)
-        options = {"log": verbose} | self.options | solver_opts
+        options = with_timeout({"log": verbose}, self.options, solver_opts)
         options.pop("use_quad_obj", None)
-        result = solve(lp, **with_timeout(options))
+        result = solve(lp, **options)
         for warning in result.warnings:
             warnings.warn(warning, stacklevel=2)
-        if result.status not in STATUSES and not (result.stopped_at_limit and result.x is not None):
+        if result.status not in STATUSES and not result.stopped_at_limit:
             raise SolverError(f"densebench found no answer: {result.message}")
-        return result, np.nan if result.x is None else lp.objective(result.x)
+        return result, lp
 
-    def invert(self, solution: tuple[Result, float], inverse_data: Any) -> Any:
-        (result, value), equations = solution, inverse_data[self.DIMS].zero
-        parts: dict[str, Any] = {"status": STATUSES.get(result.status, keys.USER_LIMIT)}
-        if result.y is not None:
-            eq_dual, ineq_dual = np.split(-result.y, [equations])
-            parts |= {
-                "value": value,
-                "primal": result.x,
-                "eq_dual": eq_dual,
-                "ineq_dual": ineq_dual,
-            }
+    def invert(self, solution: tuple[Result, LP], inverse_data: Any) -> Any:
+        result, lp = solution
+        # CVXPY needs a point at a limit too, although that may have come before the first one.
+        x = np.clip(0.0, lp.lower, lp.upper) if result.x is None else result.x
+        y = np.zeros(lp.m) if result.y is None else result.y
+        eq_dual, ineq_dual = np.split(-y, [inverse_data[self.DIMS].zero])
+        parts = {
+            "status": STATUSES.get(result.status, keys.USER_LIMIT),
+            "value": lp.objective(x),
+            "primal": x,
+            "eq_dual": eq_dual,
+            "ineq_dual": ineq_dual,
+        }
         inverted = super().invert(parts, inverse_data)
         if result.status is Status.INFEASIBLE and result.certificate is not None:
             constraints = inverse_data[self.EQ_CONSTR] + inverse_data[self.NEQ_CONSTR]
@@ -92,3 +98,16 @@ class Densebench(ConicSolver):
             keys.EXTRA_STATS: result,
         }
         return inverted
+
+
+def _solve_by(method: str, problem: Problem, solver: Any = None, *more: Any, **named: Any) -> Any:
+    if not isinstance(solver, Densebench):
+        raise SolverError(f"the method {method!r} needs solver=densebench.cvxpy_solver()")
+    solver = copy(solver)
+    solver.options = solver.options | {"method": method}
+    return problem.solve(solver, *more, **named)
+
+
+# `problem.solve` keeps the argument `method` for itself, and looks it up among these.
+for _name in STRATEGIES.keys() - Problem.REGISTERED_SOLVE_METHODS.keys():
+    Problem.register_solve(_name, partial(_solve_by, _name))

@@ -1,14 +1,13 @@
 """The solver for a linopy model, and so for a PyPSA network."""
 
-import warnings
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from densebench.errors import InputError
-from densebench.interfaces.options import with_timeout
-from densebench.model.lp import LP, Indices, Vector
-from densebench.solving.solver import solve
+from densebench.interfaces.models import named_lp, refuse, solve_and_warn
+from densebench.model.lp import Indices, Vector
 from densebench.status import Status
 
 CONDITIONS = {
@@ -28,25 +27,23 @@ def solve_linopy(model: Any, **options: Any) -> tuple[str, str]:
         raise InputError(f"solve_linopy takes a Model of linopy 0.10 or later, not {model!r:.40}")
     from linopy import constants
 
-    if model.is_quadratic:
-        raise InputError("densebench solves only LPs, and this model is quadratic")
-    model.reset_solution()
-    model.objective._value = None  # linopy has no public way to clear it
+    _require_lp(model)
     model.constraints.sanitize_infinities()
     M = model.matrices
-    if (M.vtypes != "C").any() or len(model.variables.sos):
-        raise InputError(
-            "densebench solves only continuous LPs, and this model has integer or SOS variables"
-        )
     sides = np.where(M.sense == "<", -np.inf, M.b), np.where(M.sense == ">", np.inf, M.b)
-    lp = LP([] if M.A is None else M.A, M.c, *sides, M.lb, M.ub, maximize=model.sense == "max")
-    names = {
-        "row_names": _Names(model.constraints, M.clabels),
-        "column_names": _Names(model.variables, M.vlabels),
-    }
-    result = solve(lp.altered(**names), **with_timeout(options))
-    for warning in filter(None, (*result.warnings, result.message)):
-        warnings.warn(warning, stacklevel=2)
+    lp = named_lp(
+        M.A,
+        M.c,
+        sides,
+        (M.lb, M.ub),
+        row_name=partial(_name, model.constraints, M.clabels),
+        column_name=partial(_name, model.variables, M.vlabels),
+        maximize=model.sense == "max",
+    )
+    model.reset_solution()
+    model.objective._value = None  # linopy has no public way to clear it
+    model.solver = None  # or linopy would go on answering from an earlier solve
+    result = solve_and_warn(lp, options)
     condition = CONDITIONS.get(
         result.status, "iteration_limit" if result.stopped_at_limit else "unknown"
     )
@@ -60,6 +57,14 @@ def solve_linopy(model: Any, **options: Any) -> tuple[str, str]:
     return model.assign_result(constants.Result(status, solution, solver_name="densebench"))
 
 
+def _require_lp(model: Any) -> None:
+    refuse("a quadratic objective", ["objective"] if model.is_quadratic else [])
+    refuse("integer variables", [*model.binaries, *model.integers])
+    refuse("semi-continuous variables", model.semi_continuous)
+    refuse("SOS variables", model.variables.sos)
+    refuse("indicator constraints", model.indicator_constraints)
+
+
 def _by_label(values: Vector, labels: Indices, container: Any) -> Vector:
     """With NaN where a label is masked."""
     spread = np.full(max((one.range[1] for _, one in container.items()), default=0), np.nan)
@@ -67,12 +72,6 @@ def _by_label(values: Vector, labels: Indices, container: Any) -> Vector:
     return spread
 
 
-class _Names:
-    """Looked up only for the few lines that a message names."""
-
-    def __init__(self, container: Any, labels: Indices) -> None:
-        self._container, self._labels = container, labels
-
-    def __getitem__(self, index: int) -> str:
-        name, place = self._container.get_label_position(int(self._labels[index]))
-        return f"{name}[{', '.join(map(str, place.values()))}]" if place else name
+def _name(container: Any, labels: Indices, index: int) -> str:
+    name, place = container.get_label_position(int(labels[index]))
+    return f"{name}[{', '.join(map(str, place.values()))}]" if place else name

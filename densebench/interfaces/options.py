@@ -8,14 +8,21 @@ from densebench.errors import InputError
 from densebench.settings import LEAST_SECONDS, MAX_SECONDS
 
 
-def with_timeout(options: Mapping[str, Any]) -> dict[str, Any]:
-    """`time_limit` becomes `timeout`. As for HiGHS, it may be 0 or infinite."""
-    given = dict(options)
-    seconds = given.pop("time_limit", given.pop("timeout", None))
+def with_timeout(*layers: Mapping[str, Any]) -> dict[str, Any]:
+    """The options of all the layers, of which the last prevails.
+
+    `time_limit` becomes `timeout`. As for HiGHS, it may be 0 or infinite.
+    """
+    options: dict[str, Any] = {}
+    for layer in layers:
+        options |= layer
+        if "time_limit" in options:
+            options["timeout"] = options.pop("time_limit")
+    seconds = options.pop("timeout", None)
     if seconds is None:
-        return given
+        return options
     if not (isinstance(seconds, Real) and float(seconds) >= 0):
         raise InputError(f"time_limit must be a number of seconds, not {seconds!r}")
     if float(seconds) <= MAX_SECONDS:
-        given["timeout"] = max(float(seconds), LEAST_SECONDS)
-    return given
+        options["timeout"] = max(float(seconds), LEAST_SECONDS)
+    return options

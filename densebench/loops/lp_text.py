@@ -2,7 +2,8 @@
 
 import cython
 import numpy as np
-from cython.cimports.densebench.loops.arrays import DoublesOut, FlagsOut, IntsOut, LongsOut
+from cython.cimports.densebench.loops.arrays import Doubles, DoublesOut, FlagsOut, Ints, IntsOut
+from cython.cimports.libc.math import isfinite
 
 NUMBER, NAME, LABEL, PLUS, MINUS, AT_MOST, AT_LEAST, EQUAL, HEADER, OTHER, END = range(11)
 WITHIN, INDENTED, AT_MARGIN = range(3)  # a token's place in its line
@@ -15,39 +16,55 @@ _IN_NAME = bytearray(c > 127 or bytes([c]).isalnum() or c in _NAME_SIGNS for c i
 @cython.final
 @cython.cclass
 class Tokens:
-    """`text` is UTF-8 with plain line feeds, and ends with one. The last token is END."""
+    """`text` is UTF-8 with plain line feeds, and ends with one. The last token is END.
+
+    A file can have a token for every two of its bytes, so as little as possible is kept of each.
+    """
 
     text: bytes
     size: cython.Py_ssize_t
     _kinds: FlagsOut
     _places: FlagsOut
-    _starts: LongsOut
-    _values: DoublesOut  # of a number; and of a name, the factor that is written as part of it
+    _starts: cython.uint[::1]
     _words: IntsOut  # of a name or a label, its number in `vocabulary`
     vocabulary = cython.declare(dict, visibility="readonly")
+    _factors: Doubles  # for each word, the number that is written as part of it
+    _columns: Ints  # and the word that is left
     constant = cython.declare(cython.double, visibility="readonly")  # of the last sum
     entries = cython.declare(cython.Py_ssize_t, visibility="readonly")  # in all sums so far
-    _entry_tokens: LongsOut
+    infinite = cython.declare(cython.Py_ssize_t, visibility="readonly")  # a name with such a factor
+    _entry_words: IntsOut
     _entry_values: DoublesOut
 
     def __init__(self, text: bytes) -> None:
-        self.text, self.vocabulary, self.size = text, {}, 0
-        self._kinds, self._places = np.empty((2, 16), np.uint8)
-        self._starts, self._values = np.empty(16, np.longlong), np.empty(16)
-        self._words = np.empty(16, np.intc)
-        self._scan()
-        names = np.count_nonzero(self.arrays()[0] == NAME)
-        self._entry_tokens, self._entry_values = np.empty(names, np.longlong), np.empty(names)
+        self.text = text
+        self.vocabulary = {}
+        self._scan(keep=False)  # counts them, since arrays that grow would take thrice the memory
+        self._kinds, self._places = np.empty((2, self.size), np.uint8)
+        self._starts = np.empty(self.size, np.uintc)
+        self._words = np.empty(self.size, np.intc)
+        self._scan(keep=True)
 
     def arrays(self) -> list[np.ndarray]:
-        """The kinds, places, starts, values and words. A change to them changes the tokens."""
-        parts = [self._kinds, self._places, self._starts, self._values, self._words]
-        return [np.asarray(part)[: self.size] for part in parts]
+        """The kinds, places, starts and words. A change to them changes the tokens."""
+        parts = [self._kinds, self._places, self._starts, self._words]
+        return [np.asarray(part) for part in parts]
+
+    def begin_sums(self, factors: Doubles, columns: Ints) -> None:
+        self._factors = factors
+        self._columns = columns
+        names = np.count_nonzero(np.asarray(self._kinds) == NAME)
+        self._entry_words = np.empty(names, np.intc)
+        self._entry_values = np.empty(names)
 
     def terms(self) -> tuple[np.ndarray, np.ndarray]:
-        """For each entry of the sums so far, the token of its name, and its coefficient."""
+        """For each entry of the sums so far, the word of its column, and its coefficient."""
         count = self.entries
-        return np.asarray(self._entry_tokens)[:count], np.asarray(self._entry_values)[:count]
+        return np.asarray(self._entry_words)[:count], np.asarray(self._entry_values)[:count]
+
+    @cython.ccall
+    def number(self, i: cython.Py_ssize_t) -> cython.double:
+        return float(self.text[self._starts[i] : _number_end(self.text, self._starts[i])])
 
     def sum(self, i: cython.Py_ssize_t) -> int:
         """Reads the terms from token i on. Gives the first token that is no part of them."""
@@ -55,32 +72,41 @@ class Tokens:
         name: cython.int = NAME
         plus: cython.int = PLUS
         minus: cython.int = MINUS
-        first, self.constant = i, 0.0
+        first = i
+        self.constant = 0.0
         while True:
-            j, factor = i, 1.0
+            j = i
+            factor = 1.0
             while self._kinds[j] == plus or self._kinds[j] == minus:
-                factor, j = -factor if self._kinds[j] == minus else factor, j + 1
+                factor = -factor if self._kinds[j] == minus else factor
+                j += 1
             if (j == i and i > first) or (self._kinds[j] != number and self._kinds[j] != name):
                 return i
             if self._kinds[j] == number:
-                factor, j = factor * self._values[j], j + 1
+                factor *= self.number(j)
+                j += 1
             if self._kinds[j] == name and self.entries < len(self._entry_values):
-                self._entry_tokens[self.entries] = j
-                self._entry_values[self.entries] = factor * self._values[j]
-                self.entries, j = self.entries + 1, j + 1
+                factor *= self._factors[self._words[j]]
+                if not isfinite(factor) and not self.infinite:
+                    self.infinite = j
+                self._entry_words[self.entries] = self._columns[self._words[j]]
+                self._entry_values[self.entries] = factor
+                self.entries += 1
+                j += 1
             else:
                 self.constant += factor
             i = j
 
     @cython.cfunc
-    def _scan(self) -> cython.int:
+    def _scan(self, keep: cython.bint) -> cython.int:
         text: cython.p_uchar = self.text
         p: cython.Py_ssize_t = 0
         place: cython.int = AT_MARGIN
         kind: cython.int
-        word: cython.int
+        self.size = 0
         while p < len(self.text):
-            c, end, value, word = text[p], p + 1, 1.0, -1
+            c = text[p]
+            end = p + 1
             if c == ord("\n"):
                 p, place = end, AT_MARGIN
                 continue
@@ -103,26 +129,27 @@ class Tokens:
             else:
                 kind = _operator(text, p)
                 end += _is_relation(c) and _is_relation(text[end])
-            if kind == NUMBER:
-                value = float(self.text[p:end])
-            elif kind in (NAME, LABEL):
-                word = self.vocabulary.setdefault(self.text[p:end], len(self.vocabulary))
-            self._add(kind, place, p, value, word)
-            p, place = colon + 1 if kind == LABEL else end, WITHIN
-        self._add(END, AT_MARGIN, len(self.text) - 1, 0.0, -1)
+            if keep:
+                self._keep(kind, place, p, end)
+            self.size += 1
+            p = colon + 1 if kind == LABEL else end
+            place = WITHIN
+        if keep:
+            self._keep(END, AT_MARGIN, len(self.text) - 1, len(self.text))
+        self.size += 1
         return 0
 
     @cython.cfunc
-    def _add(
-        self, kind: cython.int, place: cython.int, start: cython.Py_ssize_t, value: cython.double,
-        word: cython.int,
-    ) -> cython.int:  # fmt: skip
+    def _keep(
+        self, kind: cython.int, place: cython.int, start: cython.Py_ssize_t, end: cython.Py_ssize_t
+    ) -> cython.int:
         i = self.size
-        if i == len(self._kinds):
-            grown = [np.concatenate([part, np.empty_like(part)]) for part in self.arrays()]
-            self._kinds, self._places, self._starts, self._values, self._words = grown
-        self._kinds[i], self._places[i], self._starts[i] = kind, place, start
-        self._values[i], self._words[i], self.size = value, word, i + 1
+        self._kinds[i] = kind
+        self._places[i] = place
+        self._starts[i] = start
+        self._words[i] = -1
+        if kind in (NAME, LABEL):
+            self._words[i] = self.vocabulary.setdefault(self.text[start:end], len(self.vocabulary))
         return 0
 
 

@@ -7,6 +7,7 @@ panel P stands for a term ±P Pᵀ of the matrix that is factorised.
 
 import cython
 import numpy as np
+from cython.cimports.cpython.exc import PyErr_CheckSignals
 from cython.cimports.cpython.pycapsule import PyCapsule_GetName, PyCapsule_GetPointer
 from cython.cimports.densebench.loops.arrays import (
     Doubles,
@@ -20,6 +21,8 @@ from cython.cimports.densebench.loops.blas import Blas, gemm, gemv, potrf, syrk,
 from cython.cimports.densebench.loops.counters import raise_counter, wait_for
 from cython.cimports.libc.math import sqrt
 from scipy.linalg import cython_blas, cython_lapack
+
+UNINTERRUPTED_FLOPS = cython.declare(cython.double, 1e9)  # Ctrl-C is looked for after this many
 
 
 @cython.final
@@ -65,20 +68,34 @@ class Panels:
         mapped: IntsOut = np.empty(self.tallest, np.intc)
         buffer: DoublesOut = np.empty(self.tallest * self.widest)
         turn: cython.int
-        with cython.nogil:
-            while (turn := raise_counter(cython.address(done[self.supernodes]))) < self.supernodes:
-                s = self.queue[turn]
-                for p in range(self.row_starts[s], self.row_starts[s + 1]):
-                    local[self.rows[p]] = p - self.row_starts[s]
-                for u in range(self.update_starts[s], self.update_starts[s + 1]):
-                    if self.sources[u] < self.supernodes:
-                        wait_for(cython.address(done[self.sources[u]]))
-                    self._update(s, self.sources[u], self.places[u], local, mapped, buffer)
-                self._eliminate(s, replacements, broken, pivots, buffer)
-                raise_counter(cython.address(done[s]))
-                # A further panel can have rows that the supernode lacks. Their products are zero.
-                for p in range(self.row_starts[s], self.row_starts[s + 1]):
-                    local[self.rows[p]] = 0
+        flops: cython.double = 0.0  # since the last look for Ctrl-C
+        try:
+            with cython.nogil:
+                while (
+                    turn := raise_counter(cython.address(done[self.supernodes]))
+                ) < self.supernodes:
+                    s = self.queue[turn]
+                    for p in range(self.row_starts[s], self.row_starts[s + 1]):
+                        local[self.rows[p]] = p - self.row_starts[s]
+                    for u in range(self.update_starts[s], self.update_starts[s + 1]):
+                        source = self.sources[u]
+                        if source < self.supernodes:
+                            wait_for(cython.address(done[source]))
+                        self._update(s, source, self.places[u], local, mapped, buffer)
+                        height: cython.double = self.row_starts[source + 1] - self.places[u]
+                        flops += height * self.widths[source] * self.widths[s]
+                        if flops > UNINTERRUPTED_FLOPS:
+                            flops = 0.0
+                            with cython.gil:
+                                PyErr_CheckSignals()
+                    self._eliminate(s, replacements, broken, pivots, buffer)
+                    raise_counter(cython.address(done[s]))
+                    # A further panel can have rows that the supernode lacks. Their products are 0.
+                    for p in range(self.row_starts[s], self.row_starts[s + 1]):
+                        local[self.rows[p]] = 0
+        except BaseException:
+            done[:] = self.supernodes  # so that no other thread waits, or takes another supernode
+            raise
 
     @cython.cfunc
     @cython.nogil

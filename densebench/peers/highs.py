@@ -6,13 +6,14 @@ from typing import Any
 
 import numpy as np
 
+from densebench.check.certificates import farkas_near
 from densebench.errors import InputError
-from densebench.model.lp import LP
+from densebench.model.lp import LP, Vector
 from densebench.peers.base import Answer
 from densebench.peers.peer import Peer
 from densebench.status import Status
 
-KEEP_SMALL_ENTRIES = {"small_matrix_value": 1e-12}
+DROPPED, LEAST_KEPT = 1e-9, 1e-12  # HiGHS's default for `small_matrix_value`, and its least
 NO_OPTIMUM = ("kInfeasible", "kUnbounded", "kUnboundedOrInfeasible")
 CLAIMS = {
     "kOptimal": Status.OPTIMAL,
@@ -23,8 +24,13 @@ CLAIMS = {
 }
 
 
+def _found(_status: Any, exists: bool, ray: list[float]) -> Vector | None:
+    return np.array(ray) if exists else None
+
+
 class Highs(Peer):
     packages: tuple[str, ...] = ("highspy",)
+    keeps_small_entries = True
 
     def __init__(self) -> None:
         self.highspy = import_module("highspy")
@@ -33,16 +39,21 @@ class Highs(Peer):
         highs, scale = self.highspy.Highs(), self.cost_scale(lp)
         # It is not told the time limit, or its presolve would hurry. The hard kill keeps the limit.
         self._set(highs, output_flag=False, threads=self.threads)
+        # A lower value also makes it doubt its own proofs of infeasibility.
+        if self.keeps_small_entries and (np.abs(lp.A.data) <= DROPPED).any():
+            self._set(highs, small_matrix_value=LEAST_KEPT)
         self._set(highs, **self.options)
         self._pass(highs, lp.altered(c=scale * lp.c))
         began = time.perf_counter()
         highs.run()
         simplex = self.options.get("solver") == "simplex"
         count = getattr(highs.getInfo(), f"{'simplex' if simplex else 'ipm'}_iteration_count")
-        ray = self._ray(highs) if highs.getModelStatus().name in NO_OPTIMUM else None
+        status, ray = highs.getModelStatus(), None
+        if status.name in NO_OPTIMUM:
+            status, ray = self._ray(highs, lp, status)
         seconds = time.perf_counter() - began
 
-        status, solution = highs.getModelStatus(), highs.getSolution()
+        solution = highs.getSolution()
         return Answer(
             CLAIMS.get(status.name, Status.UNKNOWN),
             solution.col_value if solution.value_valid else np.zeros(lp.n),
@@ -54,13 +65,23 @@ class Highs(Peer):
             highs.modelStatusToString(status),
         )
 
-    def _ray(self, highs: Any) -> list[float] | None:
-        """Only simplex records a ray, and only without presolve. That solve counts in the time."""
+    def _ray(self, highs: Any, lp: LP, status: Any) -> tuple[Any, Vector | None]:
+        """Only simplex records a ray, and only without presolve. That solve counts in the time.
+
+        The first status stands if the second solve gives none. Asking for a ray can clear it too.
+        """
         self._set(highs, solver="simplex", presolve="off")
         highs.run()
-        infeasible = highs.getModelStatus().name == "kInfeasible"
-        _, found, ray = highs.getDualRay() if infeasible else highs.getPrimalRay()
-        return ray if found else None
+        if highs.getModelStatus().name in CLAIMS:
+            status = highs.getModelStatus()
+        if status.name != "kInfeasible":
+            return status, _found(*highs.getPrimalRay())
+        ray = _found(*highs.getDualRay())
+        if ray is not None and farkas_near(lp, (ray, -ray), np.ones(lp.m)) is None:
+            # With no costs it ends at another basis, whose ray is often the more exact.
+            self._pass(highs, lp.altered(c=np.zeros(lp.n)))
+            ray = _found(*highs.getDualRay())
+        return status, ray
 
     def _set(self, highs: Any, **options: Any) -> None:
         for name, value in options.items():

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from densebench.peers.highs import KEEP_SMALL_ENTRIES, Highs
+from densebench.peers.highs import Highs
 
 HIPO = {"solver": "hipo", "run_crossover": "choose"}
 
@@ -11,8 +11,10 @@ HIPO = {"solver": "hipo", "run_crossover": "choose"}
 class HighsHipoDefault(Highs):
     packages = ("highspy", "highspy-extras")
     options: Mapping[str, Any] = HIPO
+    keeps_small_entries = False
 
 
 class HighsHipo(HighsHipoDefault):
-    options = HIPO | KEEP_SMALL_ENTRIES | {"ipm_optimality_tolerance": 1e-9}
+    options = HIPO | {"ipm_optimality_tolerance": 1e-9}
+    keeps_small_entries = True
     objective_size = 1e2

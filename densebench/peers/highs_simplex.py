@@ -1,7 +1,7 @@
 """`highs-simplex`: HiGHS's dual simplex method."""
 
-from densebench.peers.highs import KEEP_SMALL_ENTRIES, Highs
+from densebench.peers.highs import Highs
 
 
 class HighsSimplex(Highs):
-    options = KEEP_SMALL_ENTRIES | {"solver": "simplex"}
+    options = {"solver": "simplex"}  # noqa: RUF012

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from benchmarks.reference import by_highs
-from densebench import LP, Answer, InputError, Status, solve
+from densebench import LP, Answer, InputError, Status, read_mps, solve
 from densebench.bench.record import Outcome
 from densebench.bench.worker import hold_to_catalogue
 from densebench.instances.origin import Origin
@@ -13,7 +13,7 @@ from densebench.instances.problem import Identity
 from densebench.methods import PEERS
 from densebench.peers.choice import load_method, peer
 from densebench.peers.judge import judge
-from tests.support import INF, ROOT, densebench, needs, preset, random_lp
+from tests.support import CASES, INF, ROOT, densebench, needs, preset, random_lp
 
 LINE = LP([[1, 1]], [1, 2], [1], [INF], [0, 0], [INF, INF])
 
@@ -89,6 +89,22 @@ def test_the_check_decides_not_the_solver(claim, x, status):
 def test_a_malformed_answer_is_told_so(answer, words):
     with pytest.raises(InputError, match=words):
         judge(LINE, answer, "Some", 1.0)
+
+
+@pytest.mark.parametrize("method", ["highs-simplex", "highs-ipx", "highs-ipx-default"])
+def test_highs_keeps_its_verdict_on_crossed_bounds(method):
+    assert verdict(method, read_mps(CASES / "crossed-bounds.lp")).status == "INFEASIBLE"
+
+
+@pytest.mark.parametrize("file", ["packed/qual.emps", "netlib-infeasible-gran.mps.xz"])
+@pytest.mark.parametrize("method", ["highs-simplex", "highs-ipx"])
+def test_highs_keeps_its_verdict_on_a_narrow_contradiction(data, method, file):
+    assert verdict(method, read_mps(data / file)).status == "INFEASIBLE"
+
+
+def test_highs_keeps_small_entries():
+    lp = LP([[1, 1e-10]], [1, 0], 1, None, 0, [INF, 5e9])
+    assert verdict("highs-simplex", lp).objective == pytest.approx(0.5)
 
 
 def test_duals_of_the_other_sign_get_a_hint():

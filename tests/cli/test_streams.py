@@ -1,12 +1,14 @@
 """`solve` in a pipe, and its time limit while it reads."""
 
 import json
+import os
+import subprocess
 
 import pytest
 
 from densebench import solve
 from densebench.solving import solver
-from tests.support import CASES, SMALL_MPS, densebench, strategy_file
+from tests.support import CASES, SMALL_MPS, densebench, start, strategy_file
 
 
 def test_it_reads_standard_input_and_writes_only_the_solution_to_standard_output(tmp_path):
@@ -25,6 +27,17 @@ def test_quiet_prints_the_result_and_no_log():
 def test_faults_are_named():
     assert "standard input, line 1" in densebench("solve", "-", input="junk\n", code=2).stderr
     assert "both need" in densebench("solve", "-", "--json", "--solution=-", code=2).stderr
+
+
+def test_the_time_limit_covers_the_wait_for_standard_input():
+    with start("solve", "-", "--timeout=0.3", "--json", stdin=subprocess.PIPE) as process:
+        assert process.wait(60) == 1
+        assert json.load(process.stdout)["stopped_by"] == "time limit"
+
+
+def test_a_closed_standard_input_is_named():
+    done = densebench("solve", "-", code=2, preexec_fn=lambda: os.close(0))
+    assert "standard input is closed" in done.stderr
 
 
 def test_the_time_limit_covers_the_reading(tmp_path):

@@ -113,7 +113,7 @@ def test_rows(read, rows, meant):
         ("Bounds\n 1 <= x <= 2 9 >= y >= -9", {"x": (1, 2), "y": (-9, 9)}, ""),
         ("bound -5 <= x 3 >= x y = 2", {"x": (-5, 3), "y": (2, 2)}, ""),
         ("Bounds\n x >= -Infinity\n y <= 1\n y <= 1e+30", {"x": (-INF, INF)}, ""),
-        ("Bounds\n 1 <= x <= 2\n x FREE", {"x": (-INF, INF)}, ""),
+        ("Bounds\n 1 <= x\n x FREE", {"x": (-INF, INF)}, ""),
         ("Bounds\n x <= -2\n x Free", {"x": (-INF, -2)}, "upper bound is kept"),
         ("Bounds\n x <= -2", {"x": (0, -2)}, "so the LP is infeasible"),
         ("Bounds\n xx <= 2", {"xx": (0, 2)}, "'xx'"),
@@ -147,6 +147,13 @@ def test_what_a_writer_means_by_its_habits(read):
 @pytest.mark.parametrize("word", ["Maximise", "MAX", "maximum", "max:"])
 def test_the_sense(read, word):
     assert read(lp_text().replace("Minimize", word)).maximize
+
+
+@pytest.mark.parametrize("bound", ["x <= 5", "2 <= x <= 5", "x = 5", "x >= 2 x <= 5"])
+def test_free_keeps_an_upper_bound_with_a_warning(read, bound):
+    lp = read(lp_text(rest=f"Bounds\n {bound}\n x free"))
+    assert (lp.lower[0], lp.upper[0]) == (-INF, 5)
+    assert lp.warnings == ("an upper bound is kept although the column is then called free: 'x'",)
 
 
 def test_no_two_rows_share_a_name(read):

@@ -28,6 +28,13 @@ def test_each_limit_names_its_variable_and_can_be_raised(tmp_path, monkeypatch):
         read_mps(path)
 
 
+def test_a_plain_file_over_the_limit_is_refused_by_its_size_alone(tmp_path):
+    with (tmp_path / "huge.lp").open("wb") as file:
+        file.write(b"Minimize\n")
+        file.truncate(2**40)  # it takes no room, but reading or hashing it would take hours
+    assert "DENSEBENCH_MAX_FILE_BYTES" in densebench("solve", tmp_path / "huge.lp", code=2).stderr
+
+
 def test_too_many_members(tmp_path):
     with zipfile.ZipFile(tmp_path / "many.zip", "w") as archive:
         for i in range(6):

@@ -73,5 +73,16 @@ def test_time_limit_is_taken():
     problem = model(0, cp.Minimize)
     problem.solve(solver=densebench.cvxpy_solver(), time_limit=np.inf)
     assert problem.status == "optimal"
-    with pytest.raises(cp.SolverError, match="time limit"):
-        problem.solve(solver=densebench.cvxpy_solver(), time_limit=0)
+    problem.solve(solver=densebench.cvxpy_solver(timeout=60), time_limit=0)
+    assert (problem.status, problem.solver_stats.num_iters) == ("user_limit", 0)
+    problem.solve(solver=densebench.cvxpy_solver(time_limit=0), timeout=60)
+    assert problem.status == "optimal"
+
+
+def test_the_method_can_be_given_in_the_call():
+    problem, solver = model(0, cp.Minimize), densebench.cvxpy_solver(dense="0.1", form="primal")
+    for method, splits in (("full", False), (None, True)):
+        problem.solve(solver=solver, method=method)
+        assert (problem.solver_stats.extra_stats.trace[0].k > 0) == splits
+    with pytest.raises(cp.SolverError, match="needs solver"):
+        problem.solve(solver=cp.HIGHS, method="full")

@@ -54,6 +54,30 @@ def test_what_is_no_lp_is_refused():
         solve_linopy(m)
 
 
+def test_indicator_rows_are_refused_by_name_even_if_their_variable_is_relaxed():
+    m = linopy.Model()
+    x, on = m.add_variables(1, 10, name="x"), m.add_variables(name="on", binary=True)
+    m.add_indicator_constraints(on, 1, 1 * x, ">=", 5, name="if_on")
+    m.add_objective(1 * x)
+    on.fix(1)
+    m.variables.relax()
+    with pytest.raises(InputError, match="indicator constraints: if_on"):
+        solve_linopy(m)
+
+
+def test_an_earlier_solver_is_detached():
+    (m := model()).solve("highs")
+    solve_linopy(m)
+    assert (m.solver_name, m.solver_model) == (None, None)
+
+
+def test_a_nan_is_refused_with_its_variable():
+    m = model()
+    m.add_variables(upper=pd.Series([1, 2, np.nan, 4], TIME), name="store")
+    with pytest.raises(InputError, match=r"a bound of store\[2\] is NaN"):
+        solve_linopy(m)
+
+
 def test_its_lp_file_reads(tmp_path):
     (m := model("max")).to_file(tmp_path / "model.lp")
     solve_linopy(m)

@@ -4,12 +4,14 @@ import csv
 import json
 from dataclasses import replace
 
+import msgspec
 import numpy as np
 import pytest
 import scipy.sparse as sp
 
 from benchmarks.reference import by_highs
-from densebench import LP, InputError, Settings, linprog, solve
+from densebench import LP, InputError, Settings, linprog, solve, write_mps
+from densebench.bench.store import Store
 from densebench.check.optimum import matches
 from densebench.ipm.plain import PlainIteration, usual_correctors
 from densebench.ipm.standard_form import StandardForm
@@ -178,9 +180,31 @@ def test_defaults_follow_the_iteration_and_a_choice_stays():
     assert [getattr(plain, name) for name in names] == [100, None, 0, 0, "main"]
     assert replace(plain, iteration="guarded") == Settings()
     assert replace(Settings(refinement=8), iteration="plain").refinement == 8
+    assert replace(Settings(), iteration="plain", phases="all").phases == "all"
+    assert (
+        Settings(iteration="plain", max_iterations=Settings().max_iterations).max_iterations == 200
+    )
+    assert Settings(**msgspec.json.decode(msgspec.json.encode(plain))) == plain
     with pytest.raises(InputError, match="did you mean 'plain'"):
         Settings(iteration="plane")
     assert not linprog([1, 2], [[-1, -1]], [-1], options={"iteration": "plain"}).crossover
+
+
+def test_the_later_attempts_keep_what_was_chosen_and_guard_the_rest(tmp_path):
+    def later(trace):
+        return [step for step in trace if step["phase"] != "main"]
+
+    write_mps(INFEASIBLE, file := tmp_path / "lp.mps")
+    common = file, "--method=mod", "--iteration=plain", "--phases=all", "--presolve=none"
+    densebench("run", *common, "--results", tmp_path / "usual")
+    densebench(
+        "run", *common, "--results", tmp_path / "own", "--regularization=0", "--correctors=0"
+    )
+    usual, own = (
+        Store(tmp_path / one, print).read().records[0].outcome for one in ("usual", "own")
+    )
+    assert all(step["rho"] > 0 for step in later(usual.trace))
+    assert {(step["rho"], step["solves"]) for step in later(own.trace)} == {(0, 2)}
 
 
 def test_refinement_runs_if_it_is_asked_for():

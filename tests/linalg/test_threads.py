@@ -2,12 +2,18 @@
 
 import json
 import os
+import signal
 import subprocess
 import sys
 
+import numpy as np
 import pytest
+import scipy.sparse as sp
 
 from benchmarks.reference import by_highs
+from densebench.linalg.choice import choose_backend
+from densebench.linalg.gram import GramFactor
+from densebench.linalg.threads import own_threads
 from tests.support import densebench, preset
 
 ONE_THEN_TWO = """
@@ -32,3 +38,27 @@ def test_one_process_solves_with_one_thread_and_then_two(limit):
         command, capture_output=True, text=True, timeout=60, env=os.environ | limit
     )
     assert done.stdout.split() == ["OPTIMAL"] * 3, done.stderr
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_ctrl_c_is_heard_within_a_factorisation(threads):
+    B = sp.csc_array(sp.hstack([np.ones((4000, 1)), sp.eye_array(4000)]))
+    factor = GramFactor(B, choose_backend())
+    factor.factorize(np.ones(4001), np.zeros(4000))
+    heard = []
+
+    def handler(number, frame):
+        """Python runs it once for all the signals that arrived while it could not."""
+        heard.append(frame.f_lasti)
+        if heard[-3:] == [frame.f_lasti] * 3:  # three times within one call
+            signal.setitimer(signal.ITIMER_REAL, 0)
+            raise KeyboardInterrupt
+
+    before = signal.signal(signal.SIGALRM, handler)
+    try:
+        with own_threads(threads), pytest.raises(KeyboardInterrupt):
+            signal.setitimer(signal.ITIMER_REAL, 0.002, 0.002)
+            factor.factorize(np.ones(4001), np.zeros(4000))
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.signal(signal.SIGALRM, before)

@@ -1,32 +1,29 @@
 import json
+import signal
 import subprocess
 import sys
+import threading
 
+import highspy
 import numpy as np
 import psutil
 import pytest
-import scipy.sparse as sp
 
 from benchmarks.families import sample
-from densebench import LP, linprog, solve
+from densebench import LP, linprog, read_mps, solve
 from densebench.bench.store import Store
-from densebench.solving import attempts, crossover, findings, highs_crossover
 from densebench.strategies.mod import Mod
 from tests.support import CASES, INF, ROOT, assert_verdict, densebench, is_gone, preset, wait_for
 
 EDGE = LP([[1, 1]], [-1, -1], None, [4], 0, INF)  # every point of the row is optimal
+TOO_HARD = CASES / "unstable-control.mps"  # for our own method
+EARLY_STOP = {"crossover": "on", "phases": "main", "presolve": "none", "max_iterations": 1}
 
 
 @pytest.fixture
-def helpless(monkeypatch):
-    """Our own method finds nothing."""
-    monkeypatch.setattr(attempts, "ATTEMPTS", ())
-
-
-@pytest.fixture
-def apart(monkeypatch):
-    """Even the smallest LP goes to a process of its own."""
-    monkeypatch.setattr(crossover, "IN_PROCESS", 0)
+def no_highs(monkeypatch):
+    """As where another library's copy of HiGHS keeps ours from loading."""
+    monkeypatch.setitem(sys.modules, "highspy", None)
 
 
 def python(program, *arguments, **options):
@@ -34,9 +31,15 @@ def python(program, *arguments, **options):
     return subprocess.Popen(command, cwd=ROOT, stdout=subprocess.PIPE, text=True, **options)
 
 
-@pytest.mark.parametrize("small", [0, INF])
-def test_it_gives_a_vertex_in_this_process_or_in_another(monkeypatch, small):
-    monkeypatch.setattr(crossover, "IN_PROCESS", small)
+def wide_face(m=400):
+    """Every feasible point is optimal, so the crossover has thousands of pushes to make."""
+    rng = np.random.default_rng(0)
+    A = rng.standard_normal((m, 20 * m))
+    b = A @ rng.random(20 * m)
+    return LP(A, np.zeros(20 * m), b, b, 0, 1)
+
+
+def test_it_gives_a_vertex():
     result = assert_verdict(EDGE, "OPTIMAL", -4, crossover="on")
     assert sorted(result.x) == [0, 4]
     assert result.crossover and 0 < result.phase_seconds["crossover"] <= result.solve_seconds
@@ -59,95 +62,77 @@ def test_auto_leaves_a_sure_answer_alone():
     assert not solve(preset("gen_tiny")).crossover
 
 
-def test_auto_is_the_default_only_for_someone_who_wants_an_answer(helpless):
+def test_auto_is_the_default_only_for_someone_who_wants_an_answer():
     class Own(Mod):
         pass
 
-    assert assert_verdict(EDGE, "OPTIMAL", -4, crossover=None).crossover
+    lp = read_mps(TOO_HARD)
+    assert assert_verdict(lp, "OPTIMAL", 6_783_555_376, crossover=None).crossover
     for options in ({"dense": "paper"}, {"method": Own}, {"crossover": "off"}):
-        assert solve(EDGE, **options).status == "UNKNOWN"
+        assert not solve(lp, **options).crossover
     with pytest.warns(match="no dense column"):
         assert not linprog([1, 1], A_eq=[[1, 2]], b_eq=[1], method=Own).crossover
 
 
-def test_its_certificates_are_checked(helpless):
-    assert_verdict(
-        LP([[1, 1], [1, 1]], [1, 1], [3, None], [None, 2], 0, INF), "INFEASIBLE", crossover="auto"
-    )
-    assert_verdict(LP([[1, -1]], [-1, 0], None, [1], 0, INF), "UNBOUNDED", crossover="auto")
+def test_its_certificates_are_checked():
+    clash = LP([[1, 1], [1, 1]], [1, 1], [3, None], [None, 2], 0, INF)
+    assert assert_verdict(clash, "INFEASIBLE", **EARLY_STOP).crossover
+    slope = LP([[1, -1]], [-1, 0], None, [1], 0, INF)
+    assert assert_verdict(slope, "UNBOUNDED", **EARLY_STOP).crossover
 
 
-def test_a_wrong_vertex_is_refused(monkeypatch):
-    def wrong(task):
-        reply = highs_crossover.run_here(task)
-        return reply._replace(x=reply.x / 2)
+def test_a_wrong_vertex_or_ray_is_refused(monkeypatch):
+    def wrong(highs, right=highspy.Highs.getSolution):
+        found = right(highs)
+        found.col_value = np.array(found.col_value) / 2
+        return found
 
-    monkeypatch.setattr(crossover, "run_here", wrong)
+    monkeypatch.setattr(highspy.Highs, "getSolution", wrong)
     result = assert_verdict(EDGE, "OPTIMAL", -4, crossover="on")
     assert "no vertex that passes" in result.warnings[0]
+    unbounded = highspy.HighsModelStatus.kUnbounded
+    monkeypatch.setattr(highspy.Highs, "getModelStatus", lambda _: unbounded)
+    monkeypatch.setattr(highspy.Highs, "getPrimalRay", lambda h: (0, True, np.ones(h.getNumCol())))
+    assert solve(EDGE, **EARLY_STOP).status == "UNKNOWN"
 
 
-def test_a_wrong_ray_is_refused(helpless, monkeypatch):
-    def wrong(task):
-        reply = highs_crossover.run_here(task)
-        return reply._replace(x=reply.x / 2, status="kUnbounded", ray=np.ones_like(reply.x))
+def test_a_vertex_never_replaces_a_verified_point_that_it_contradicts(monkeypatch):
+    def loosened(highs, name, value, right=highspy.Highs.setOptionValue):
+        return right(highs, name, 0.1 if name == "primal_feasibility_tolerance" else value)
 
-    monkeypatch.setattr(crossover, "run_here", wrong)
-    assert solve(EDGE).status == "UNKNOWN"
+    monkeypatch.setattr(highspy.Highs, "setOptionValue", loosened)
+    monkeypatch.setattr(highspy.Highs, "crossover", lambda *_: None)  # simplex starts afresh
+    result = assert_verdict(read_mps(CASES / "timestamps-wrong.mps"), "OPTIMAL", 2, crossover="on")
+    assert "a vertex with another objective" in result.warnings[0]
 
 
-@pytest.mark.parametrize("limit", [{"TIME_SHARE": 1e-5}, {"TIME_FACTOR": 1e-3}])
-def test_out_of_time_the_interior_point_is_kept(monkeypatch, apart, limit):
-    """The limit is the user's, or else the crossover's own."""
-    monkeypatch.setattr(crossover, *next(iter(limit.items())))
-    timeout = 100 if "TIME_SHARE" in limit else None
-    result = assert_verdict(EDGE, "OPTIMAL", -4, crossover="on", timeout=timeout)
+def test_out_of_time_the_interior_point_is_kept(monkeypatch):
+    released = threading.Event()
+    monkeypatch.setattr(highspy.Highs, "crossover", lambda *_: released.wait(60))
+    result = assert_verdict(EDGE, "OPTIMAL", -4, crossover="on", timeout=2)
+    released.set()
     assert "ran out of time" in result.warnings[0]
 
 
-def test_it_gets_less_time_where_it_only_improves_an_answer(monkeypatch):
-    tasks, run = [], crossover._run
-    monkeypatch.setattr(crossover, "_run", lambda task: tasks.append(task) or run(task))
-    monkeypatch.setattr(findings, "DOUBTFUL", -1.0)
-    for choice in ("auto", "on"):
-        solve(EDGE, crossover=choice)
-    assert tasks[0].seconds < tasks[1].seconds / 5
+def test_ctrl_c_stops_highs_and_keeps_the_verified_point(monkeypatch, capsys):
+    pushes = []
 
+    def interrupted(highs, point, right=highspy.Highs.crossover):
+        signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
+        right(highs, point)
+        pushes.append(highs.getInfo().crossover_iteration_count)
 
-def hard_task(seconds):
-    """Simplex takes thousands of pivots on it."""
-    rng = np.random.default_rng(0)
-    A, n = sp.csc_array(rng.standard_normal((500, 1500))), 1500
-    columns, bounds = (A.indptr, A.indices, A.data), (np.zeros(n), np.full(n, INF))
-    return highs_crossover.Task(columns, rng.random(n), A @ rng.random(n), *bounds, None, seconds)
-
-
-def test_simplex_in_a_thread_stops_when_its_time_is_over(monkeypatch):
-    replies, run = [], highs_crossover._run
-    monkeypatch.setattr(highs_crossover, "_run", lambda *given: replies.append(run(*given)))
-    with pytest.raises(TimeoutError):
-        highs_crossover.run_here(hard_task(0.01))
-    assert wait_for(lambda: replies)[0].status == "kInterrupt"
-
-
-def test_simplex_has_a_limit_of_pivots(monkeypatch):
-    monkeypatch.setattr(highs_crossover, "PIVOTS_PER_LINE", 0)
-    assert highs_crossover.run_here(hard_task(60)).status == "kIterationLimit"
-
-
-def test_ctrl_c_keeps_the_verified_point_and_the_log_says_what_runs(monkeypatch, capsys):
-    def interrupted(task):
-        raise KeyboardInterrupt
-
-    monkeypatch.setattr(crossover, "run_here", interrupted)
+    monkeypatch.setattr(highspy.Highs, "crossover", interrupted)
     with pytest.raises(KeyboardInterrupt) as stop:
-        solve(EDGE, crossover="on", log=True)
-    assert (stop.value.result.status, stop.value.result.objective) == ("OPTIMAL", pytest.approx(-4))
+        solve(lp := wide_face(), crossover="on", log=True)
+    assert (stop.value.result.status, stop.value.result.objective) == ("OPTIMAL", 0)
     assert "Crossover: " in capsys.readouterr().out
+    assert wait_for(lambda: pushes)[0] < lp.n / 2
 
 
-def test_another_process_helps_where_highs_does_not_load_and_else_there_is_a_warning(monkeypatch):
-    monkeypatch.setitem(sys.modules, "highspy", None)
+def test_another_process_helps_where_highs_does_not_load_and_else_there_is_a_warning(
+    monkeypatch, no_highs
+):
     assert sorted(linprog([-1, -1], [[1, 1]], [4]).x) == [0, 4]
     for executable in ("/no/such/python", "/bin/false", ""):
         monkeypatch.setattr(sys, "executable", executable)
@@ -155,7 +140,7 @@ def test_another_process_helps_where_highs_does_not_load_and_else_there_is_a_war
             assert linprog([-1, -1], [[1, 1]], [4]).fun == pytest.approx(-4)
 
 
-def test_the_other_process_may_print_and_gets_our_path(monkeypatch, apart, tmp_path):
+def test_the_other_process_may_print_and_gets_our_path(monkeypatch, no_highs, tmp_path):
     wrapper = tmp_path / "python"
     wrapper.write_text(f'#!/bin/sh\necho Welcome\nexec "{sys._base_executable}" -S "$@"\n')
     wrapper.chmod(0o755)
@@ -176,8 +161,9 @@ def test_it_works_in_a_thread_that_outlives_the_main_one():
 
 def test_the_other_process_dies_with_its_parent():
     program = (
-        "from tests.solving.test_crossover import hard_task, highs_crossover\n"
-        "while True: highs_crossover.run_apart(hard_task(60))"
+        "from tests.solving.test_crossover import solve, sys, wide_face\n"
+        "sys.modules['highspy'] = None\n"
+        "while True: solve(wide_face(200), crossover='on')"
     )
     with python(program) as parent:
         (child,) = wait_for(psutil.Process(parent.pid).children)

@@ -3,11 +3,12 @@
 import json
 import signal
 
+import numpy as np
 import pytest
 
 from densebench import LP, solve
 from densebench.strategies.mod import Mod
-from tests.support import INF, densebench, preset, start, strategy_file, wait_for
+from tests.support import CASES, INF, densebench, preset, start, strategy_file, wait_for
 
 SLOW = "update = self.update; self.update = lambda *given: (time.sleep(0.2), update(*given))"
 
@@ -21,6 +22,21 @@ def test_a_conflict_is_named():
     assert set(rows.split(", ")) == {"demand >= 5", "link <= 0"}
     assert set(bounds.split(", ")) == {"a <= 1", "c <= 2"}
     assert solve(LP([[1, 1]], [1, 1], 0, 1, [0, 3], [1, 2])).message.endswith("3 <= x[1] <= 2")
+
+
+def test_a_conflict_shows_the_demands_that_force_it_and_their_own_capacities():
+    rows = solve(CASES / "conflict.lp").message.split("conflict: ")[1].split(", ")[:5]
+    names = [row.split()[0] for row in rows]
+    assert sorted(name[:3] for name in names) == ["dem", "dem", "use", "use", "use"]
+    assert len({name.rpartition("_")[2] for name in names}) == 1  # of one hour
+
+
+def test_a_conflict_shows_one_row_among_many_whichever_of_them_forces_it():
+    A = np.vstack([np.eye(30) * 100, np.ones(30)])
+    names = (*(f"part{i}" for i in range(30)), "total")
+    for sides in ((None, [*[100] * 30, None]), ([*[100] * 30, None], None)):
+        low, high = sides[0] or [*[None] * 30, 31], sides[1] or [*[None] * 30, 29]
+        assert "total" in solve(LP(A, np.ones(30), low, high, 0, None, row_names=names)).message
 
 
 def test_the_columns_that_run_away_are_named_the_largest_first():
