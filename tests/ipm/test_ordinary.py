@@ -50,7 +50,7 @@ def test_no_network_looks_dependent():
 
 
 def test_an_lp_is_recombined_only_if_it_has_no_sure_answer_as_given():
-    mild = sample("shares", 0).lp
+    mild = sample("shares", 10).lp
     assert Checker(mild).recombined.changed
     result = solve(mild, crossover="off")
     assert result.status == "OPTIMAL"
