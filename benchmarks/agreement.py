@@ -1,14 +1,16 @@
 """Hold the solver to known optima on the seeded families: python -m benchmarks.agreement [COUNT]
 
 COUNT LPs are structured, and a fifth as many are awkward or ordinary. Exits with 1 on a wrong or a
-missing answer, or if a network takes too many iterations.
+missing answer, or if a network takes too many iterations. It also takes --method and --dense.
 """
 
+import argparse
 import sys
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from itertools import product
+from typing import Any
 
 from benchmarks.families import AWKWARD_FAMILIES, FAMILIES, ORDINARY_FAMILIES, sample
 from benchmarks.reference import Verdict, by_highs, in_exact_arithmetic
@@ -28,10 +30,10 @@ AGREES, HIGHS_ERRS, WARNED = RIGHT = "agrees", "right where HiGHS errs", "right 
 UNKNOWN, WRONG, SLOW = "UNKNOWN", "WRONG", "SLOW"
 
 
-def judge(family: str, seed: int, crossover: str = "off") -> str:
+def judge(family: str, seed: int, crossover: str = "off", **choices: Any) -> str:
     """HiGHS solves the sample's twin. Where the two differ, exact arithmetic decides."""
     one = sample(family, seed)
-    result = solve(one.lp, crossover=crossover)
+    result = solve(one.lp, crossover=crossover, **choices)
 
     def same(verdict: Verdict) -> bool:
         status, objective = verdict
@@ -49,11 +51,11 @@ def judge(family: str, seed: int, crossover: str = "off") -> str:
     return HIGHS_ERRS if same(in_exact_arithmetic(one.meant)) else WRONG
 
 
-def passes(trial: str, count: int) -> bool:
+def passes(trial: str, count: int, **choices: Any) -> bool:
     families, share, crossover = TRIALS[trial]
     cases = list(product(families, range(max(int(share * count) // len(families), 1))))
     with ProcessPoolExecutor() as pool:
-        judged = partial(judge, crossover=crossover)
+        judged = partial(judge, crossover=crossover, **choices)
         outcomes = list(pool.map(judged, *zip(*cases, strict=True), chunksize=50))
     for case, outcome in zip(cases, outcomes, strict=True):
         if outcome not in RIGHT:
@@ -64,5 +66,10 @@ def passes(trial: str, count: int) -> bool:
 
 
 if __name__ == "__main__":
-    verdicts = [passes(trial, int(sys.argv[1]) if sys.argv[1:] else COUNT) for trial in TRIALS]
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("count", nargs="?", type=int, default=COUNT)
+    parser.add_argument("--method", default="auto")
+    parser.add_argument("--dense", default="auto")
+    given = vars(parser.parse_args())
+    verdicts = [passes(trial, **given, form="auto", presolve="full") for trial in TRIALS]
     sys.exit(not all(verdicts))

@@ -1,8 +1,7 @@
 """Hold `auto`'s choices against measured times: python -m benchmarks.cost_model [NAME|FILE ...]
 
-Each LP is solved as `auto` chooses, and with every form and split forced that is not hopeless. In
-the order of their names, every second LP is held out. The prices of planning/cost.py are fitted
-anew on the others, and the two halves are reported apart.
+Each LP is solved as `auto` chooses, and with every form and cut forced that is not hopeless. The
+prices of planning/cost.py are then fitted anew to the times of those iterations.
 """
 
 import sys
@@ -25,6 +24,7 @@ from densebench.planning.cost import PRICES, Work
 from densebench.planning.plan import choose_plan
 from densebench.planning.search import Option, options_for
 from densebench.presolve import simplified
+from densebench.strategies.base import Handling
 
 HOPELESS = 3.0  # times the predicted time of the choice
 LONGEST_STEP = 3e9  # nanoseconds; an option whose analysis takes longer is hopeless too
@@ -42,7 +42,7 @@ class Trial:
     @property
     def label(self) -> str:
         assert self.result.dimensions
-        return f"{self.result.form}, k = {self.result.dimensions.ndense}"
+        return f"{self.result.strategy}, {self.result.form}, k = {self.result.dimensions.ndense}"
 
     @property
     def iteration_seconds(self) -> float:
@@ -63,26 +63,35 @@ def timed(lp: LP, work: Work, **settings: Any) -> Trial:
 
 def hopeful_options(lp: LP) -> Iterator[Option]:
     reduced = simplified(lp.minimised(), "full")
-    limit = HOPELESS * choose_plan(reduced, Settings().resolved()).chosen.time
+    limit = HOPELESS * choose_plan(reduced, Settings().resolved(), Handling.EITHER).chosen.time
     for form in ("primal", "dual"):
-        plan = choose_plan(reduced, Settings(form=form, dense="none", presolve="full").resolved())
-        for option in options_for(form, plan.lp.A, "auto"):
-            steps = option.steps(plan.lp.A, choose_backend())
+        settings = Settings(form=form, dense="none", presolve="full").resolved()
+        A = choose_plan(reduced, settings, Handling.SPLIT).lp.A
+        splits = options_for(form, A, "auto", Handling.SPLIT)
+        for option in splits + options_for(form, A, "auto", Handling.NODES):
+            steps = option.steps(A, choose_backend())
             while 0 < option.left < LONGEST_STEP and option.time < limit:
                 next(steps)
             if option.analysis and option.time < limit:
                 yield option
 
 
+def forcing(option: Option) -> dict[str, Any]:
+    """The settings that give this option."""
+    cut = option.cut
+    if cut.as_nodes:
+        return {"method": "augmented", "form": option.form}
+    longest_sparse = int(cut.lengths.max(initial=1, where=~cut.is_dense))
+    return {"method": "mod", "form": option.form, "dense": longest_sparse}
+
+
 def trials(lp: LP) -> tuple[Trial, list[Trial]]:
     """`auto`'s, and the forced ones."""
     auto = timed(lp, {})
     with np.errstate(all="ignore"):
-        options = [
-            (one.form, max(int(one.cut.longest), 1), one.work) for one in hopeful_options(lp)
-        ]
+        options = [(one.work, forcing(one)) for one in hopeful_options(lp)]
     limit = GIVEN_UP * min(auto.seconds, 60.0)
-    return auto, [timed(lp, work, form=f, dense=cut, timeout=limit) for f, cut, work in options]
+    return auto, [timed(lp, work, timeout=limit, **settings) for work, settings in options]
 
 
 def fitted_prices(measured: list[Trial]) -> dict[str, float]:
@@ -98,27 +107,23 @@ def fitted_prices(measured: list[Trial]) -> dict[str, float]:
     return {name: float(f"{price:.2g}") for name, price in zip(PRICES, fitted, strict=True)}
 
 
-def losses(given: list[str]) -> tuple[dict[str, float], dict[str, float]]:
-    """`auto`'s time over the best forced one's, on the half that is fitted and on the other."""
+def main(given: list[str]) -> None:
+    """Prints `auto`'s time over that of the best forced option."""
     names = [name for one in given for name in suites().get(one, [one])]
     paths = [Path(name) if Path(name).is_file() else Cache().path(name) for name in names]
-    paths = sorted((path for path in paths if path.exists()), key=lambda path: path.name.lower())
-    halves, measured = ({}, {}), []  # type: tuple[dict[str, float], dict[str, float]], list[Trial]
-    for i, path in enumerate(paths):
-        name, (auto, forced) = path.name.partition(".")[0], trials(read_mps(path))
+    losses: list[float] = []
+    measured: list[Trial] = []
+    for path in filter(Path.exists, paths):
+        auto, forced = trials(read_mps(path))
         best = min(forced, key=lambda one: one.seconds, default=auto)
-        halves[i % 2][name] = loss = auto.seconds / best.seconds if best.seconds < np.inf else 1.0
-        measured += [] if i % 2 else forced
-        print(f"{name}: {loss:.2f} ({auto.label}; the best is {best.label})", flush=True)
+        losses.append(auto.seconds / best.seconds if best.seconds < np.inf else 1.0)
+        measured += forced
+        print(f"{path.name}: {losses[-1]:.2f} ({auto.label}; the best is {best.label})", flush=True)
+    if not losses:
+        raise SystemExit("None of these LPs is available. Fetch them first.")
+    print(f"Mean {geometric_mean(losses):.2f}, worst {max(losses):.2f}")
     print("Fitted prices:", fitted_prices(measured))
-    return halves
 
-
-DEFAULT = [*map(str, PLANNING), "dense-large", "applications"]
 
 if __name__ == "__main__":
-    for title, half in zip(("Fitted", "Held out"), losses(sys.argv[1:] or DEFAULT), strict=True):
-        if half:
-            print(
-                f"{title}: mean {geometric_mean(half.values()):.2f}, worst {max(half.values()):.2f}"
-            )
+    main(sys.argv[1:] or [*map(str, PLANNING), "dense-large", "applications"])

@@ -1,299 +1,186 @@
-"""Hold densebench against its speed targets: python -m benchmarks.targets FOLDER
+"""Hold densebench against its targets: python -m benchmarks.targets FOLDER
 
 FOLDER has a folder of records for each config that `make bench` runs.
 Further runs are stored beside those, and the tables go to FOLDER/targets.md and FOLDER/speed.md.
 """
 
-import shutil
 import subprocess
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
 from pathlib import Path
 from statistics import geometric_mean
 
-from benchmarks import cost_model, probes, speed, unseen
+from benchmarks import probes, speed, unseen
 from benchmarks.speed import INTERIOR, lead, lines_of, seconds
+from densebench.bench.record import Outcome
 from densebench.files import write_text
 from densebench.instances.cache import Cache
-from densebench.linalg.choice import backend_problem, choose_backend
-from densebench.linalg.threads import limited_threads
 from densebench.methods import PEERS
-from densebench.paper.published import published
-from densebench.report.repeats import Repeats
 from densebench.report.setups import Line
 from densebench.report.table import Table
 
-NINES = ("Linf_nine5d", "Linf_ninenew", "Linf_nine12")
-SMALL = ("Linf_table3", "Linf_jjtabeltest3")
-FIVE20B = ("Linf_five20b",)
-FIVE = (*SMALL, *NINES)
-LATER = ("gen_facility_location", "gen_side_by_side", "gen_radiotherapy")
-GROWING = ("gen_tiny", "gen_2way", "gen_2way_x10")
-
+OURS = ("auto", "mod", "augmented")
+LARGER_TABLES = ("Linf_five20b", "Linf_nine5d", "Linf_ninenew", "Linf_nine12")
+# The first table has next to no cells. The last of each list is ten times the one before it.
+TABLE_SIZES = ("gen_tiny", "gen_2way", "gen_2way_x10")
+QUANTILE_SIZES = ("gen_quantile", "gen_quantile_x10")
+YEAR = "gen_five_buses_year"
 OUTSIDE_CATALOGUE = probes.MIRROR / "miplib-ns930473.mps.gz"
-
-Row = tuple[str, str, str, bool]  # the measure, its target, the result, and whether that meets it
-
-
-def run(folder: Path, problems: tuple[str, ...], *options: str) -> dict[str, Line]:
-    named = [f"--problem={name}" for name in problems]
-    command = [sys.executable, "-m", "densebench", "run", f"--results={folder}"]
-    subprocess.run([*command, *named, *options], check=False)
-    return lines_of(folder)
+NOTE = (
+    "Means are geometric. A row is MISSED if one of our runs that it needs has no optimum, and a "
+    "row whose LPs are not available is not measured. The solver was tuned on all these LPs but "
+    "the unseen kinds."
+)
 
 
-def beside_every_peer(folder: Path, files: list[Path]) -> dict[str, Line]:
-    methods = [f"--method={name}" for name in ("mod", *PEERS)]
-    return run(folder, tuple(map(str, files)), "--config=dense-large", *methods)
+@dataclass(frozen=True)
+class Target:
+    measure: str
+    limit: float
+    lines: list[Line]  # the LPs, with their runs
+    value: Callable[[Line], float]
+    overall: Callable[[list[float]], float] = geometric_mean
+    at_least: bool = False
+    needs: tuple[str, ...] = ("auto",)  # the methods that must have an optimum
 
-
-def solved(lines: dict[str, Line], names: tuple[str, ...], method: str) -> list[Repeats]:
-    """The method's runs on all these problems, or none if it lacks an optimum on one."""
-    runs = [lines[name].runs.get(method) if name in lines else None for name in names]
-    found = [one for one in runs if one and one.optimal]
-    return found if len(found) == len(names) else []
-
-
-def listed(values: list[float]) -> str:
-    return ", ".join(f"{value:.3g}" for value in values)
-
-
-def peak_gigabytes(runs: Repeats) -> float:
-    return max(outcome.peak_memory_bytes for outcome in runs.outcomes) / 1e9
-
-
-def leads_on(
-    suite: str, lines: list[Line], peers: Iterable[str], mean_goal: float, worst_goal: float
-) -> Iterator[Row]:
-    if not lines:
-        return
-    count = sum(line.runs["mod"].optimal for line in lines)
-    yield f"{suite}: solved by mod", "all", f"{count} of {len(lines)}", count == len(lines)
-    leads = {line.label: lead(line, peers) for line in lines}
-    mean, worst = geometric_mean(leads.values()), min(leads, key=leads.__getitem__)
-    measure = "speed over the peer, geometric mean"
-    yield measure, f"{mean_goal} or more", f"{mean:.3g}", mean >= mean_goal
-    measured = f"{leads[worst]:.2g} ({worst})"
-    yield "the worst single LP", f"{worst_goal} or more", measured, leads[worst] >= worst_goal
-
-
-def against_r() -> Iterator[Row]:
-    if shutil.which("Rscript") and (times := probes.quantile_seconds()):
-        ours, theirs = times
-        measured = f"{ours / theirs:.2f} ({ours:.3f} s and {theirs:.3f} s)"
-        yield "gen_quantile: time over R's rq.fit", "at most 1.5", measured, ours <= 1.5 * theirs
-
-
-def at_scale(folder: Path) -> Iterator[Row]:
-    names = ("gen_quantile", "gen_quantile_x10", "gen_five_buses_year")
-    if not (runs := solved(run(folder, names, "--method=mod", "--dense=auto"), names, "mod")):
-        return
-    small, large, year = (one.seconds(presolve=True) for one in runs)
-    ratio, peak = large / small, peak_gigabytes(runs[1])
-    yield (
-        "ten times the rows of gen_quantile",
-        "12 times, 0.7 GB",
-        f"{ratio:.1f} times, {peak:.2f} GB",
-        ratio <= 12 and peak <= 0.7,
-    )
-    peak = peak_gigabytes(runs[2])
-    yield names[2], "at most 1 GB", f"{peak:.2f} GB, in {year:.0f} s", peak <= 1
-
-
-def dense_large(folder: Path, by_name: dict[str, Line]) -> Iterator[Row]:
-    if by_name and OUTSIDE_CATALOGUE.exists():
-        by_name = by_name | run(folder, (str(OUTSIDE_CATALOGUE),), "--config=dense-large")
-    if not (lines := list(by_name.values())):
-        return
-    yield from leads_on("dense-large", lines, INTERIOR, 2, 0.5)
-    peak = max(peak_gigabytes(line.runs["mod"]) for line in lines)
-    yield "peak memory", "at most 1.5 GB", f"{peak:.2f} GB", peak <= 1.5
-    ratio = geometric_mean(seconds(line, "mod") / seconds(line, "orig") for line in lines)
-    yield "mod's time over orig's, geometric mean", "at most 1.15", f"{ratio:.3g}", ratio <= 1.15
-
-
-def planning(folder: Path) -> Iterator[Row]:
-    if probes.PLANNING:
-        lines = beside_every_peer(folder, probes.PLANNING)
-        yield from leads_on("planning", list(lines.values()), INTERIOR, 1.6, 0.7)
-
-
-def choices() -> Iterator[Row]:
-    for title, half in zip(
-        ("fitted", "held-out"), cost_model.losses(cost_model.DEFAULT), strict=True
-    ):
-        if half:
-            mean, worst = geometric_mean(half.values()), max(half, key=half.__getitem__)
-            measure = f"time over the best forced form and split, on the {len(half)} {title} LPs"
-            yield f"{measure}: geometric mean", "at most 1.15", f"{mean:.2f}", mean <= 1.15
-            yield (
-                "the worst single LP",
-                "at most 1.6",
-                f"{half[worst]:.2f} ({worst})",
-                half[worst] <= 1.6,
-            )
-
-
-def five20b(folder: Path, tables: dict[str, Line]) -> Iterator[Row]:
-    lines = run(folder, FIVE20B, "--config=peers") | tables
-    if solved(lines, FIVE20B + NINES, "mod"):
-        leads = [lead(lines[name], INTERIOR) for name in FIVE20B + NINES]
-        yield "speed over the peer: five20b", "12 or more", f"{leads[0]:.3g}", leads[0] >= 12
-        measure, mean = "the same: five20b, nine5d, ninenew, nine12", geometric_mean(leads)
-        yield measure, "mean 9", f"{listed(leads)}; mean {mean:.3g}", mean >= 9
-
-
-def against_peers(lines: dict[str, Line]) -> Iterator[Row]:
-    if not (runs := solved(lines, FIVE, "mod")):
-        return
-    leads = [lead(lines[name]) for name in SMALL]
-    yield (
-        "speed over the fastest peer of all: table3, jjtabeltest3",
-        "0.5 or more",
-        listed(leads),
-        min(leads) >= 0.5,
-    )
-    rates = [(one.outcomes[0].factorizations or 0) / one.iterations for one in runs]
-    yield (
-        "factorisations an iteration, worst of the five",
-        "at most 1.15",
-        f"{max(rates):.2f}",
-        max(rates) <= 1.15,
-    )
-    total = sum(one.iterations for one in runs)
-    theirs = sum(int(published()[name].iterations["mod"]) for name in FIVE)
-    yield "iterations on the five", f"at most {theirs}, the paper's", str(total), total <= theirs
-
-
-def against_orig(folder: Path) -> Iterator[Row]:
-    lines = run(folder, FIVE, "--method=mod", "--method=orig", "--dense=auto", "--repeat=3")
-    if (mod := solved(lines, FIVE, "mod")) and (orig := solved(lines, FIVE, "orig")):
-        ratios = [
-            a.seconds(presolve=True) / b.seconds(presolve=True)
-            for a, b in zip(mod, orig, strict=True)
+    def row(self) -> list[str]:
+        goal = f"at {'least' if self.at_least else 'most'} {self.limit:.3g}"
+        if not self.lines:
+            return [self.measure, goal, "", "not measured"]
+        failed = [
+            f"{method} on {line.label}"
+            for line in self.lines
+            for method in self.needs
+            if not line.runs[method].optimal
         ]
-        measure = "mod's time over orig's: table3, jjtabeltest3, nine5d, ninenew, nine12"
-        yield measure, "at most 1.15", listed(ratios), max(ratios) <= 1.15
+        if failed:
+            return [self.measure, goal, f"no optimum: {', '.join(failed)}", "MISSED"]
+        values = [self.value(line) for line in self.lines]
+        value = self.overall(values)
+        measured = f"{value:.3g}"
+        if self.overall in (min, max) and len(values) > 1:
+            measured += f" ({self.lines[values.index(value)].label})"
+        met = value >= self.limit if self.at_least else value <= self.limit
+        return [self.measure, goal, measured, "met" if met else "MISSED"]
 
 
-def large(lines: dict[str, Line]) -> Iterator[Row]:
-    for name, line in lines.items():
-        mod = line.runs["mod"]
-        memory = max(outcome.peak_memory_bytes for outcome in mod.outcomes) / 2**30
-        ahead = lead(line)
-        bound = "" if any(line.runs[p].optimal for p in PEERS if p in line.runs) else "over "
-        measured = (
-            f"{memory:.2f} GiB, {bound}{ahead:.3g} times as fast" if mod.optimal else mod.status
-        )
-        yield (
-            name,
-            "under 4 GiB, ahead of every peer",
-            measured,
-            mod.optimal and memory < 4 and ahead > 1,
-        )
+def run(folder: Path, problems: Iterable[object], *options: str) -> list[Line]:
+    """The runs, in the order of the problems if those are given by name."""
+    names = list(map(str, problems))
+    if not names:
+        return []
+    command = [sys.executable, "-m", "densebench", "run", f"--results={folder}"]
+    subprocess.run([*command, *(f"--problem={name}" for name in names), *options], check=False)
+    lines = lines_of(folder)
+    return [lines.pop(name) for name in names if name in lines] + list(lines.values())
 
 
-def growth(folder: Path) -> Iterator[Row]:
-    runs = solved(
-        run(folder, GROWING, "--method=mod", "--dense=auto", "--repeat=3"), GROWING, "mod"
-    )
-    if not runs:
-        return
-    idle, small, big = (one.outcomes[0] for one in runs)
-    time = runs[2].seconds(presolve=True) / runs[1].seconds(presolve=True)
-    flops = (big.factor_flops or 0) / (small.factor_flops or 1)
-    yield (
-        "ten times the cells: time",
-        f"at most {flops:.1f} times, as the factor's flops",
-        f"{time:.1f}",
-        time <= flops,
-    )
-    # The tiny table's peak is the interpreter's own.
-    memory = (big.peak_memory_bytes - idle.peak_memory_bytes) / (
-        small.peak_memory_bytes - idle.peak_memory_bytes
-    )
-    size = (big.factor_nonzeros or 0) / (small.factor_nonzeros or 1)
-    yield (
-        "ten times the cells: memory",
-        f"at most {size:.1f} times, as the factor's nonzeros",
-        f"{memory:.1f}",
-        memory <= size,
-    )
+def beside_every_peer(folder: Path, files: list[Path]) -> list[Line]:
+    methods = [f"--method={name}" for name in (*OURS, *PEERS)]
+    return run(folder, files, "--config=dense-large", *methods)
 
 
-def from_wheels(cache: Cache) -> Iterator[Row]:
-    paths = [cache.path(name) for name in FIVE + FIVE20B]
-    if all(path.exists() for path in paths) and not any(
-        map(backend_problem, ("cholmod", "cvxopt"))
-    ):
-        ratios = [probes.wheels_over_compiled(path) for path in paths]
-        measure = "cvxopt's time over scikit-sparse's: table3, jjtabeltest3, the nines, five20b"
-        yield measure, "at most 1.3", listed(ratios), max(ratios) <= 1.3
+def outcome(line: Line, method: str = "auto") -> Outcome:
+    return line.runs[method].outcomes[0]
 
 
-def in_this_process(cache: Cache) -> Iterator[Row]:
-    if cache.path("Linf_ninenew").exists():
-        ours, lapack = probes.flop_rates(cache.path("Linf_ninenew"))
-        measured = f"{ours / lapack:.0%} ({ours:.1f} of {lapack:.1f} GFlop/s)"
-        yield (
-            "full's flop rate on ninenew, of dpotrf's",
-            "60% or more",
-            measured,
-            ours >= 0.6 * lapack,
-        )
-    if cache.path(FIVE20B[0]).exists():
-        gain = probes.second_thread_gain(cache.path(FIVE20B[0]))
-        yield "five20b: speed on two threads, over one", "1.3 or more", f"{gain:.2f}", gain >= 1.3
-    ours, scipys = probes.tiny_seconds()
-    measured = f"{ours / scipys:.1f} ({1e3 * ours:.1f} ms and {1e3 * scipys:.1f} ms)"
-    yield "linprog on tiny LPs: time over SciPy's", "at most 3", measured, ours <= 3 * scipys
-    small, big = (cache.path(name) for name in GROWING[1:])
-    ours, highs = probes.reading_seconds(big)
-    measured = f"{ours / highs:.1f} ({ours:.2f} s and {highs:.2f} s)"
-    yield "time to read gen_2way_x10, over HiGHS's", "at most 4", measured, ours <= 4 * highs
-    nonzeros, *costs = probes.reading_growth(small, big)
-    measure = f"reading {nonzeros:.1f} times the nonzeros: time, memory"
-    yield (
-        measure,
-        f"at most {1.2 * nonzeros:.1f} times",
-        listed(costs),
-        max(costs) <= 1.2 * nonzeros,
-    )
-    imported = probes.numerical_imports_of_help()
-    yield (
-        "numerical libraries that --help imports",
-        "none",
-        ", ".join(imported) or "none",
-        not imported,
-    )
+def peak(line: Line, method: str = "auto") -> float:
+    """In GB."""
+    return max(one.peak_memory_bytes for one in line.runs[method].outcomes) / 1e9
+
+
+def against_peers(planning: list[Line], dense_large: list[Line]) -> Iterator[Target]:
+    def over_interior(line: Line) -> float:
+        return lead(line, INTERIOR)
+
+    words = "speed over the best interior-point peer"
+    yield Target(f"Planning LPs: mean {words}", 1.9, planning, over_interior, at_least=True)
+    yield Target(f"Planning LPs: least {words}", 0.9, planning, over_interior, min, at_least=True)
+    yield Target(f"dense-large: mean {words}", 1.55, dense_large, over_interior, at_least=True)
+    measure = "Both groups: mean speed over the best peer, with simplex"
+    yield Target(measure, 1.3, planning + dense_large, lead, at_least=True)
+
+
+def against_our_own(groups: dict[str, list[Line]], public: list[Line]) -> Iterator[Target]:
+    def over_mod(line: Line, method: str = "auto") -> float:
+        return seconds(line, method) / seconds(line, "mod")
+
+    def over_the_faster(line: Line) -> float:
+        return seconds(line, "auto") / min(seconds(line, "mod"), seconds(line, "augmented"))
+
+    for title, lines in groups.items():
+        yield Target(f"{title}: mean time of auto over mod's", 1.05, lines, over_mod)
+    every = public + [line for lines in groups.values() for line in lines]
+    words = "time of auto over that of the faster of mod and augmented"
+    yield Target(f"All these LPs: mean {words}", 1.1, every, over_the_faster)
+    yield Target(f"All these LPs: greatest {words}", 1.6, every, over_the_faster, max)
+    yield Target(
+        "All these LPs: greatest peak memory of auto over mod's", 1.2, every,
+        lambda line: peak(line) / peak(line, "mod"), max,
+    )  # fmt: skip
+    yield Target(
+        "Linf_five20b and the three nine LPs: greatest time of augmented over mod's", 1.4,
+        [line for line in every if line.label in LARGER_TABLES],
+        lambda line: over_mod(line, "augmented"), max, needs=("mod", "augmented"),
+    )  # fmt: skip
+
+
+def memory_and_growth(folder: Path, dense_large: list[Line]) -> Iterator[Target]:
+    def time(line: Line) -> float:
+        return seconds(line, "auto")
+
+    def growth(values: list[float]) -> float:
+        return values[-1] / values[-2]
+
+    def own_growth(values: list[float]) -> float:
+        """Over what the first LP takes, which is the interpreter's own."""
+        return growth([value - values[0] for value in values])
+
+    options = "--method=auto", "--dense=auto"
+    *quantiles, year = run(folder / "scale", (*QUANTILE_SIZES, YEAR), *options)
+    tables = run(folder / "growth", TABLE_SIZES, *options, "--repeat=3")
+    flops = growth([outcome(line).factor_flops or 1 for line in tables])
+    nonzeros = growth([outcome(line).factor_nonzeros or 1 for line in tables])
+    large = list(lines_of(folder / "large").values())
+
+    yield Target("dense-large: greatest peak memory, in GB", 1.5, dense_large, peak, max)
+    yield Target("Large generated tables: greatest peak memory, in GB", 4.3, large, peak, max)
+    yield Target("A year's capacity plan for five buses: peak memory, in GB", 1, [year], peak)
+    title = "A quantile regression with ten times the points"
+    yield Target(f"{title}: growth of the time", 12, quantiles, time, growth)
+    yield Target(f"{title}: peak memory, in GB", 0.7, quantiles[1:], peak)
+    title = "A table with ten times the cells"
+    yield Target(f"{title}: growth of the time, within the flops'", flops, tables, time, growth)
+    measure = f"{title}: growth of the memory, within the factor's"
+    yield Target(measure, nonzeros, tables, peak, own_growth)
+    entries, reading, held = probes.reading_growth(*map(Cache().path, TABLE_SIZES[1:]))
+    limit, last = 1.2 * entries, tables[-1:]
+    yield Target(f"{title}: growth of the time to read it", limit, last, lambda _: reading)
+    yield Target(f"{title}: growth of the memory to read it", limit, last, lambda _: held)
 
 
 def main(folder: Path) -> None:
-    choose_backend()  # loads its BLAS, so that the limit reaches it
-    applications = lines_of(folder / "applications")
-    later = [applications.pop(name) for name in LATER if name in applications]
-    first = list(applications.values())
-    beside_every_peer(folder / "unseen", unseen.written(folder / "unseen-files"))
-    with limited_threads(1):
-        rows = [
-            *leads_on("the first applications", first, PEERS, 4, 1),
-            *leads_on("the later applications", later, PEERS, 4, 1),
-            *planning(folder / "planning"),
-            *choices(),
-            *against_r(),
-            *at_scale(folder / "scale"),
-            *dense_large(folder / "ns930473", lines_of(folder / "dense-large")),
-            *five20b(folder / "five20b", tables := lines_of(folder / "peers")),
-            *against_peers(tables),
-            *from_wheels(Cache()),
-            *against_orig(folder / "orig"),
-            *large(lines_of(folder / "large")),
-            *growth(folder / "growth"),
-            *in_this_process(Cache()),
-        ]
-    cells = [[*row[:3], "met" if row[3] else "MISSED"] for row in rows]
-    note = "A target whose runs are missing, or did not end optimal, has no row."
-    table = Table("targets", "Targets", ["measure", "target", "measured", ""], cells, note, 4)
+    def stored(name: str) -> list[Line]:
+        return list(lines_of(folder / name).values())
+
+    planning = beside_every_peer(folder / "planning", probes.PLANNING)
+    extra = [OUTSIDE_CATALOGUE] if OUTSIDE_CATALOGUE.exists() else []
+    dense_large = stored("dense-large") + run(folder / "ns930473", extra, "--config=dense-large")
+    five20b = run(folder / "five20b", LARGER_TABLES[:1], "--config=peers")
+    unseen_files = unseen.written(folder / "unseen-files")
+    groups = {
+        "Castro's tables": five20b + stored("peers"),
+        "Applications": stored("applications"),
+        "Unseen kinds": beside_every_peer(folder / "unseen", unseen_files),
+    }
+    targets = [
+        *against_peers(planning, dense_large),
+        *against_our_own(groups, planning + dense_large),
+        *memory_and_growth(folder, dense_large),
+    ]
+    rows = [target.row() for target in targets]
+    table = Table("targets", "Targets", ["measure", "target", "measured", ""], rows, NOTE, 4)
     write_text(folder / "targets.md", table.markdown())
     write_text(folder / "speed.md", speed.page(folder))
     print(table.terminal())

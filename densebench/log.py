@@ -25,7 +25,8 @@ class IterationLog:
     def dimensions(self, sizes: Mapping[str, Any]) -> None:
         text = "After presolve, in the {form} form: {m} rows, {n} columns, {nonzeros} nonzeros;"
         self._show(text.format(**sizes))
-        self._show("{ndense} dense column(s) hold {dense_nonzeros}".format(**sizes))
+        text = "{ndense} dense column(s) hold {dense_nonzeros}. The strategy is {strategy}"
+        self._show(text.format(**sizes))
 
     def iteration(self, row: Mapping[str, Any]) -> None:
         if row["iteration"] == 1:

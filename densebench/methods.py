@@ -16,13 +16,14 @@ PAPER_METHODS = ("mod", "orig", "andersen", "full")
 LITERAL_METHODS = ("mod-literal", "orig-literal", "andersen-literal")
 AS_PUBLISHED = dict(zip(PAPER_METHODS, (*LITERAL_METHODS, "full"), strict=True))
 STRATEGIES = {
+    "auto": "mod or augmented, whichever promises to be faster on the LP",
     "mod": "the paper's: conjugate gradients on W = I + GGᵀ − JJᵀ",
     "orig": "the Sherman–Morrison–Woodbury formula",
     "andersen": "the modified Schur complement",
     "full": "no splitting: factorise AΘAᵀ whole",
     "product-form": "product-form Cholesky",
     "split": "dense columns cut into linked sparse pieces",
-    "augmented": "LDLᵀ with the dense columns as a border",
+    "augmented": "one sparse LDLᵀ, with the dense columns ordered among the rows",
     "mod-literal": "mod as the paper writes it: textbook conjugate gradients on W",
     "orig-literal": "orig as PCx has it: one pass, then conjugate gradients on AΘAᵀ",
     "andersen-literal": "andersen with its Schur complement solved once",

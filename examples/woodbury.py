@@ -17,7 +17,7 @@ class Woodbury(Strategy):
     factor: GramFactor
 
     def setup(self) -> None:
-        self.factor = GramFactor(self.S, self.backend)
+        self.factor = self.factor_of_S()
 
     def update(self, theta: Vector, delta: Vector) -> None:
         self.V = self.scaled_dense(theta)

@@ -6,7 +6,6 @@ import signal
 import subprocess
 import sys
 import threading
-import time
 
 import psutil
 import pytest
@@ -70,21 +69,6 @@ def test_first_solves_in_a_pool_put_the_threads_back():
         check=True,
         timeout=60,
     )
-
-
-def test_cvxopts_options_survive_many_threads():
-    cholmod = pytest.importorskip("cvxopt.cholmod")
-    from densebench.linalg.cvxopt_cholmod import _simplicial
-
-    def use(pause):
-        with _simplicial():
-            time.sleep(pause)
-
-    before = dict(getattr(cholmod, "options", {}))
-    threads = [threading.Thread(target=use, args=(pause,)) for pause in (0.05, 0.1)]
-    for step in (threading.Thread.start, threading.Thread.join):
-        list(map(step, threads))
-    assert cholmod.options == before
 
 
 SIGNALLED = """

@@ -2,7 +2,8 @@
 
 import pytest
 
-from benchmarks.speed import page
+from benchmarks.speed import lines_of, page
+from benchmarks.targets import against_peers
 from densebench.bench.store import Store
 from tests.report.records import record, stored
 from tests.support import markdown_rows
@@ -56,3 +57,20 @@ def test_no_mean_is_made_where_a_peers_run_is_missing(tmp_path, last):
     stored(tmp_path / "large", [record("a", "mod"), record("a", "piqp"), record("b", "mod"), *last])
     with pytest.raises(SystemExit, match="large is unfinished"):
         page(tmp_path)
+
+
+def test_auto_is_our_method_where_it_was_run_and_mod_stands_beside_it(tmp_path):
+    times = {"auto": 1.0, "mod": 2.0, "highs-simplex": 8.0, "piqp": 3.0}
+    stored(tmp_path / "planning", [record("a", *run) for run in times.items()])
+    assert markdown_rows(page(tmp_path))["a"][-5:] == ["1.00", "3.00", "8.00", "3.00", "2.00"]
+
+
+@pytest.mark.parametrize(
+    ("second", "verdict"), [((1.0,), "met"), ((9.0,), "MISSED"), ((0.1, "UNKNOWN"), "MISSED")]
+)
+def test_a_target_is_missed_by_a_slow_run_and_by_a_failed_one(tmp_path, second, verdict):
+    peers = [record(name, "piqp", 4.0) for name in "ab"]
+    stored(tmp_path, [record("a", "auto", 1.0), record("b", "auto", *second), *peers])
+    mean, least, other_group, _ = against_peers(list(lines_of(tmp_path).values()), [])
+    assert [mean.row()[-1], least.row()[-1]] == [verdict, verdict]
+    assert other_group.row()[-1] == "not measured"

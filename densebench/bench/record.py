@@ -99,6 +99,7 @@ class Outcome:
     crossover: bool = False  # whether it ran
     stop: Status | None = None  # the iteration's own last word
     stopped_by: StoppedBy | None = None
+    strategy: str | None = None  # the method, or for `auto` its choice; None for a peer
 
     @property
     def total_seconds(self) -> float:

@@ -61,11 +61,17 @@ def _opposite_pairs(M: sp.csc_array, values: Vector, signs: Indices) -> Indices:
 
 def _cosines(block: sp.csc_array, weights: Vector) -> Vector:
     block = scaled(block, weights, np.ones(block.shape[1]))
-    if block.nnz > DENSITY * np.prod(block.shape):
-        upper = scipy.linalg.blas.dsyrk(1.0, block.toarray(order="F"), trans=1)
-        gram = upper + np.triu(upper, 1).T
-    else:
-        gram = (block.T @ block).toarray()
+    is_full = np.diff(block.indptr) > DENSITY * block.shape[0]
+    full = submatrix(block, None, is_full).toarray(order="F")
+    sparse = submatrix(block, None, ~is_full)
+    reached = np.flatnonzero(row_lengths(sparse))
+    upper = scipy.linalg.blas.dsyrk(1.0, full, trans=1) if full.size else np.empty((0, 0))
+    across = submatrix(sparse, reached).T @ full[reached]
+    gram = np.block(
+        [[upper + np.triu(upper, 1).T, across.T], [across, (sparse.T @ sparse).toarray()]]
+    )
+    place = np.argsort(np.argsort(~is_full, kind="stable"))
+    gram = gram[np.ix_(place, place)]
     norms = np.sqrt(gram.diagonal())
     return np.nan_to_num(gram / np.outer(norms, norms), posinf=0.0, neginf=0.0)
 

@@ -29,7 +29,7 @@ STDIN = "stdin"  # the name of a problem that comes from standard input
 @click.argument("problem", metavar="FILE|NAME|-", shell_complete=completion.problems_or_files)
 @click.option(
     "--method",
-    default="mod",
+    default="auto",
     show_default=True,
     shell_complete=completion.methods,
     help="A name, or file.py:Class.",
@@ -168,3 +168,5 @@ def _summary(outcome: "Outcome") -> None:
     show(f"Iterations: {outcome.iterations}{', and a crossover' if outcome.crossover else ''}")
     seconds = f"{outcome.solve_seconds:.3f}, and {outcome.presolve_seconds:.3f} of presolve"
     show(f"Seconds:    {seconds}, on {outcome.backend}")
+    if outcome.strategy:
+        show_prose(f"Strategy:   {outcome.strategy}, on the {outcome.form} form", " " * 12)

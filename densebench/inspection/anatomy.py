@@ -9,11 +9,12 @@ from densebench.linalg.backend import Backend
 from densebench.linalg.gram import GramFactor
 from densebench.linalg.symbolic import dense_size
 from densebench.model.lp import LP, Indices
-from densebench.planning.plan import choose_plan
+from densebench.planning.plan import Plan, choose_plan
 from densebench.planning.search import Option, dense_columns
 from densebench.presolve import NoOptimum, simplified
 from densebench.report.table import Table
 from densebench.settings import Settings
+from densebench.strategies.base import Handling
 
 DENSEST_SHOWN = 10
 BOUNDS = "A bound stands where the analysis would have taken longer than the option could save."
@@ -33,7 +34,7 @@ def examine(lp: LP, backend: Backend) -> Anatomy:
     settings, plan, doubt = Settings(backend=backend.name).resolved(), None, ""
     try:
         if (reduced := simplified(lp.minimised(), "full")).lp.n:
-            plan = choose_plan(reduced, settings)
+            plan = choose_plan(reduced, settings, Handling.EITHER)
     except NoOptimum as reason:
         doubt = f"Presolve stopped, since {reason}. `densebench solve` looks for a proof."
     A = plan.lp.A if plan else sp.csc_array((0, 0))
@@ -54,41 +55,53 @@ def examine(lp: LP, backend: Backend) -> Anatomy:
     if not plan:
         return Anatomy(tables, doubt or "Presolve solves this LP, so any method will do.", A, {})
 
-    options = sorted(plan.options, key=lambda option: option.form == "dual")
-    forms = [_option_row(option, option is plan.chosen) for option in options]
-    header = ["form", "rows", "columns", "split off", "ms an iteration"]
-    tables.append(Table("", "Predicted cost of each form and split", header, forms, BOUNDS))
+    tables.append(_forms_table(plan))
     rules = {rule: dense_columns(A, rule, backend) for rule in ("none", "paper")}
-    rules["auto"] = plan.dense
+    rules["auto"] = dense_columns(A, "auto", backend) if plan.chosen.cut.as_nodes else plan.dense
     predicted = {rule: _predict(without(A, dense), backend) for rule, dense in rules.items()}
     rows = [
         [f"--dense {rule}", str(len(rules[rule])), f"{bound}{nonzeros}", f"{bound}{flops:.3g}"]
         for rule, (nonzeros, flops, bound) in predicted.items()
     ]
     header = ["rule", "columns split off", "nonzeros", "flops"]
-    tables.append(
-        Table("", f"Predicted Cholesky factor, in the {plan.chosen.form} form", header, rows)
-    )
+    title = f"Predicted Cholesky factor of mod, in the {plan.chosen.form} form"
+    tables.append(Table("", title, header, rows))
     advice = (
-        "As auto does here, use --dense none: splitting would save too little to repay its cost."
+        "As auto does here, use --method mod --dense none: splitting would save too little to "
+        "repay its cost."
     )
-    if k := len(rules["auto"]):
+    if plan.chosen.cut.as_nodes:
+        advice = (
+            f"Use --method augmented, as auto does here. It orders {len(plan.dense)} column(s) "
+            "among the rows."
+        )
+    elif k := len(rules["auto"]):
         saving = predicted["none"][1] / predicted["auto"][1]
         advice = (
-            f"Use --method mod --dense auto. Splitting off {k} column(s) divides the flops of a "
-            f"factorisation by {predicted['none'][2]}{saving:,.1f}."
+            f"Use --method mod --dense auto, as auto does here. Splitting off {k} column(s) "
+            f"divides the flops of a factorisation by {predicted['none'][2]}{saving:,.1f}."
         )
     if plan.chosen.form == "dual":
         advice = f"Solve the dual (--form dual), as auto does here. {advice}"
     return Anatomy(tables, advice, A, rules)
 
 
+def _forms_table(plan: Plan) -> Table:
+    """The figures that the choice was made by: those of each form's cheapest option."""
+    cheapest = {one.form: one for one in sorted(plan.options, key=lambda one: -one.time)}
+    cheapest[plan.chosen.form] = plan.chosen
+    options = [cheapest[form] for form in ("primal", "dual") if form in cheapest]
+    header = ["form", "method", "rows", "columns", "dense", "ms an iteration"]
+    rows = [_option_row(option, option is plan.chosen) for option in options]
+    return Table("", "Predicted cost of each form", header, rows, BOUNDS, 2)
+
+
 def _option_row(option: Option, chosen: bool) -> list[str]:
-    """The figures that the choice was made by."""
     cut, cost = option.cut, f"{'at least ' * bool(option.left)}{option.time / 1e6:,.1f}"
     sizes = cut.m, len(cut.lengths), np.count_nonzero(cut.is_dense)
     cost = cost if np.isfinite(option.time) else "too large for memory"
-    return [option.form + " (chosen)" * chosen, *map(str, sizes), cost]
+    method = "augmented" if cut.as_nodes else "mod"
+    return [option.form + " (chosen)" * chosen, method, *map(str, sizes), cost]
 
 
 def without(A: sp.csc_array, columns: Indices) -> sp.csc_array:

@@ -49,7 +49,7 @@ def linprog(
     A_eq: Any = None,
     b_eq: Any = None,
     bounds: Any = (0, None),
-    method: str | type[Strategy] = "mod",
+    method: str | type[Strategy] = "auto",
     callback: None = None,
     options: Mapping[str, Any] | None = None,
     x0: Any = None,
@@ -57,7 +57,7 @@ def linprog(
 ) -> OptimizeResult:
     """Minimise cᵀx, where A_ub x ≤ b_ub, A_eq x = b_eq and x is within `bounds`.
 
-    SciPy's names for `method` all mean `mod`. `options` takes maxiter, time_limit, disp, threads
+    SciPy's names for `method` all mean `auto`. `options` takes maxiter, time_limit, disp, threads
     and the fields of Settings. The answer is a vertex, unless the crossover is off or fails.
     """
     if callback is not None:
@@ -71,7 +71,7 @@ def linprog(
     low, high = np.append(np.full(len(b_ub), -np.inf), b_eq), np.append(b_ub, b_eq)
     lp = LP(sp.vstack([A_ub, A_eq]), c, low, high, *_bounds(bounds, len(c)))
     chosen = _options(options)
-    method = "mod" if str(method).lower() in SCIPY_METHODS else method
+    method = "auto" if str(method).lower() in SCIPY_METHODS else method
     plain = Settings(iteration=chosen.get("iteration", "guarded")).iteration == "plain"
     if isinstance(method, str) and is_built_in(method) and not plain:
         chosen.setdefault("crossover", "on")

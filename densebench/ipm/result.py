@@ -18,6 +18,7 @@ class Dimensions:
     ndense: int
     dense_nonzeros: int
     form: str = "primal"  # or dual: the LP that these are the dimensions of
+    strategy: str | None = None  # that solves its Newton systems, which for `auto` is its choice
 
 
 @dataclass(frozen=True)
@@ -87,6 +88,11 @@ class Result:
     def form(self) -> str | None:
         """Whether the primal or the dual was iterated on; None if the solve ended before either."""
         return self.dimensions.form if self.dimensions else None
+
+    @property
+    def strategy(self) -> str | None:
+        """The method's name, or for `auto` that of its choice; None where `form` is."""
+        return self.dimensions.strategy if self.dimensions else None
 
 
 class Interrupted(KeyboardInterrupt):

@@ -4,76 +4,93 @@ import numpy as np
 
 from densebench.linalg.analysis import Analysis
 from densebench.linalg.backend import HUGE_PIVOT, Breakdown
-from densebench.linalg.symbolic import require_short_indices
+from densebench.linalg.symbolic import inverse, starts_of
 from densebench.linalg.tail import Gathered, Layout, Tail
 from densebench.linalg.threads import in_own_threads
-from densebench.loops import cholesky, panels
-from densebench.loops.symbolic import factor_rows
+from densebench.loops import cholesky, panels, symbolic
 from densebench.model.lp import Mask, Vector
-from densebench.model.sparse import Ints, arrays, ints, submatrix
-
-WIDEST = 192  # a supernode of this many columns keeps BLAS near its top speed
-MAX_ZEROS = 2000.0  # that a supernode may hold, to have more columns
+from densebench.model.sparse import Compressed, arrays, ints, submatrix
 
 
 class Core:
     """Everything here is in pivot order, and counts from the first row after the leaves."""
 
     def __init__(self, analysis: Analysis) -> None:
-        head, m = analysis.head_rows, len(analysis.tree.order)
-        self._analysis, B = analysis, arrays(submatrix(analysis.loop_matrix, analysis.tree.order))
-        starts, rows, widths = _nodes(analysis, ints(np.append(B[1], 0)[B[0][:-1]]))
-        self.below = starts[: head + 1], rows[: starts[head]], np.zeros(starts[head])
-        self.pivots, self.scales = np.empty(m), np.empty(head)
+        self._analysis = analysis
+        pattern, order, head = analysis.pattern, analysis.tree.order, analysis.head_rows
+        m = len(order)
+        is_node = order >= m - pattern.k
+        self.signs = np.where(is_node, -1.0, 1.0)
+        self.pivots = np.empty(m)  # their sizes
+        self.scales = np.empty(head)
+        self.links = arrays(analysis.links_in(order))
+        self.below, supernodes = _structure(analysis, is_node)
 
-        in_block = np.zeros(len(analysis.looped), dtype=bool)
-        in_block[analysis.pattern.block_columns] = True
-        in_block = np.append(in_block[analysis.looped], True)  # the last column is its clique
-        self._of_B = Gathered(B, ~in_block, head, m)
-        self._of_L = Gathered(self.below, True, head, m)
-        block_ends = panels.ends_before(*B[:2], m - len(analysis.pattern.block_rows))
-        self._B = cholesky.Columns(*B, np.where(in_block, block_ends, self._of_B.loop_ends), m)
+        # The loops form the products that are in no panel, and not in the dense block.
+        S = arrays(submatrix(analysis.loop_matrix, order))
+        in_block = _block_columns(analysis)
+        self._of_S = Gathered(S, ~in_block, np.ones_like(in_block), head, m)
+        self._of_L = Gathered(self.below, np.ones(head, dtype=bool), is_node[:head], head, m)
+        block_starts = panels.ends_before(S.starts, S.rows, m - len(pattern.block_rows))
+        self._S = cholesky.Columns(*S, np.where(in_block, block_starts, self._of_S.loop_ends), m)
         self._L = cholesky.Columns(*self.below, self._of_L.loop_ends, m)
-        if head < m:
-            supernodes = Layout(starts[head:] - starts[head], rows[starts[head] :], widths)
-            self.tail = Tail(supernodes, self._of_B.layout, self._of_L.layout)
+        if analysis.tail_rows:
+            self.tail = Tail(supernodes, self._of_S.layout, self._of_L.layout)
 
-    def factorize(self, weights: Vector, added: Vector, shift: float) -> Mask:
+    def factorize(self, weights: Vector, added: Vector, floors: Vector, shift: float) -> Mask:
         """Returns which pivots broke down, and were made huge."""
-        analysis, m, held = self._analysis, len(added), self._analysis.pattern.block
+        analysis, held = self._analysis, self._analysis.pattern.block
         block = held.gram(weights) if held else np.empty((0, 0), order="F")
         weights = np.append(weights[analysis.looped], 0.0)
-        diagonal, broken = np.zeros(m), np.zeros(m, dtype=bool)
-        gram = cholesky.Gram(self._B, weights, added, block, shift, HUGE_PIVOT, diagonal, broken)
-        gram.eliminate(self._L, self.pivots, self.scales)
+        diagonal = np.zeros(len(added))
+        gram = cholesky.Gram(self._S, weights, added, self.links, block, shift, diagonal)
+        gram.eliminate(self._L, self.signs, floors, HUGE_PIVOT, self.pivots, self.scales)
         if analysis.tail_rows:
-            self._factorize_tail(gram, weights, diagonal, broken)
+            self._assemble_tail(gram, weights, diagonal)
+            done = np.zeros(len(self.tail.layout.widths) + 1, np.intc)
+            huge = HUGE_PIVOT * (1.0 + diagonal)
+            in_own_threads(lambda: self.tail.panels.factorize(done, floors, huge, self.pivots))
         if not (np.isfinite(diagonal).all() and (self.pivots > 0.0).all()):
             raise Breakdown
-        return broken
+        return self.pivots == HUGE_PIVOT * (1.0 + diagonal)
 
-    def _factorize_tail(
-        self, gram: cholesky.Gram, weights: Vector, diagonal: Vector, broken: Mask
-    ) -> None:
+    def _assemble_tail(self, gram: cholesky.Gram, weights: Vector, diagonal: Vector) -> None:
         tail = self.tail
-        self._of_B.fill(weights, tail.of_B, diagonal)
+        self._of_S.fill(weights, tail.of_S, diagonal)
         self._of_L.fill(self.scales, tail.of_head, np.zeros(len(diagonal)))
-        supernodes, taken = (*tail.layout, tail.offsets, tail.values), np.zeros(1, np.intc)
+        layout = tail.layout
+        supernodes = layout.row_starts, layout.rows, layout.widths, tail.offsets, tail.values
+        taken = np.zeros(1, np.intc)
         in_own_threads(lambda: gram.assemble(self._L, self.scales, *supernodes, taken))
-        done, huge = np.zeros(len(tail.layout.widths) + 1, np.intc), HUGE_PIVOT * (1.0 + diagonal)
-        in_own_threads(lambda: tail.panels.factorize(done, huge, broken, self.pivots))
 
 
-def _nodes(analysis: Analysis, first_rows: Ints) -> tuple[Ints, Ints, Ints]:
-    """The starts and rows of the head's columns and then of the supernodes, and their widths."""
-    tree, head = analysis.tree, analysis.head_rows
-    firsts = panels.supernode_starts(tree.parent, tree.counts, head, WIDEST, MAX_ZEROS)
-    widths, lasts = np.diff(firsts), np.append(np.arange(head), firsts[1:] - 1)
-    heights = tree.counts[lasts] - 1
+def _block_columns(analysis: Analysis) -> Mask:
+    """Among the columns of the loop's matrix, whose last is the block's clique."""
+    in_block = np.zeros(len(analysis.looped), dtype=bool)
+    in_block[analysis.pattern.block_columns] = True
+    return np.append(in_block[analysis.looped], True)
+
+
+def _structure(analysis: Analysis, is_node: Mask) -> tuple[Compressed, Layout]:
+    """The head's columns below their diagonal, with room for their values, and the supernodes.
+
+    The rows of both are found in one pass, in which a *part* is such a column or a supernode.
+    """
+    tree, cliques, head = analysis.tree, analysis.cliques, analysis.head_rows
+    widths = np.diff(analysis.supernode_starts)
+    last_columns = np.append(np.arange(head), analysis.supernode_starts[1:] - 1)
+    heights = tree.counts[last_columns] - 1
     heights[head:] += widths
-    require_short_indices(heights.sum(dtype=np.int64))
-    starts = ints(np.append(0, np.cumsum(heights)))
-    node = ints(np.searchsorted(lasts, np.arange(len(tree.order) + 1)))
-    nodes = node, node[tree.parent[lasts]], starts, head
-    rows = factor_rows(*analysis.cliques.by_row, ints(tree.order), first_rows, *nodes)
-    return starts, rows, widths
+    starts = starts_of(heights)
+
+    part = ints(np.searchsorted(last_columns, np.arange(len(tree.order) + 1)))  # of each row
+    parents = part[tree.parent[last_columns]]
+    firsts = symbolic.first_rows(*cliques.by_column, ints(inverse(tree.order)))
+    rows = symbolic.factor_rows(
+        *cliques.by_row, ints(tree.order), firsts, part, parents, starts, head
+    )
+
+    entries = starts[head]
+    below = Compressed(starts[: head + 1], rows[:entries], np.zeros(entries))
+    negatives = ints(np.bincount(part[head:-1] - head, is_node[head:]))
+    return below, Layout(starts[head:] - entries, rows[entries:], widths, negatives)

@@ -2,24 +2,33 @@
 
 from collections.abc import Callable
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
 
 from densebench.errors import InputError
-from densebench.linalg.analysis import BYTES_PER_NONZERO, analysis_of
+from densebench.linalg.analysis import Analysis
 from densebench.linalg.backend import HUGE_PIVOT, Backend
 from densebench.linalg.core import Core
-from densebench.linalg.memory import require_memory
+from densebench.linalg.pattern import Pattern, require_factor_memory
 from densebench.linalg.symbolic import inverse
 from densebench.loops import cholesky
+from densebench.model import inputs
 from densebench.model.lp import Indices, Vector
-from densebench.model.sparse import Ints, arrays, submatrix
+from densebench.model.sparse import Compressed, Ints, arrays, submatrix
 
-# Columns of the factor as the loops take them: starts, rows, values, scales and inverse roots.
-Part = tuple[Ints, Ints, Vector, Vector, Vector]
 TINY_PIVOT, DROPPED_PIVOT = 1e-30, 1e128  # a share of the largest pivot, and what replaces it
+
+
+class Part(NamedTuple):
+    """The leaves' or the head's columns of the factor, as loops/cholesky.py takes them."""
+
+    starts: Ints
+    rows: Ints
+    values: Vector
+    scales: Vector
+    inverse_roots: Vector
 
 
 class GramFactor:
@@ -27,54 +36,74 @@ class GramFactor:
 
     L is lower triangular once its rows are put in `order`. So `forward` takes a vector over the
     rows of B and gives one in pivot order, and `backward` goes the other way.
+
+    If its analysis has nodes, they are further rows, and the matrix is L·diag(±1)·Lᵀ.
     """
 
-    def __init__(self, B: sp.csc_array, backend: Backend, *, dissect: bool | None = None) -> None:
-        """`dissect` forces nested dissection on or off; None tries it where it could pay."""
-        self.backend, self.factorizations = backend, 0
-        self.broken: Indices = np.empty(0, dtype=np.intp)  # rows whose pivots were made huge
-        self.analysis = analysis = analysis_of(B, backend)
+    def __init__(
+        self, B: sp.csc_array, backend: Backend, *, dissect: bool | None = None,
+        analysis: Analysis | None = None,
+    ) -> None:  # fmt: skip
+        """`dissect` forces nested dissection on or off; None tries it where it could pay.
+
+        `analysis` saves the ordering, if one has been made of this very B.
+        """
+        if analysis is None:
+            analysis = Analysis(Pattern(inputs.matrix("B", B, 0)), backend)
+        elif analysis.pattern.S is not B:
+            raise InputError("the analysis is of another matrix than B")
         if dissect or (dissect is None and analysis.dissection_could_pay()):
-            analysis = self.analysis = analysis.dissected(force=bool(dissect))
+            analysis = analysis.dissected(force=bool(dissect))
+        self.backend = backend
+        self.analysis = analysis
+        self.size = analysis.size
         leaves = analysis.leaves
         self.order: Indices = np.append(leaves.rows, leaves.core_rows[analysis.tree.order])
-        self.position, self.size = inverse(self.order), analysis.size
-        self.leaf_rows, self.tail_start = len(leaves.rows), len(self.order) - analysis.tail_rows
+        self.position = inverse(self.order)
+        self.leaf_rows = len(leaves.rows)
+        self.tail_start = len(self.order) - analysis.tail_rows
+        self.factorizations = 0
+        self.broken: Indices = np.empty(0, dtype=np.intp)  # rows whose pivots were made huge
         self.parts: list[tuple[int, Part]] = []  # the leaves and the head, each with its first row
 
     @cached_property
     def core(self) -> Core:
-        size = self.size.nonzeros
-        require_memory(BYTES_PER_NONZERO * size, f"a factor of {size:,} nonzeros")
+        require_factor_memory(self.size.nonzeros)
         return Core(self.analysis)
 
     @cached_property
-    def below_leaves(self) -> tuple[Ints, Ints, Vector]:
+    def below_leaves(self) -> Compressed:
         leaves = self.analysis.leaves
         directions = submatrix(leaves.core, self.analysis.tree.order, np.arange(leaves.joined))
         starts, rows, values = arrays(directions)
         starts = np.pad(starts, (0, self.leaf_rows - leaves.joined), mode="edge")
-        return starts, rows + np.intc(self.leaf_rows), values
+        return Compressed(starts, rows + np.intc(self.leaf_rows), values)
 
-    def factorize(self, weights: Vector, diagonal: Vector, shift: float = 0.0) -> None:
+    def factorize(
+        self, weights: Vector, diagonal: Vector, shift: float = 0.0, floors: Vector | None = None
+    ) -> None:
         """`shift` raises each diagonal entry by that share, once the leaves are eliminated.
 
-        A pivot that breaks down all the same is made huge, and its row is listed in `broken`.
+        A pivot that breaks down all the same is made huge, and its row is listed in `broken`,
+        unless `floors` gives it a least size.
         """
-        (m, n), core, count = self.analysis.pattern.B.shape, self.core, self.leaf_rows
-        weights, diagonal = _sized("weights", weights, n, 1), _sized("diagonal", diagonal, m, 1)
+        m = len(self.order)
+        weights = _sized("weights", weights, self.analysis.pattern.S.shape[1], 1)
+        diagonal = _sized("diagonal", diagonal, m, 1)
+        floors = np.zeros(m) if floors is None else _sized("floors", floors, m, 1)
         self.factorizations += 1
-        pivots, ratios, weights = self.analysis.leaves.eliminate(weights, diagonal)
+        pivots, ratios, core_weights = self.analysis.leaves.eliminate(weights, diagonal)
         empty = pivots <= 0.0
         pivots[empty] = HUGE_PIVOT
-        broken = core.factorize(weights, diagonal[self.order[count:]], shift)
-        self.pivots, self.broken = (
-            np.append(pivots, core.pivots),
-            self.order[np.append(empty, broken)],
-        )
+
+        core = self.core
+        core_rows = self.order[self.leaf_rows :]
+        broken = core.factorize(core_weights, diagonal[core_rows], floors[core_rows], shift)
+        self.pivots = np.append(pivots, core.pivots)
+        self.broken = self.order[np.append(empty, broken)]
         self.parts = [
-            (0, (*self.below_leaves, ratios, 1.0 / np.sqrt(pivots))),
-            (count, (*core.below, core.scales, np.sqrt(core.scales))),
+            (0, Part(*self.below_leaves, ratios, 1.0 / np.sqrt(pivots))),
+            (self.leaf_rows, Part(*core.below, core.scales, np.sqrt(np.abs(core.scales)))),
         ]
 
     def drop_tiny_pivots(self, weights: Vector, diagonal: Vector, shift: float) -> None:
@@ -105,7 +134,10 @@ class GramFactor:
         return y.take(self.position, axis=0)
 
     def solve(self, b: Vector) -> Vector:
-        return self.backward(self.forward(b))
+        u = self.forward(b)
+        if self.analysis.pattern.k:
+            u.T[..., self.leaf_rows :] *= self.core.signs
+        return self.backward(u)
 
     def _checked(self, b: Vector) -> Vector:
         if not self.parts:

@@ -13,7 +13,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from densebench.loops import leaves as loops
-from densebench.model.lp import Vector
+from densebench.model.lp import Mask, Vector
 from densebench.model.precision import LAST_BITS
 from densebench.model.sparse import arrays, ints, submatrix, tags
 
@@ -21,18 +21,22 @@ from densebench.model.sparse import arrays, ints, submatrix, tags
 class Leaves:
     """What is left is the Gram matrix of `core`: each b_i, then the columns in no leaf."""
 
-    def __init__(self, B: sp.csc_array) -> None:
-        parts = arrays(B)
-        is_leaf, leader = loops.candidates(*parts[:2], tags(B.shape[0]))
-        row, a, gamma = loops.describe(*parts, is_leaf, leader, LAST_BITS)
+    def __init__(self, B: sp.csc_array, allowed: Mask) -> None:
+        matrix = arrays(B)
+        is_leaf, leader = loops.candidates(matrix.starts, matrix.rows, tags(B.shape[0]), allowed)
+        leaf_row, a, gamma = loops.describe(*matrix, is_leaf, leader, LAST_BITS)
         # The leaves that have a b_i come first.
         joined = np.flatnonzero(is_leaf & (leader >= 0))
+        self.joined = len(joined)
         self.rows = np.append(joined, np.flatnonzero(is_leaf & (leader < 0)))
-        self.core_rows, self.joined = np.flatnonzero(~is_leaf), len(joined)
-        number = np.full(B.shape[0] + 1, -1, dtype=np.intc)
+        self.core_rows = np.flatnonzero(~is_leaf)
+
+        number = np.full(B.shape[0] + 1, -1, dtype=np.intc)  # the last stands for no row
         number[self.rows] = np.arange(len(self.rows))
-        own, self._plain = np.flatnonzero(number[row] >= 0), np.flatnonzero(number[row] < 0)
-        self._entries = number[row[own]], ints(own), a[own], gamma[own]
+        leaf = number[leaf_row]  # of each column
+        own = np.flatnonzero(leaf >= 0)
+        self._entries = leaf[own], ints(own), a[own], gamma[own]
+        self._plain = np.flatnonzero(leaf < 0)
         self.core = submatrix(B, self.core_rows, np.append(leader[joined], self._plain))
 
     def eliminate(self, weights: Vector, diagonal: Vector) -> tuple[Vector, Vector, Vector]:

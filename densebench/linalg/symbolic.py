@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
@@ -77,13 +78,19 @@ class Cliques:
         """Of the lower triangle."""
         return int(self._ends[-1])
 
-    def lower(self) -> sp.csc_array:
+    def lower(self, links: sp.csc_array) -> sp.csc_array:
+        """Its last rows must be empty, and each gets the entries of a column of `links`."""
         ends = self._ends
-        require_memory(PATTERN_BYTES * ends[-1], f"a matrix of {ends[-1]:,} nonzeros")
-        require_short_indices(ends[-1])
+        size = ends[-1] + links.nnz
+        require_memory(PATTERN_BYTES * size, f"a matrix of {size:,} nonzeros")
+        require_short_indices(size)
         found = np.empty(ends[-1], dtype=np.intc)
         loops.lower_pattern(*self.by_column, *self.by_row, ends[1:], found)
-        return sp.csr_array((np.ones(len(found), bool), found, ints(ends)), (self.m,) * 2).tocsc()
+        rows = links.shape[0]
+        found = np.append(found[: ends[rows]], ints(links.indices))
+        ends = np.append(ends[:rows], ends[rows] + links.indptr)
+        by_row = np.ones(len(found), bool), found, ints(ends)
+        return sp.csr_array(by_row, shape=(self.m, self.m)).tocsc()
 
     def tree(self, order: Indices) -> Tree:
         """In a postorder, which has the same factor as `order` and keeps supernodes together."""
@@ -94,6 +101,13 @@ class Cliques:
         position = ints(inverse(order))
         counts = loops.column_counts(*self.by_column, position, parent, sizes[moved])
         return Tree(order, parent, counts)
+
+
+def starts_of(lengths: Any) -> Ints:
+    """Where lists of these lengths start, if they stand one after another, and where they end."""
+    starts = np.append(0, np.cumsum(lengths, dtype=np.int64))
+    require_short_indices(starts[-1])
+    return ints(starts)
 
 
 def require_short_indices(entries: int) -> None:

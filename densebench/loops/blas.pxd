@@ -17,11 +17,13 @@ cdef inline void gemm(
 ) noexcept nogil:
     blas.dgemm("N", "T", &m, &n, &k, &alpha, A, &a_stride, B, &b_stride, &beta, C, &c_stride)
 
-# The same with B = A, for the triangle of C.
-cdef inline void syrk(
-    Blas* blas, int n, int k, double alpha, In A, int a_stride, double beta, double* C, int c_stride
+# The same with A's first n rows for B, and only on and below the diagonal of C.
+cdef inline void trapezoid(
+    Blas* blas, int m, int n, int k, double alpha, In A, int a_stride, double beta, double* C,
+    int c_stride,
 ) noexcept nogil:
     blas.dsyrk("L", "N", &n, &k, &alpha, A, &a_stride, &beta, C, &c_stride)
+    gemm(blas, m - n, n, k, alpha, A + n, a_stride, A, a_stride, beta, C + n, c_stride)
 
 # B = B L⁻ᵀ, where B is m × n.
 cdef inline void trsm(

@@ -1,21 +1,23 @@
-"""A left-looking Cholesky factorisation that forms B·diag(w)·Bᵀ as it goes, and its solves.
+"""A left-looking LDLᵀ factorisation that forms B·diag(w)·Bᵀ as it goes, and its solves.
 
-The factor is (I + below·diag(scales))·diag(pivots)^½. For all but the leaves, `scales` holds the
-inverses of the pivots.
+The factor is (I + below·diag(scales))·|diag(pivots)|^½. For all but the leaves, `scales` holds the
+inverses of the pivots. A Cholesky factor is the case in which every pivot is positive.
 """
+
+from typing import Any
 
 import cython
 import numpy as np
 from cython.cimports.densebench.loops.arrays import (
     Doubles,
     DoublesOut,
-    FlagsOut,
     Ints,
     IntsOut,
     Longs,
     Square,
 )
 from cython.cimports.densebench.loops.counters import raise_counter
+from cython.cimports.densebench.loops.pivots import repaired
 
 LONG = cython.declare(cython.int, 16)  # a longer column with no gap is swept as a plain vector
 
@@ -94,49 +96,60 @@ class Columns:
 @cython.final
 @cython.cclass
 class Gram:
-    """The matrix B·diag(weights)·Bᵀ + diag(added), and what becomes of its pivots."""
+    """The matrix B·diag(weights)·Bᵀ + diag(added) + links + linksᵀ."""
 
     B: Columns
     weights: Doubles
     added: Doubles
+    link_starts: Ints  # the links are a strict lower triangle
+    link_rows: Ints
+    link_values: Doubles
     block: Square  # in the last rows, further products
     shift: cython.double  # the share by which each diagonal entry is raised
-    huge: cython.double
     diagonal: DoublesOut  # starts with what the panels will add, and receives the matrix's own
-    broken: FlagsOut
 
     def __init__(
-        self, B: Columns, weights: Doubles, added: Doubles, block: Square, shift: cython.double,
-        huge: cython.double, diagonal: DoublesOut, broken: FlagsOut,
+        self, B: Columns, weights: Doubles, added: Doubles, links: Any, block: Square,
+        shift: cython.double, diagonal: DoublesOut,
     ) -> None:  # fmt: skip
-        self.B, self.weights, self.added, self.block = B, weights, added, block
-        self.shift, self.huge, self.diagonal, self.broken = shift, huge, diagonal, broken
+        self.B = B
+        self.weights = weights
+        self.added = added
+        self.link_starts, self.link_rows, self.link_values = links
+        self.block = block
+        self.shift = shift
+        self.diagonal = diagonal
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(-1)
     def column(self, work: DoublesOut, j: cython.Py_ssize_t) -> cython.int:
         """Adds column j to `work`, from the diagonal down."""
-        first = len(work) - self.block.shape[0]
         self.B.add_products(work, j, self.weights, 1.0)
+        for p in range(self.link_starts[j], self.link_starts[j + 1]):
+            work[self.link_rows[p]] += self.link_values[p]
+        first = len(work) - self.block.shape[0]
         for i in range(j, len(work) if j >= first else 0):
             work[i] += self.block[i - first, j - first]
-        own = self.diagonal[j] = self.diagonal[j] + work[j] + self.added[j]
-        self.broken[j] = own <= 0.0
-        work[j] = work[j] + self.added[j] + (self.huge if own <= 0.0 else self.shift * own)
+        self.diagonal[j] = self.diagonal[j] + work[j] + self.added[j]
+        work[j] = work[j] + self.added[j] + self.shift * self.diagonal[j]
         return 0
 
-    def eliminate(self, L: Columns, pivots: DoublesOut, scales: DoublesOut) -> None:
-        """Computes L's columns. A pivot that breaks down is made huge."""
+    def eliminate(
+        self, L: Columns, signs: Doubles, floors: Doubles, huge: cython.double,
+        pivots: DoublesOut, scales: DoublesOut,
+    ) -> None:  # fmt: skip
+        """Computes L's columns. `pivots` gets the sizes of the pivots."""
         work: DoublesOut = np.zeros(len(pivots))
         for j in range(len(scales)):
             self.column(work, j)
             L.add_products(work, j, scales, -1.0)
-            self.broken[j] |= not work[j] > 0.0
-            pivots[j] = work[j] if work[j] > 0.0 else self.huge * (1.0 + self.diagonal[j])
-            scales[j], work[j] = 1.0 / pivots[j], 0.0
+            pivots[j] = repaired(signs[j] * work[j], floors[j], huge * (1.0 + self.diagonal[j]))
+            scales[j] = signs[j] / pivots[j]
+            work[j] = 0.0
             for p in range(L.starts[j], L.starts[j + 1]):
-                L.values[p], work[L.rows[p]] = work[L.rows[p]], 0.0
+                L.values[p] = work[L.rows[p]]
+                work[L.rows[p]] = 0.0
 
     def assemble(
         self, L: Columns, scales: Doubles, row_starts: Ints, rows: Ints, widths: Ints,
@@ -156,7 +169,8 @@ class Gram:
                     L.add_products(work, rows[start + c], scales, -1.0)
                     column = offsets[s] + c * cython.cast(cython.longlong, height)
                     for i in range(c, height):
-                        supernodes[column + i], work[rows[start + i]] = work[rows[start + i]], 0.0
+                        supernodes[column + i] = work[rows[start + i]]
+                        work[rows[start + i]] = 0.0
 
 
 def forward(

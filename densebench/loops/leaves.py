@@ -2,12 +2,21 @@
 
 import cython
 import numpy as np
-from cython.cimports.densebench.loops.arrays import Doubles, DoublesOut, FlagsOut, Ints, IntsOut
+from cython.cimports.densebench.loops.arrays import (
+    Doubles,
+    DoublesOut,
+    Flags,
+    FlagsOut,
+    Ints,
+    IntsOut,
+)
 from cython.cimports.libc.math import fabs
 
 
-def candidates(starts: Ints, rows: Ints, tags: Doubles) -> tuple[np.ndarray, np.ndarray]:
-    """The rows whose columns, singletons aside, all have one pattern, and one such column of each.
+def candidates(
+    starts: Ints, rows: Ints, tags: Doubles, allowed: Flags
+) -> tuple[np.ndarray, np.ndarray]:
+    """The allowed rows whose columns, singletons aside, have one pattern, and one column of each.
 
     Of the rows that share a pattern, the first is taken. Patterns are told apart by the sum of
     their random `tags`.
@@ -15,7 +24,7 @@ def candidates(starts: Ints, rows: Ints, tags: Doubles) -> tuple[np.ndarray, np.
     m = len(tags)
     leader: IntsOut = np.full(m, -1, np.intc)
     pattern: DoublesOut = np.zeros(m)
-    uniform: FlagsOut = np.ones(m, bool)
+    uniform: FlagsOut = np.array(allowed)
     for j in range(len(starts) - 1):
         if starts[j + 1] - starts[j] < 2:
             continue

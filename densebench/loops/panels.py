@@ -3,7 +3,7 @@
 import cython
 import numpy as np
 from cython.cimports.densebench.loops.arrays import Doubles, DoublesOut, Ints, IntsOut
-from cython.cimports.libc.math import sqrt
+from cython.cimports.libc.math import fabs, sqrt
 
 
 def supernode_starts(
@@ -32,40 +32,49 @@ def ends_before(starts: Ints, rows: Ints, row: cython.int) -> np.ndarray:
 def groups(
     firsts: Ints, ends: Ints, rows: Ints, m: cython.int, speed: cython.double,
     overhead: cython.double,
-) -> list:  # fmt: skip
-    """The runs of columns whose products cost less as a panel: first column, end and rows of each.
+) -> tuple:  # fmt: skip
+    """Finds the runs of columns whose products cost less as a panel.
 
     Column j has `rows[firsts[j]:ends[j]]`. A loop takes length² for its products, and a panel takes
-    height² · (width / speed + overhead).
+    height² · (width / speed + overhead). Gives each column's panel or −1, and the panels' heights
+    and rows.
     """
-    runs, n = [], len(firsts)
+    n = len(firsts)
+    panel = np.full(n, -1, np.intc)
+    lists = [np.empty(0, np.intc)]
     seen: IntsOut = np.full(m, -1, np.intc)  # the first column of the last run that had the row
     found: IntsOut = np.empty(m, np.intc)
     first: cython.Py_ssize_t = 0
     while first < n:
-        j, height, looped = first, 0.0, 0.0
+        j = first
+        height = 0.0
+        looped = 0.0
         while j < n:
             length: cython.double = ends[j] - firsts[j]
             taller = height
             for p in range(firsts[j], ends[j]):
                 if seen[rows[p]] != first:
-                    seen[rows[p]], found[cython.cast(cython.int, taller)] = first, rows[p]
+                    seen[rows[p]] = first
+                    found[cython.cast(cython.int, taller)] = rows[p]
                     taller += 1.0
             more = taller * taller * (j + 1 - first) - height * height * (j - first)
             if j > first and (taller == height + length or more > speed * length * length):
                 break
-            j, height, looped = j + 1, taller, looped + length * length
+            j += 1
+            height = taller
+            looped += length * length
         if looped > height * height * ((j - first) / speed + overhead):
-            runs.append((first, j, np.sort(found[: cython.cast(cython.int, height)])))
+            panel[first:j] = len(lists) - 1
+            lists.append(np.sort(found[: cython.cast(cython.int, height)]))
         first = j
-    return runs
+    return panel, [len(one) for one in lists[1:]], np.concatenate(lists)
 
 
 def fill(
     rows: Ints, values: Doubles, weights: Doubles, columns: Ints, firsts: Ints, ends: Ints,
     row_starts: Ints, panel_rows: Ints, widths: Ints, panels: DoublesOut, squares: DoublesOut,
 ) -> None:  # fmt: skip
-    """Copies the columns, times the roots of their weights, and adds up each row's squares."""
+    """Copies the columns, each times √|weight|, and adds up each row's squares."""
     local: IntsOut = np.empty(len(squares), np.intc)
     j: cython.Py_ssize_t = 0
     offset: cython.Py_ssize_t = 0
@@ -73,7 +82,7 @@ def fill(
         for p in range(row_starts[panel], row_starts[panel + 1]):
             local[panel_rows[p]] = p - row_starts[panel]
         for _ in range(widths[panel]):
-            root = sqrt(weights[columns[j]])
+            root = sqrt(fabs(weights[columns[j]]))
             for p in range(firsts[j], ends[j]):
                 value = panels[offset + local[rows[p]]] = root * values[p]
                 squares[rows[p]] += value * value

@@ -64,6 +64,15 @@ def postorder(parent: Ints) -> tuple[np.ndarray, np.ndarray]:
     return np.asarray(place), np.asarray(size)[:m]
 
 
+def first_rows(starts: Ints, rows: Ints, position: Ints) -> np.ndarray:
+    """The least position in each clique, and m for an empty one."""
+    firsts: IntsOut = np.full(len(starts) - 1, len(position), np.intc)
+    for j in range(len(firsts)):
+        for p in range(starts[j], starts[j + 1]):
+            firsts[j] = min(firsts[j], position[rows[p]])
+    return np.asarray(firsts)
+
+
 def column_counts(
     starts: Ints, rows: Ints, position: Ints, parent: Ints, subtree_size: Ints
 ) -> np.ndarray:
@@ -75,11 +84,10 @@ def column_counts(
     m, n = len(parent), len(starts) - 1
     first_clique: IntsOut = np.full(m + 1, -1, np.intc)
     next_clique: IntsOut = np.empty(n, np.intc)
+    firsts: Ints = first_rows(starts, rows, position)
     for j in range(n):
-        first = m
-        for p in range(starts[j], starts[j + 1]):
-            first = min(first, position[rows[p]])
-        next_clique[j], first_clique[first] = first_clique[first], j
+        next_clique[j] = first_clique[firsts[j]]
+        first_clique[firsts[j]] = j
     counts: IntsOut = np.zeros(m + 1, np.intc)
     last_start: IntsOut = np.full(m, -1, np.intc)
     top: IntsOut = np.arange(m + 1, dtype=np.intc)  # the lowest ancestor that is not yet passed
@@ -114,11 +122,11 @@ def subtree_maxima(parent: Ints, counts: Ints) -> np.ndarray:
 
 
 def factor_rows(
-    row_starts: Ints, columns: Ints, order: Ints, first_rows: Ints, node: Ints, parent: Ints,
+    row_starts: Ints, columns: Ints, order: Ints, firsts: Ints, node: Ints, parent: Ints,
     node_starts: Ints, head: cython.int,
 ) -> np.ndarray:  # fmt: skip
     """The rows of each node: a column of the factor below its diagonal, or from `head` on a whole
-    supernode. `node` has each row's, `parent` each node's, and `first_rows` each clique's first."""
+    supernode. `node` has each row's, `parent` each node's, and `firsts` each clique's first."""
     found: IntsOut = np.empty(node_starts[len(parent)], np.intc)
     free: IntsOut = np.array(node_starts)
     seen: IntsOut = np.full(len(parent), -1, np.intc)
@@ -127,7 +135,7 @@ def factor_rows(
             found[free[node[i]]] = i
             free[node[i]] += 1
         for q in range(row_starts[order[i]], row_starts[order[i] + 1]):
-            j = node[first_rows[columns[q]]]
+            j = node[firsts[columns[q]]]
             while j < node[i] and seen[j] != i:
                 found[free[j]], seen[j] = i, i
                 free[j] += 1

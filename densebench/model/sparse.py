@@ -1,6 +1,6 @@
 """Operations on CSC matrices that SciPy lacks, or does in several passes."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
@@ -19,9 +19,16 @@ def ints(values: Any) -> Ints:
     return np.ascontiguousarray(values, dtype=np.intc)
 
 
-def arrays(A: sp.csc_array) -> tuple[Ints, Ints, Vector]:
-    """As the compiled loops take a matrix."""
-    return ints(A.indptr), ints(A.indices), np.ascontiguousarray(A.data, dtype=float)
+class Compressed(NamedTuple):
+    """A matrix as the compiled loops take it: column j has the entries from starts[j] on."""
+
+    starts: Ints
+    rows: Ints
+    values: Vector
+
+
+def arrays(A: sp.csc_array) -> Compressed:
+    return Compressed(ints(A.indptr), ints(A.indices), np.ascontiguousarray(A.data, dtype=float))
 
 
 def with_values(A: sp.csc_array, values: Vector) -> sp.csc_array:

@@ -5,8 +5,9 @@ each gives a lower bound. The prices are fitted by benchmarks/cost_model.py. Onl
 matter, so they hold on other machines, and the choice never depends on a clock.
 """
 
-from densebench.linalg.analysis import Analysis, Pattern
+from densebench.linalg.analysis import Analysis
 from densebench.linalg.border import Border
+from densebench.linalg.pattern import Pattern
 from densebench.linalg.symbolic import FactorSize, dense_size
 from densebench.planning.cuts import Cut
 
@@ -43,11 +44,15 @@ def nanoseconds(work: Work, form: str = "primal") -> float:
 def from_lengths(cut: Cut) -> Work:
     """The factor holds the longest sparse column's clique, and G is no sparser than V."""
     dense = cut.lengths[cut.is_dense]
-    return _factor(cut.clique) | {
+    work = _factor(cut.clique) | {
         "iteration": 1,
         "columns": len(cut.lengths),
         "rows": cut.m,
         "entries": cut.lengths.sum(),
+    }
+    if cut.as_nodes:  # the factor holds them too
+        return work | {"factor entries": work["factor entries"] + dense.sum()}
+    return work | {
         "G rows": cut.m * (len(dense) > 0),
         "G entries": dense.sum(),
         "G cubed": float(len(dense)) ** 3,

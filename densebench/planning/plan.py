@@ -13,12 +13,13 @@ from densebench.linalg.choice import choose_backend
 from densebench.model.lp import LP, Indices
 from densebench.model.sparse import multiples, row_lengths
 from densebench.planning import cost
-from densebench.planning.cuts import MIN_LENGTH, cuts
+from densebench.planning.cuts import MIN_LENGTH, cuts_by_length
 from densebench.planning.search import Option, options_for, search
 from densebench.presolve import Presolved, independent
 from densebench.presolve.driver import dual_of
 from densebench.presolve.dual import signed
 from densebench.settings import Settings
+from densebench.strategies.base import Handling
 
 Timer = Callable[[str], AbstractContextManager[object]]
 
@@ -35,7 +36,9 @@ class Plan:
         return np.flatnonzero(self.chosen.cut.is_dense)
 
 
-def choose_plan(reduced: Presolved, settings: Settings, timer: Timer = nullcontext) -> Plan:
+def choose_plan(
+    reduced: Presolved, settings: Settings, handling: Handling, timer: Timer = nullcontext
+) -> Plan:
     lp, backend, level = reduced.lp, choose_backend(settings.backend), str(settings.presolve)
     names = ["primal", "dual"] if settings.form == "auto" else [str(settings.form)]
     rule = settings.dense
@@ -53,14 +56,14 @@ def choose_plan(reduced: Presolved, settings: Settings, timer: Timer = nullconte
         return own, StandardForm(own.lp) if settings.iteration == "plain" else ScaledLP(own.lp)
 
     if len(names) == 1:
-        options = options_for(names[0], built(names[0])[1].A, rule)
+        options = options_for(names[0], built(names[0])[1].A, rule, handling)
     else:
         options = [
             Option.of(name, cut, built=False)
             for name in names
-            for cut in cuts(*_outline(lp, name), rule)
+            for cut in cuts_by_length(*_outline(lp, name), rule, handling)
         ]
-    chosen, options = search(options, lambda name: built(name)[1].A, rule, backend)
+    chosen, options = search(options, lambda name: built(name)[1].A, rule, handling, backend)
     return Plan(*built(chosen.form), chosen, options)
 
 

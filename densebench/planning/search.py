@@ -6,22 +6,27 @@ could still save is less than the time of the steps that it has left.
 """
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import scipy.sparse as sp
 
-from densebench.linalg.analysis import Analysis, Pattern
+from densebench.linalg.analysis import Analysis
 from densebench.linalg.backend import Backend
 from densebench.linalg.border import Border
 from densebench.linalg.gram import GramFactor
+from densebench.linalg.pattern import Pattern
 from densebench.model.lp import Indices
 from densebench.model.sparse import submatrix
 from densebench.planning import cost
 from densebench.planning.cuts import Cut, cuts
+from densebench.strategies.base import Handling
 
 # A saving is counted for this many iterations. A solve takes more, but a bound is seldom reached.
 PAYBACK = 3.0
+# Both forms have the graph of A. So where fill has raised one form's time over its bound, the other
+# is expected to rise by this share of that ratio at least, up to the limit.
+SHARED_FILL, MOST_SHARED = 0.5, 3.0
 
 
 @dataclass
@@ -35,6 +40,7 @@ class Option:
     work: cost.Work
     built: bool = True  # or else the cut is of the lengths that the form is expected to have
     analysis: Analysis | None = None
+    bound: float = np.inf  # what `time` was before the ordering
 
     @classmethod
     def of(cls, form: str, cut: Cut, built: bool) -> "Option":
@@ -43,38 +49,51 @@ class Option:
         left += 0.0 if built else cost.step(cost.FORM_PRICE, *size)
         return cls(form, cut, cost.nanoseconds(work, form), left, work, built=built)
 
+    def could_repay(self, best: "Option") -> bool:
+        """Whether the rest of its analysis takes less time than it might save."""
+        expected = self.time
+        if self.form != best.form and np.isfinite(best.time) and self.time > best.bound:
+            expected *= np.clip(SHARED_FILL * best.time / best.bound, 1.0, MOST_SHARED)
+        return bool(PAYBACK * (best.time - expected) > self.left)
+
     def steps(self, A: sp.csc_array, backend: Backend) -> Iterator[None]:
         """Find the leaves and the block, count the pattern of S Sᵀ, and analyse its factor."""
-        pattern = Pattern(submatrix(A, None, ~self.cut.is_dense))
-        self.left = cost.COUNT_PRICE * pattern.graph.pairs + cost.step(
-            cost.ORDER_PRICE, pattern.graph.m
-        )
+        S = submatrix(A, None, ~self.cut.is_dense)
+        D = submatrix(A, None, self.cut.is_dense)
+        pattern = Pattern(S, D if self.cut.as_nodes else None)
+        graph = pattern.graph
+        self.left = cost.COUNT_PRICE * graph.pairs + cost.step(cost.ORDER_PRICE, graph.m)
         yield
-        self.time = cost.nanoseconds(work := cost.from_pattern(self.work, pattern), self.form)
-        self.left = cost.step(cost.ORDER_PRICE, pattern.graph.m, pattern.graph.entries)
+        work = cost.from_pattern(self.work, pattern)
+        self.time = self.bound = cost.nanoseconds(work, self.form)
+        self.left = cost.step(cost.ORDER_PRICE, graph.m, graph.entries + pattern.links.nnz)
         yield
-        analysis, border = Analysis(pattern, backend), None
-        if self.cut.is_dense.any():
-            factor = GramFactor(pattern.B, replace(backend, known=analysis), dissect=False)
-            border = Border(factor, submatrix(A, None, self.cut.is_dense))
+        analysis = Analysis(pattern, backend)
+        border = None
+        if D.shape[1] and not self.cut.as_nodes:
+            border = Border(GramFactor(S, backend, dissect=False, analysis=analysis), D)
         self.work = cost.from_analysis(work, analysis, border)
-        self.time, self.left, self.analysis = cost.nanoseconds(self.work, self.form), 0.0, analysis
+        self.time = cost.nanoseconds(self.work, self.form)
+        self.left = 0.0
+        self.analysis = analysis
         yield
 
 
 def search(
-    options: list[Option], matrix: Callable[[str], sp.csc_array], rule: str, backend: Backend
-) -> tuple[Option, list[Option]]:
+    options: list[Option], matrix: Callable[[str], sp.csc_array], rule: str, handling: Handling,
+    backend: Backend,
+) -> tuple[Option, list[Option]]:  # fmt: skip
     """The best option, and all of them as the search left them. `matrix` builds a form's A."""
     best, waiting = None, list(options)
     steps: dict[int, Iterator[None]] = {}
     while len(options) > 1 and waiting:
-        option = min(waiting, key=lambda one: one.time + one.left / PAYBACK)
-        if best and PAYBACK * (best.time - option.time) <= option.left:
+        hopeful = [one for one in waiting if not best or one.could_repay(best)]
+        if not hopeful:
             break
+        option = min(hopeful, key=lambda one: one.time + one.left / PAYBACK)
         A = matrix(form := option.form)
         if not option.built:
-            new = options_for(form, A, rule)
+            new = options_for(form, A, rule, handling)
             options = [one for one in options if one.form != form] + new
             waiting = [one for one in waiting if one.form != form] + new
             continue
@@ -92,12 +111,13 @@ def search(
     return best or options[0], options
 
 
-def options_for(form: str, A: sp.csc_array, rule: str) -> list[Option]:
+def options_for(form: str, A: sp.csc_array, rule: str, handling: Handling) -> list[Option]:
     """`rule` is as in Settings.dense."""
-    allowed = cuts(A.shape[0], np.diff(A.indptr), rule)
-    return [Option.of(form, cut, built=True) for cut in allowed]
+    return [Option.of(form, cut, built=True) for cut in cuts(A, rule, handling)]
 
 
 def dense_columns(A: sp.csc_array, rule: str, backend: Backend) -> Indices:
-    chosen = search(options_for("", A, rule), lambda _: A, rule, backend)[0]
+    """Those that the rule splits off."""
+    options = options_for("", A, rule, Handling.SPLIT)
+    chosen, _ = search(options, lambda _: A, rule, Handling.SPLIT, backend)
     return np.flatnonzero(chosen.cut.is_dense)

@@ -20,7 +20,7 @@ from densebench.text import printable
 # Okabe and Ito's colours, then Paul Tol's: both sets are safe for colour-blind readers.
 COLOURS = {
     "mod": "#0072B2", "orig": "#E69F00", "andersen": "#009E73", "full": "#D55E00",
-    "product-form": "#CC79A7", "split": "#56B4E9", "augmented": "#000000",
+    "product-form": "#CC79A7", "split": "#56B4E9", "augmented": "#000000", "auto": "#EE3377",
     "highs-simplex": "#882255", "highs-ipx": "#999933", "highs-hipo": "#332288",
     "highs-ipx-default": "#C4C47A", "highs-hipo-default": "#8C80C4",
     "clarabel": "#777777", "piqp": "#663300",

@@ -32,6 +32,11 @@ def _main(known: Findings, runner: Runner, start: Presolved, presolve: str) -> N
     _follow(known, runner, runner.candidates(start, MAIN, presolve))
 
 
+def _main_by_mod(known: Findings, runner: Runner, start: Presolved, presolve: str) -> None:
+    if runner.chose_augmented:
+        _main(known, runner, start, presolve)
+
+
 def _precise(known: Findings, runner: Runner, start: Presolved, presolve: str) -> None:
     _follow(known, runner, runner.candidates(start, PRECISE, presolve))
 
@@ -90,6 +95,7 @@ ATTEMPTS = (
     Attempt(_plain,       _given,      "full", Findings.no_answer,      "main"),
     Attempt(_main,        _given,      "full", Findings.no_sure_answer, "main"),
     Attempt(_certificate, _given,      "full", Findings.no_answer,      "all"),
+    Attempt(_main_by_mod, _given,      "full", Findings.no_answer,      "all"),
     Attempt(_main,        _recombined, "full", Findings.no_sure_answer, "main"),
     Attempt(_capped,      _recombined, "full", Findings.no_sure_answer, "main"),
     Attempt(_precise,     _recombined, "none", Findings.no_answer,      "all"),

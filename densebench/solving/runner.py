@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
+from inspect import signature
 
 import numpy as np
 
@@ -24,7 +25,10 @@ from densebench.planning.search import dense_columns
 from densebench.presolve import Presolved, simplified
 from densebench.presolve.driver import undo
 from densebench.settings import Settings
-from densebench.strategies.base import SparseFactorStrategy, Strategy
+from densebench.strategies.augmented import Augmented
+from densebench.strategies.base import Handling, SparseFactorStrategy, Strategy
+from densebench.strategies.choice import name_of
+from densebench.strategies.mod import Mod
 from densebench.strategies.normal import NormalEquations
 
 
@@ -54,10 +58,14 @@ class Runner:
         self, strategy: type[Strategy], settings: Settings, trace: Trace,
         forecast: Callable[[float], None] | None, notify: Callable[[str], None],
     ) -> None:  # fmt: skip
-        self.strategy, self.settings, self.trace = strategy, settings, trace
+        # `auto` chooses for the first LP. Any later one goes to `mod`.
+        self._handling = strategy.handling
+        self.strategy = Mod if strategy.handling is Handling.EITHER else strategy
+        self.settings, self.trace = settings, trace
         self.clock, self._forecast, self.notify = trace.clock, forecast, notify
         self.dimensions: Dimensions | None = None
         self.size: FactorSize | None = None
+        self.chose_augmented = False  # as `auto`
         # The iterate with the least error, for when none comes near an optimum.
         self.closest: Callable[[], Candidate] | None = None
         self._least_error = np.inf
@@ -71,18 +79,20 @@ class Runner:
             reduced = Presolved(reduced.lp, start.restores + reduced.restores)
         if not reduced.lp.n:
             if own_lp:
-                self._announce(None)
+                self._announce(None, self.strategy)
             return Candidate(*reduced.postsolve(np.empty(0), np.zeros(reduced.lp.m)))
         self.trace.require_room()
         with clock.timing("setup"):
-            splitting = settings if self.strategy.splits else replace(settings, dense="none")
-            plan = choose_plan(reduced, splitting, clock.timing)
+            plan, kind = self._planned(reduced, settings)
             lp, chosen, restores = plan.lp, plan.chosen, plan.reduced.restores
             if own_lp:
-                self._announce(plan)
-            if issubclass(self.strategy, SparseFactorStrategy):  # known before a costly ordering
-                self._foresee(chosen.cut.clique)
-            strategy = self.strategy.planned(lp.A, plan.dense, settings, chosen.analysis)
+                self._announce(plan, kind)
+            if issubclass(kind, SparseFactorStrategy | Augmented):
+                self._foresee(chosen.cut.clique)  # known before a costly ordering
+            if "analysis" in signature(kind).parameters:
+                strategy = kind(lp.A, plan.dense, settings, analysis=chosen.analysis)
+            else:  # a user's own constructor need not take one
+                strategy = kind(lp.A, plan.dense, settings)
             self._foresee(strategy.size)
             ledger = Ledger(
                 self.trace, NormalEquations(lp.A, strategy), phase, chosen.form == "dual"
@@ -95,6 +105,17 @@ class Runner:
                 return undo(restores, *lp.unscaled(x, y))
 
         return Prepared(lp, ledger, way_back)
+
+    def _planned(self, reduced: Presolved, settings: Settings) -> tuple[Plan, type[Strategy]]:
+        handling = self._handling
+        self._handling = self.strategy.handling
+        if not self.strategy.splits:
+            settings = replace(settings, dense="none")
+        plan = choose_plan(reduced, settings, handling, self.clock.timing)
+        if handling is Handling.EITHER and plan.chosen.cut.as_nodes:
+            self.chose_augmented = True
+            return plan, Augmented
+        return plan, self.strategy
 
     def _foresee(self, size: FactorSize | None) -> None:
         if self._forecast and not self.trace.steps:
@@ -135,12 +156,11 @@ class Runner:
         form = "primal" if settings.form == "auto" else settings.form
         return replace(settings, presolve="none", form=form)
 
-    def _announce(self, plan: Plan | None) -> None:
+    def _announce(self, plan: Plan | None, kind: type[Strategy]) -> None:
         if self.dimensions is not None:
             return
-        self.dimensions = Dimensions(
-            0, 0, 0, 0, 0, "dual" if self.settings.form == "dual" else "primal"
-        )
+        form = "dual" if self.settings.form == "dual" else "primal"
+        self.dimensions = Dimensions(0, 0, 0, 0, 0, form, name_of(kind))
         if plan:
             A, dense = plan.lp.A, plan.dense
             if not self.strategy.splits:  # it is not charged for choosing columns
@@ -155,5 +175,6 @@ class Runner:
                 len(dense),
                 int(np.diff(A.indptr)[dense].sum()),
                 plan.chosen.form,
+                name_of(kind),
             )
         self.trace.report(self.dimensions)

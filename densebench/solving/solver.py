@@ -26,8 +26,10 @@ from densebench.solving.attempts import run_attempts
 from densebench.solving.findings import Findings
 from densebench.solving.runner import Runner
 from densebench.status import Status, StoppedBy
+from densebench.strategies.auto import Auto
 from densebench.strategies.base import Strategy
 from densebench.strategies.choice import is_ours, load_strategy
+from densebench.strategies.mod import Mod
 
 # Once a block of this size has been freed, glibc keeps freed vectors for reuse. Until then it gives
 # them back to the system, and the page faults take a tenth of a solve.
@@ -40,7 +42,7 @@ NO_DENSE_COLUMN = (
 
 def solve(
     lp: LP | str | os.PathLike[str],
-    method: str | type[Strategy] = "mod",
+    method: str | type[Strategy] = "auto",
     *,
     settings: Settings | None = None,
     timeout: float | None = None,
@@ -58,8 +60,8 @@ def solve(
 
     Any field of Settings can be given by name, as in `solve(lp, dense="paper")`. The time limit
     includes reading the file, and is looked at between iterations.
-    `threads=None` leaves BLAS as it is. `diagnostics` adds the
-    spectrum of W to the trace; like the observer, it runs outside the timer. `options` go to a
+    `threads=None` leaves BLAS as it is. `diagnostics` adds the spectrum of W to the trace, and so
+    makes `auto` take `mod`; like the observer, it runs outside the timer. `options` go to a
     strategy of your own. `forecast` is told the least flops of a factorisation before the first
     one, and can raise TimeoutError. `total_iterations` limits all the phases together. `log`
     prints each iteration, and `notify` gets the log's other lines. Ctrl-C raises a
@@ -75,7 +77,11 @@ def solve(
         threads = int(threads)
     if total_iterations is not None:
         require_number("total_iterations", total_iterations, 0, sys.maxsize, whole=True)
-    strategy = with_options(loaded := load_strategy(method), options)
+    loaded = load_strategy(method)
+    wants_w = diagnostics and isinstance(method, str)
+    if loaded is Auto and (wants_w or settings.iteration == "plain"):
+        loaded = Mod
+    strategy = with_options(loaded, options)
     if not isinstance(lp, LP | str | os.PathLike):
         raise InputError(f"lp must be an LP or the path of an MPS file, not {type(lp).__name__}")
     # The arrays of A can be changed in place, and the compiled loops rely on them.

@@ -2,10 +2,10 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from dataclasses import replace
+from enum import Enum, auto
 from functools import cached_property
 from types import MappingProxyType
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
@@ -26,6 +26,14 @@ PIVOT_SHIFT = 2e-15
 DENSE_BYTES = 64.0  # for each entry of an m × k block: a strategy may hold eight copies at once
 
 
+class Handling(Enum):
+    """What a strategy does with its dense columns."""
+
+    SPLIT = auto()  # they stay outside the sparse factor
+    NODES = auto()  # they are ordered among the rows of an augmented system
+    EITHER = auto()  # whichever promises to be faster
+
+
 class Strategy(ABC):
     """Solves (A Θ Aᵀ + diag(delta)) Δy = r, with Θ = diag(theta) > 0 and delta ≥ 0.
 
@@ -35,14 +43,18 @@ class Strategy(ABC):
 
     options: Mapping[str, Any] = MappingProxyType({})  # a config's are added to the class's own
     splits = True  # False: the strategy is told of no dense columns
+    handling = Handling.SPLIT  # which tells `dense` = `auto` what the columns cost
     d = 0  # the columns of F, for a strategy that has one
     cg_steps = 0  # so far, for a strategy that iterates
-    _analysis: Analysis | None = None
 
-    def __init__(self, A: sp.csc_array, dense: Indices, settings: Settings) -> None:
+    def __init__(
+        self, A: sp.csc_array, dense: Indices, settings: Settings, analysis: Analysis | None = None
+    ) -> None:
+        """`analysis` is the one that chose the dense columns, if that took one."""
         self.m, self.k = A.shape[0], len(dense)
         self.settings = settings
-        self.backend = replace(choose_backend(settings.backend), known=self._analysis)
+        self.backend = choose_backend(settings.backend)
+        self.analysis = analysis
         self.shift = PIVOT_SHIFT * settings.regularization
         self.dense = dense
         self.sparse = np.delete(np.arange(A.shape[1]), dense)
@@ -51,15 +63,10 @@ class Strategy(ABC):
         self.factor: GramFactor | None = None
         self.setup()
 
-    @classmethod
-    def planned(
-        cls, A: sp.csc_array, dense: Indices, settings: Settings, analysis: Analysis | None
-    ) -> Self:
-        """With the planner's analysis of S, of which a subclass's `__init__` need not know."""
-        strategy = cls.__new__(cls)
-        strategy._analysis = analysis
-        cls.__init__(strategy, A, dense, settings)
-        return strategy
+    def factor_of_S(self) -> GramFactor:
+        """Like `GramFactor(self.S, self.backend)`, but it pays for no second ordering."""
+        S = self.analysis.pattern.S if self.analysis else self.S
+        return GramFactor(S, self.backend, analysis=self.analysis)
 
     @cached_property
     def S(self) -> sp.csc_array:
@@ -83,6 +90,13 @@ class Strategy(ABC):
     @abstractmethod
     def solve(self, r: Vector) -> Vector:
         """Δy. `r` must be left as it is."""
+
+    def solve_with_nodes(self, r: Vector, h: Vector) -> tuple[Vector, Vector]:
+        """For a strategy that keeps its dense columns as nodes: Δy, and their q = Θ (Aᵀ Δy − h).
+
+        Their part of A Θ Aᵀ Δy is replaced by A q.
+        """
+        raise NotImplementedError
 
     def scaled_dense(self, theta: Vector) -> Vector:
         """V = D Θ_D^½."""
@@ -108,9 +122,9 @@ class SparseFactorStrategy(Strategy):
     factor: GramFactor
 
     def setup(self) -> None:
-        if self._analysis and "S" not in vars(self):  # it needs no copy, as it changes nothing
-            self.S = self._analysis.pattern.B
-        self.factor = GramFactor(self.S, self.backend)
+        if self.analysis:
+            self.S = self.analysis.pattern.S  # it needs no copy, as it changes nothing
+        self.factor = self.factor_of_S()
 
     @cached_property
     def border(self) -> Border:

@@ -20,7 +20,13 @@ def load_strategy(method: str | type[Strategy]) -> type[Strategy]:
     return getattr(module, class_name(method))
 
 
+def name_of(strategy: type[Strategy]) -> str:
+    """As `--method` spells it, or else the name of the class."""
+    names = {class_name(name): name for name in STRATEGIES}
+    return names.get(strategy.__name__, strategy.__name__)
+
+
 def is_ours(strategy: type[Strategy]) -> bool:
     """Whether it is one of the built-in classes itself, and not a user's subclass."""
-    names = [name for name in STRATEGIES if class_name(name) == strategy.__name__]
-    return any(load_strategy(name) is strategy for name in names)
+    name = name_of(strategy)
+    return name in STRATEGIES and load_strategy(name) is strategy

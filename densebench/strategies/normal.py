@@ -10,7 +10,7 @@ from densebench.linalg.products import Products
 from densebench.loops.newton import shifted
 from densebench.model.inputs import returned_vector
 from densebench.model.lp import Vector
-from densebench.strategies.base import Strategy
+from densebench.strategies.base import Handling, Strategy
 
 # delta as a share of diag(AΘAᵀ), at regularization = 1. It is less than one rounding, so it is felt
 # only where the sparse part alone has next to nothing.
@@ -39,17 +39,25 @@ class NormalEquations:
 
     With a dual regularisation R, the rows are A dx + R dy = r. Unlike a shift, R is part of the
     system, so refinement does not remove it.
+
+    A strategy that keeps some columns as nodes gives their dx itself. Their Θ is then left out of
+    the products here, where it would only magnify the rounding of dy.
     """
 
     def __init__(self, A: sp.csc_array, strategy: Strategy) -> None:
         self.strategy = strategy
         self.A = Products(A, getattr(strategy.factor, "analysis", None))
+        self._nodes = strategy.dense if strategy.handling is Handling.NODES else strategy.dense[:0]
         self.solves = self.refinement_steps = 0
         self._shift = DUAL_SHIFT * strategy.settings.regularization
         self._rescues = [factor * self._shift for factor in RESCUES if self._shift]
 
     def update(self, theta: Vector, dual_regularization: Vector | None = None) -> None:
         self.theta, self.dual_regularization = theta, dual_regularization
+        self._eliminated = theta  # Θ of the columns whose dx follows from dy, and else 0
+        if len(self._nodes):
+            self._eliminated = theta.copy()
+            self._eliminated[self._nodes] = 0.0
         self._factorize(self._shift)
 
     def _factorize(self, shift: float) -> None:
@@ -63,6 +71,10 @@ class NormalEquations:
         """The strategy's own solution, with no refinement."""
         what = f"the result of {type(self.strategy).__name__}.solve"
         return returned_vector(what, self.strategy.solve(r), len(r))
+
+    def _once_with_nodes(self, r: Vector, h: Vector) -> tuple[Vector, Vector]:
+        """dy, and the dx of the nodes. `h` is theirs alone."""
+        return self.strategy.solve_with_nodes(r, h) if len(h) else (self.once(r), h)
 
     def _rows(self, product: Vector, dy: Vector) -> Vector:
         """A dx + R dy, from A dx."""
@@ -94,10 +106,12 @@ class NormalEquations:
     def _first_pass(
         self, r: Vector, h: Vector, error: Callable[[Vector], float], near: Solution | None
     ) -> Solution:
-        dx = shifted(near.dx, near.h, h, self.theta) if near else -self.theta * h
+        nodes, theta = self._nodes, self._eliminated
+        dx = shifted(near.dx, near.h, h, theta) if near else -theta * h
         rhs = r - (self._rows(self.A.times(dx), near.dy) if near else self.A.times(dx))
-        dy = self.once(rhs)
-        product, _ = self.A.there_and_back(dy, self.theta, dx)
+        dy, at_nodes = self._once_with_nodes(rhs, h[nodes] - near.h[nodes] if near else h[nodes])
+        dx[nodes] += at_nodes
+        product, _ = self.A.there_and_back(dy, theta, dx)
         dy = near.dy + dy if near else dy
         residual, size = r - self._rows(product, dy), float(np.linalg.norm(rhs))
         size = max(size, near.rhs_norm) if near else size
@@ -110,19 +124,25 @@ class NormalEquations:
         that a huge Θ magnifies.
         """
         dx, dy, residual, idle = best.dx, best.dy, best.residual, 0
-        earlier: list[tuple[Vector, Vector]] = []
+        earlier: list[tuple[Vector, Vector, Vector]] = []
+        nodes = self._nodes
         allowed = self.strategy.settings.refinement
         while best.error > 1 and idle < IDLE_STEPS and len(earlier) < allowed:
             self.refinement_steps += 1
-            p = self.once(residual)
-            for direction, image in earlier:
-                p = p - image.dot(p) * direction
-            product, curvature = self.A.there_and_back(p, self.theta, px := np.zeros(len(dx)))
+            p, q = self._once_with_nodes(residual, np.zeros(len(nodes)))
+            for earlier_p, earlier_q, image in earlier:
+                share = image.dot(p)
+                p = p - share * earlier_p
+                q = q - share * earlier_q
+            px = np.zeros(len(dx))
+            px[nodes] = q
+            product, curvature = self.A.there_and_back(p, self._eliminated, px)
+            curvature += q.dot(q / self.theta[nodes])
             if self.dual_regularization is not None:
                 curvature += p.dot(self.dual_regularization * p)
             if not curvature > 0.0:
                 break
-            earlier.append((p, self._rows(product, p) / curvature))
+            earlier.append((p, q, self._rows(product, p) / curvature))
             length = p.dot(residual) / curvature
             dx, dy = dx + length * px, dy + length * p
             residual = r - self._rows(self.A.times(dx), dy)

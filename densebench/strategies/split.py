@@ -22,7 +22,7 @@ class Split(Strategy):
 
     def setup(self) -> None:
         if not self.k:
-            self.factor = GramFactor(self.S, self.backend)
+            self.factor = self.factor_of_S()
             self.owner, self.copies, self.links = self.dense, np.empty(0), 0
             return
         order = self._neighbourly_order()
@@ -36,7 +36,7 @@ class Split(Strategy):
 
     def _neighbourly_order(self) -> Indices:
         """Rows sorted by where their neighbours are eliminated, so a piece adds little fill."""
-        position = np.argsort(GramFactor(self.S, self.backend).order)
+        position = np.argsort(self.factor_of_S().order)
         rows, columns = self.S.indices, entry_owners(self.S)
         plain = np.bincount(self.sparse_D.indices, minlength=self.m)[rows] == 0
         nearest, key = np.full(self.S.shape[1], self.m), np.full(self.m, self.m)

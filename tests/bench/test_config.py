@@ -126,7 +126,8 @@ def test_options_override_every_variant():
 
 def test_the_shipped_configs():
     assert all(load_config(name).description for name in shipped_configs())
-    assert load_config("extended").methods == tuple(m for m in STRATEGIES if "literal" not in m)
+    distinct = tuple(name for name in STRATEGIES if name != "auto" and "literal" not in name)
+    assert load_config("extended").methods == distinct
     assert load_config("paper").variants[0].settings.dense == "paper"
     with pytest.raises(InputError, match="did you mean 'paper'"):
         load_config("papre")

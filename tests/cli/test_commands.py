@@ -3,12 +3,12 @@ import json
 import os
 import re
 import shlex
+import subprocess
 import sys
 
 import click
 import pytest
 
-from benchmarks.probes import numerical_imports_of_help
 from densebench import read_mps
 from densebench.cli import main
 from densebench.linalg.choice import backend_problem
@@ -22,7 +22,11 @@ def small(tmp_path):
 
 
 def test_help_imports_no_numerical_library():
-    assert numerical_imports_of_help() == []
+    command = [sys.executable, "-X", "importtime", "-m", "densebench", "--help"]
+    log = subprocess.run(command, capture_output=True, text=True, check=True).stderr
+    imported = {line.rpartition("|")[2].strip() for line in log.splitlines()}
+    assert "click" in imported
+    assert not imported & {"numpy", "scipy", "pandas", "matplotlib", "highspy", "cvxopt"}
 
 
 def test_solve_prints_one_object_and_writes_values_by_name(small, tmp_path):
@@ -126,7 +130,7 @@ def test_inspect(tmp_path, small):
         re.DOTALL,
     )
     assert (tmp_path / "sparsity.png").read_bytes().startswith(b"\x89PNG")
-    assert "use --dense none" in densebench("inspect", small).stdout
+    assert "use --method mod --dense none" in densebench("inspect", small).stdout
     densebench("inspect", "gen_medium", "--dense=paper", "--plot=one.png", cwd=tmp_path)
     assert (tmp_path / "one.png").read_bytes() != (tmp_path / "sparsity.png").read_bytes()
 

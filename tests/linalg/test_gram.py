@@ -5,13 +5,12 @@ import pytest
 import scipy.sparse as sp
 
 from densebench import InputError
-from densebench.linalg import analysis, core, memory
+from densebench.linalg import memory
 from densebench.linalg.basis import Implicit
 from densebench.linalg.border import Border
 from densebench.linalg.cg import textbook_cg
 from densebench.linalg.choice import choose_backend
 from densebench.linalg.gram import GramFactor
-from densebench.linalg.leaves import Leaves
 from densebench.linalg.symbolic import Cliques
 from densebench.linalg.threads import own_threads
 from tests.support import BLOCKS, chain, preset
@@ -32,9 +31,9 @@ def test_column_counts_are_those_of_elimination_by_hand(seed):
 
 def test_the_factor_is_triangular_and_exact(backend):
     B, rng = preset("gen_tiny").A[:, :-2], np.random.default_rng(0)
-    assert len(Leaves(B).rows) == B.shape[1] // 2  # every cell's row
     weights, diagonal = rng.uniform(0.1, 10, B.shape[1]), rng.uniform(0.1, 1, B.shape[0])
     factor = GramFactor(B, choose_backend(backend))
+    assert factor.leaf_rows == B.shape[1] // 2  # every cell's row
     factor.factorize(weights, diagonal)
     M = (B * weights @ B.T).toarray() + np.diag(diagonal)
     L = np.linalg.cholesky(M[np.ix_(factor.order, factor.order)])
@@ -46,7 +45,8 @@ def test_the_factor_is_triangular_and_exact(backend):
 
 
 def test_a_row_whose_columns_are_not_parallel_is_no_leaf():
-    assert not len(Leaves(sp.csc_array([[1.0, 1.0], [1.0, 2.0], [1.0, 3.0]])).rows)
+    B = sp.csc_array([[1.0, 1.0], [1.0, 2.0], [1.0, 3.0]])
+    assert not GramFactor(B, choose_backend()).leaf_rows
 
 
 def test_a_leaf_is_eliminated_without_cancellation(backend):
@@ -110,17 +110,14 @@ def assert_exact(B, factor):
 
 
 @pytest.mark.parametrize("dissect", [False, True])
-@pytest.mark.parametrize(("head_count", "widest"), [(999, 9), (8, 1), (8, 9), (8, 999), (0, 9)])
-def test_every_division_into_head_and_tail_is_exact(
-    backend, dissect, head_count, widest, monkeypatch
-):
-    monkeypatch.setattr(analysis, "HEAD_COUNT", head_count)
-    monkeypatch.setattr(core, "WIDEST", widest)
-    B = sp.hstack([chain(300), sp.random_array((300, 100), density=0.01, rng=1)], format="csc")
+@pytest.mark.parametrize(("columns", "has_tail"), [(30, False), (1200, True)])
+def test_the_head_and_the_tail_are_exact(backend, dissect, columns, has_tail):
+    joining = sp.random_array((600, columns), density=0.005, rng=1)
+    B = sp.hstack([chain(600), joining], format="csc")
     factor = GramFactor(B, choose_backend(backend), dissect=dissect)
     assert factor.size.nonzeros == np.count_nonzero(assert_exact(B, factor))
-    parts = factor.analysis
-    assert (parts.head_rows > 0, parts.tail_rows > 0) == (head_count > 0, head_count < 999)
+    assert factor.analysis.head_rows > 0
+    assert (factor.analysis.tail_rows > 0) == has_tail
 
 
 @pytest.mark.parametrize("shape", BLOCKS)
@@ -217,7 +214,7 @@ def test_every_dense_block_goes_to_blas_in_any_order(make):
     B = sp.csc_array(B[rng.permutation(B.shape[0])][:, rng.permutation(B.shape[1])])
     assert_exact(B, factor := GramFactor(B, choose_backend()))
     assert factor.analysis.pattern.block is None
-    assert 0.9 * B.nnz < len(factor.core.tail.of_B) < 2.5 * B.nnz
+    assert 0.9 * B.nnz < len(factor.core.tail.of_S) < 2.5 * B.nnz
 
 
 def test_pivots_that_break_down_in_a_supernode_are_made_huge():

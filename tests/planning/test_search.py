@@ -9,6 +9,7 @@ from densebench.linalg.choice import choose_backend
 from densebench.planning import search
 from densebench.planning.plan import choose_plan
 from densebench.presolve import simplified
+from densebench.strategies.base import Handling
 from tests.support import chain, preset
 
 
@@ -18,7 +19,9 @@ def count(A, rule):
 
 def planned(lp):
     with np.errstate(all="ignore"):
-        return choose_plan(simplified(lp.minimised(), "full"), Settings().resolved())
+        return choose_plan(
+            simplified(lp.minimised(), "full"), Settings().resolved(), Handling.EITHER
+        )
 
 
 def test_dense_rules():
@@ -30,7 +33,7 @@ def test_dense_rules():
 def test_a_long_column_is_not_worth_splitting_from_a_factor_that_is_full_anyway():
     filled = np.random.default_rng(0).random((400, 2000)) < 0.02
     A = sp.csc_array(np.column_stack([np.arange(400) < 60, filled]), dtype=float)
-    options = search.options_for("primal", A, "auto")
+    options = search.options_for("primal", A, "auto", Handling.SPLIT)
     for option in options:
         list(option.steps(A, choose_backend()))
     assert not min(options, key=lambda option: option.time).cut.is_dense.any()
@@ -39,13 +42,14 @@ def test_a_long_column_is_not_worth_splitting_from_a_factor_that_is_full_anyway(
 def test_an_option_that_has_lost_by_its_pattern_is_never_ordered(monkeypatch):
     m, k, ordered, real = 20_000, 120, [], search.Analysis
     long = sp.random_array((m, k), density=400 / m, rng=np.random.default_rng(0))
-    monkeypatch.setattr(search, "Analysis", lambda p, b: ordered.append(p.B.shape[1]) or real(p, b))
+    monkeypatch.setattr(search, "Analysis", lambda p, b: ordered.append(p.S.shape[1]) or real(p, b))
     assert count(sp.hstack([long, sp.eye_array(m)]), "auto") == k
     assert ordered == [m]
 
 
+@pytest.mark.parametrize("handling", [Handling.SPLIT, Handling.NODES])
 @pytest.mark.parametrize("seed", range(12))
-def test_every_bound_is_a_true_one(seed):
+def test_every_bound_is_a_true_one(seed, handling):
     rng, m = np.random.default_rng(seed), 300
     parts = [
         sp.random_array((m, width), density=density, rng=rng)
@@ -56,7 +60,7 @@ def test_every_bound_is_a_true_one(seed):
     A = sp.hstack(
         [*parts, -parts[seed % 3], chain(m) if seed % 2 else sp.eye_array(m)], format="csc"
     )
-    for option in search.options_for("primal", A, "auto"):
+    for option in search.options_for("primal", A, "auto", handling):
         times = [option.time, *(option.time for _ in option.steps(A, choose_backend()))]
         assert times == sorted(times)
 

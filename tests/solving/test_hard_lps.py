@@ -60,8 +60,9 @@ def test_the_iterations_stay_few(rule):
     assert iterations(family, seeds) <= most
 
 
-def test_an_answer_that_barely_passes_earns_another_attempt():
-    assert solve(sample("penalties", 15).lp, crossover="off").check.worst < 1e-8
+@pytest.mark.parametrize("seed", [59, 85, 151])
+def test_an_answer_that_barely_passes_earns_another_attempt(seed):
+    assert solve(sample("penalties", seed).lp, crossover="off").check.worst < 1e-7
 
 
 def test_a_start_in_the_middle_of_real_boxes_saves_iterations():

@@ -38,18 +38,10 @@ def singular(method, backend="auto", **settings):
     return strategy, theta, (A * theta @ A.T).toarray()
 
 
-@pytest.mark.parametrize("method", ["mod", "andersen", "product-form", "split"])
+@pytest.mark.parametrize("method", ["mod", "andersen", "product-form", "split", "augmented"])
 def test_these_need_no_help_when_the_sparse_part_is_singular(method, backend):
     strategy, _, M = singular(method, backend, regularization=0)
     assert M @ strategy.solve(np.ones(ROWS)) == pytest.approx(np.ones(ROWS), abs=1e-7)
-
-
-def test_augmented_goes_past_a_pivot_of_exactly_zero(backend):
-    A = sp.csc_array([[1.0, 1.0], [0.0, 1.0]])
-    settings = Settings(backend=backend, regularization=0)
-    strategy = load_strategy("augmented")(A, np.array([0]), settings)
-    strategy.update(np.ones(2), np.zeros(2))
-    assert A @ A.T @ strategy.solve(np.ones(2)) == pytest.approx([1, 1], abs=1e-2)
 
 
 def test_orig_makes_a_broken_pivot_huge():
@@ -106,14 +98,19 @@ def test_a_row_that_has_recovered_makes_room_in_f():
         assert mod.rows.tolist() == [weak]
 
 
-def test_a_strategy_with_its_own_constructor_pays_for_no_second_ordering(monkeypatch):
+def test_a_strategy_can_have_a_constructor_of_its_own():
     class Own(Mod):
-        def __init__(self, A, dense, settings):
+        def __init__(self, A, dense, settings, scale=2.0):
+            assert scale == 2.0
             super().__init__(A, dense, settings)
 
+    assert solve(preset("gen_medium"), Own).status == "OPTIMAL"
+
+
+def test_a_strategy_pays_for_no_second_ordering():
+    class Own(Mod):
         def setup(self):
-            assert self.S is not self.backend.known.pattern.B  # a user may change S
-            monkeypatch.setattr("densebench.linalg.analysis.Pattern", None)
+            assert self.factor_of_S().analysis.pattern is self.analysis.pattern
             super().setup()
 
     assert solve(preset("gen_medium"), Own).status == "OPTIMAL"
