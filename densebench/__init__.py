@@ -16,12 +16,15 @@ _HOMES = {
     "Solver": "peers.base",
     "Status": "status",
     "Strategy": "strategies.base",
+    "StrategyWithF": "strategies.with_f",
     "check_strategy": "strategies.conformance",
     "cvxpy_solver": "interfaces.cvxpy",
     "linprog": "interfaces.linprog",
+    "pulp_solver": "interfaces.pulp",
     "read_mps": "formats.mps_reader",
     "solve": "solving.solver",
     "solve_linopy": "interfaces.linopy",
+    "solve_pyomo": "interfaces.pyomo",
     "write_mps": "formats.mps_writer",
 }
 __all__ = [
@@ -34,12 +37,15 @@ __all__ = [
     "Solver",
     "Status",
     "Strategy",
+    "StrategyWithF",
     "check_strategy",
     "cvxpy_solver",
     "linprog",
+    "pulp_solver",
     "read_mps",
     "solve",
     "solve_linopy",
+    "solve_pyomo",
     "write_mps",
 ]
 
@@ -50,6 +56,8 @@ if TYPE_CHECKING:
     from densebench.interfaces.cvxpy import cvxpy_solver
     from densebench.interfaces.linopy import solve_linopy
     from densebench.interfaces.linprog import linprog
+    from densebench.interfaces.pulp import pulp_solver
+    from densebench.interfaces.pyomo import solve_pyomo
     from densebench.ipm.result import Result
     from densebench.limits import Limits
     from densebench.model.lp import LP
@@ -59,6 +67,7 @@ if TYPE_CHECKING:
     from densebench.status import Status
     from densebench.strategies.base import Strategy
     from densebench.strategies.conformance import check_strategy
+    from densebench.strategies.with_f import StrategyWithF
 
 
 def __dir__() -> list[str]:

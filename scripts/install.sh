@@ -54,7 +54,7 @@ fi
 
 [ -x .venv/bin/pip ] || "$PYTHON" -m venv .venv
 echo "Installing densebench into .venv"
-.venv/bin/python -m pip install --quiet -e '.[dev,cluster,cvxpy,linopy]'
+.venv/bin/python -m pip install --quiet -e '.[dev,cluster,cvxpy,linopy,pulp,pyomo]'
 if ! .venv/bin/python scripts/build_loops.py --has-compiler; then
     .venv/bin/python -m pip install --quiet ziglang # to compile a loop after an edit
 fi

@@ -107,7 +107,8 @@ def run_isolated(
     watch.listener.join(GRACE_SECONDS)
     if attended and watch.refusal:
         raise InputError(watch.refusal)
-    return make_record(job, outcome, tuple(watch.blas), family.shared)
+    record = make_record(job, outcome, tuple(watch.blas), family.shared)
+    return replace(record, method_label=watch.label)
 
 
 def timed_out(limit: float, *, reading: bool) -> Outcome:
@@ -142,7 +143,7 @@ class _Watch:
         self.dimensions: dict[str, Any] = {}
         self.trace: list[Row] = []
         self.blas: list[str] = []
-        self.refusal = ""
+        self.refusal = self.label = ""
         self.peak, self.patient = 0, False
         self.last_iteration = self.longest_iteration = 0.0
         self.untimed = 0.0  # the seconds so far that the worker's clock has left out
@@ -192,6 +193,7 @@ class _Watch:
         if self.observer:
             self.observer(message)
         if message.reading:
+            self.label = message.label
             seconds = self.job.run.timeout - self.job.waited
             self.deadline = time.monotonic() + seconds + GRACE_SECONDS
         elif message.started is not None:

@@ -36,6 +36,7 @@ class Message:
     """One line from a worker. Each sets one field."""
 
     reading: bool = False  # the worker has begun to read the problem
+    label: str = ""  # comes with that: what a user's class calls itself
     started: list[str] | None = None  # the clock runs from here; the BLAS libraries in use
     note: str = ""  # a line for the log
     dimensions: dict[str, int | str] | None = None

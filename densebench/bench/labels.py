@@ -3,11 +3,13 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
+from fnmatch import fnmatchcase
+from pathlib import Path
 
 from densebench.bench.record import Record, Run
 from densebench.instances.catalogue import catalogue
 from densebench.instances.origin import Origin
-from densebench.methods import PEERS
+from densebench.methods import PEERS, is_built_in
 from densebench.settings import Settings
 from densebench.status import Status
 
@@ -66,9 +68,45 @@ def method_labels(records: list[Record], *, options: bool = True) -> list[str]:
             marks.append(variants[method][choices(record.run)])
         if method in edited:
             marks += [version(record), "newest" if version(record) == newest[method] else "older"]
-        return f"{method} ({', '.join(marks)})" if marks else method
+        name = names[method]
+        return f"{name} ({', '.join(marks)})" if marks else name
 
+    names = _own_names(records)
     return [label(record) for record in records]
+
+
+def _own_names(records: list[Record]) -> dict[str, str]:
+    """By method: the label of its newest version. One that another method has is made distinct."""
+    loaded = [r for r in records if r.method_label or r.outcome.status is not Status.ERROR]
+    names = {record.run.method: record.run.method for record in records}
+    for record in sorted(loaded, key=lambda record: record.last_wanted):
+        names[record.run.method] = record.method_label or record.run.method
+    uses = Counter(names.values())
+    return {
+        method: f"{name} [{method}]"
+        if name != method and (uses[name] > 1 or is_built_in(name))
+        else name
+        for method, name in names.items()
+    }
+
+
+def matches(patterns: Iterable[str], *names: str) -> bool:
+    """Whether there is no pattern, or one is a name or a glob for one, in any letter case.
+
+    A pattern may have a folder before it, as it had when it was given to `run`.
+    """
+    wanted = [one.lower() for pattern in patterns for one in (pattern, Path(pattern).name)]
+    return not wanted or any(
+        name.lower() == one or fnmatchcase(name.lower(), one)
+        for one in wanted
+        for name in names
+        if name
+    )
+
+
+def names_of_method(record: Record) -> list[str]:
+    """All that a user may call it: also by its file, its class or its label."""
+    return [record.run.method, *record.run.method.split(":"), record.method_label]
 
 
 def version(record: Record) -> str:

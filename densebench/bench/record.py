@@ -117,6 +117,7 @@ class Record:
     blas: tuple[str, ...] = ()
     shared: bool = False  # other runs may have been using the machine
     worker: str = ""  # on a cluster
+    method_label: str = ""  # the attribute `label` of a user's class
 
     @property
     def last_wanted(self) -> str:

@@ -67,7 +67,7 @@ def main() -> None:
         own_code.require_version(job.method, job.run.method_sha256)
         own_code.allow_debugging()
         method = with_options(loaded := load_method(job.method), job.run.options)
-        send(Message(reading=True))
+        send(Message(reading=True, label=_label(loaded)))
         began, lp = time.perf_counter(), _problem(job)
         spent = job.waited + (time.perf_counter() - began) * job.reading_counts
         if issubclass(method, Solver):
@@ -88,6 +88,11 @@ def main() -> None:
         message = f"{type(error).__name__}: {error}{place or place_of(error, [last])}"
         outcome = Outcome(Status.ERROR, message=message)
     send(Message(outcome=replace(outcome, peak_memory_bytes=peak_memory())))
+
+
+def _label(method: type) -> str:
+    label = getattr(method, "label", "")
+    return printable(label.strip()) if isinstance(label, str) else ""
 
 
 def _problem(job: Job) -> LP:

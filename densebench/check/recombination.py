@@ -173,7 +173,9 @@ def _sheared(
     values[lines], staying[lines] = new[-1], 0.0
     i, j = np.nonzero(new[:-1])
     replaced = sp.csc_array((new[i, j], (touched[i], lines[j])), shape=M.shape)
-    return shear, sp.csc_array(M @ sp.diags_array(staying) + replaced), values, rounded
+    changed = sp.csc_array(M @ sp.diags_array(staying) + replaced)
+    changed.sort_indices()  # a product leaves them in any order, and the compiled loops need this
+    return shear, changed, values, rounded
 
 
 class _GramSchmidt:

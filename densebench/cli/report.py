@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from densebench.cli import options
+from densebench.cli import completion, options
 from densebench.cli.output import say, show, show_prose, warn
 from densebench.errors import require_number
 
@@ -27,17 +27,33 @@ from densebench.errors import require_number
 @click.option(
     "--setup", type=int, default=1, metavar="N", help="Put this setup first, and plot it."
 )
+@click.option(
+    "--method",
+    multiple=True,
+    metavar="NAME",
+    shell_complete=completion.methods,
+    help="Show only this one: a name, a label or a glob. Repeatable.",
+)
+@click.option(
+    "--problem",
+    multiple=True,
+    metavar="NAME",
+    shell_complete=completion.problems,
+    help="Show only this one: a name or a glob. Repeatable.",
+)
 def report(
-    folders: tuple[Path, ...], results: tuple[Path, ...], output: Path | None, setup: int
-) -> None:
+    folders: tuple[Path, ...], results: tuple[Path, ...], output: Path | None, setup: int,
+    method: tuple[str, ...], problem: tuple[str, ...],
+) -> None:  # fmt: skip
     """Write tables, plots and a page from stored records."""
     from densebench.paper.report import write_report
     from densebench.report.document import Command
+    from densebench.report.selection import Selection
 
     sources = [*results, *folders] or [options.DEFAULT_RESULTS]
     named = options.DEFAULT_RESULTS / sources[0].name.partition(".")[0]
     output = output or (named if sources[0].is_file() else sources[0])
-    document = write_report(sources, output, warn, setup)
+    document = write_report(sources, output, warn, setup, Selection(method, problem))
     for table in document.shown:
         show(table.shown.terminal())
     for notice in document.notices:

@@ -204,6 +204,7 @@ def _do(planned: list["Job"], store: "Store", executor: "Executor", force: bool)
                 if not isinstance(record, tuple):
                     done.append(record)
                     for warning in record.outcome.warnings:
-                        warn(f"{record.run.problem.name}: {warning}")
+                        method = record.method_label or record.run.method
+                        warn(f"{record.run.problem.name}, {method}: {warning}")
     store.end_forcing()
     return lines.closing(done, store)

@@ -1,6 +1,5 @@
 """`densebench runs`."""
 
-from fnmatch import fnmatchcase
 from pathlib import Path
 
 import click
@@ -83,10 +82,10 @@ def runs(
     chosen = [
         (path, record)
         for path, record in files
-        if _matches(problem, record.run.problem.name)
-        and _matches(method, record.run.method, *record.run.method.split(":"))
-        and _matches(variant, variants[labels.choices(record.run)], record.run.label)
-        and _matches(finished, record.finished, record.finished[:10], record.finished[:19])
+        if labels.matches(problem, record.run.problem.name)
+        and labels.matches(method, *labels.names_of_method(record))
+        and labels.matches(variant, variants[labels.choices(record.run)], record.run.label)
+        and labels.matches(finished, record.finished, record.finished[:10], record.finished[:19])
         and (not statuses or record.outcome.status in statuses)
         and (not shuffle or record.run.shuffle in shuffle)
         and (not older or labels.version(record) != newest[record.run.method])
@@ -117,14 +116,3 @@ def runs(
             )
         store.remove(chosen)
         say(f"Removed {len(chosen) - len(alone)} run(s).")
-
-
-def _matches(patterns: tuple[str, ...], *names: str) -> bool:
-    """A pattern may have a folder before it, as it had when it was given to `run`."""
-    wanted = [one.lower() for pattern in patterns for one in (pattern, Path(pattern).name)]
-    return not patterns or any(
-        name.lower() == one or fnmatchcase(name.lower(), one)
-        for one in wanted
-        for name in names
-        if name
-    )

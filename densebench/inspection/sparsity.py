@@ -22,7 +22,7 @@ def sparsity_plot(anatomy: Anatomy, rule: str = "auto") -> Plot:
         f"SSᵀ, without {k} dense column(s)": (sparse @ sparse.T, m, COLOURS["mod"]),
     }
     with styled():
-        figure, grid = panels(1, 3, 2.9)
+        figure, grid = panels(1, 3, 2.9, width=8.0)
         for axes, (title, (pattern, width, colour)) in zip(grid, pictures.items(), strict=True):
             axes.imshow(
                 pattern.toarray() > 0, cmap=ListedColormap(["white", colour]), vmin=0, vmax=1,

@@ -27,6 +27,13 @@ def refuse(what: str, names: Iterable[object]) -> None:
         )
 
 
+def bounds_of(pairs: Iterable[tuple[float | None, float | None]]) -> tuple[Vector, Vector]:
+    """The lower and the upper ones, where None stands for no bound."""
+    ends = [(-np.inf if a is None else a, np.inf if b is None else b) for a, b in pairs]
+    lower, upper = np.array(ends, dtype=float).reshape(-1, 2).T
+    return lower, upper
+
+
 def named_lp(
     A: sp.sparray | None,
     c: Vector,

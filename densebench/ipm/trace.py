@@ -8,6 +8,7 @@ import numpy as np
 from densebench.ipm.clock import UNTIMED, Clock
 from densebench.ipm.phases import Phase
 from densebench.ipm.result import Dimensions, Iteration
+from densebench.linalg.symbolic import FactorSize
 from densebench.model.lp import LP
 from densebench.strategies.normal import NormalEquations
 
@@ -26,6 +27,7 @@ class Trace:
     diagnose: bool
     limit: int | None
     steps: list[Iteration] = field(default_factory=list)
+    size: FactorSize | None = None  # of the factor for the first LP; the largest, if it changes
 
     def require_room(self) -> None:
         """For another iteration, under the limits on time and on iterations."""
@@ -49,6 +51,13 @@ class Ledger:
             fixed = (lp.lower >= lp.upper) & np.isfinite(lp.lower)
             self._constant = lp.objective(np.where(fixed, lp.lower, 0.0))
             self._sign *= -1.0 if lp.maximize else 1.0
+        self._is_first = not phase.auxiliary and trace.size is None
+        self._note_size()
+
+    def _note_size(self) -> None:
+        size = self.equations.strategy.size
+        if self._is_first and size:
+            self.trace.size = max(size, self.trace.size or size)
 
     def begin(self) -> None:
         """The work of the starting point belongs to no iteration."""
@@ -70,6 +79,7 @@ class Ledger:
                 refinement_steps, cg_steps, residual,
                 strategy.spectrum() if trace.diagnose else None, trace.clock.elapsed(),
             )  # fmt: skip
+            self._note_size()
             trace.steps.append(step)
             trace.report(step)
 

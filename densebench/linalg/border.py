@@ -7,14 +7,13 @@ from densebench.linalg.gram import GramFactor
 from densebench.linalg.memory import require_memory
 from densebench.linalg.tall import Tall
 from densebench.loops import border as loops
-from densebench.model.lp import Indices, Mask, Vector
-from densebench.model.sparse import Ints, arrays, distinct_columns, ints
+from densebench.model.lp import Mask, Vector
+from densebench.model.sparse import Compressed, Ints, arrays, distinct_columns, ints
 
 SPARSE_COST = 4  # of an entry in a sparse row, in entries of a full one
 G_BYTES = 24.0  # for each entry: three copies of G may be held at once
 
-_NO_ROWS: Indices = np.empty(0, dtype=np.intp)
-_NO_VALUES: Vector = np.empty(0)
+_NO_COLUMNS = arrays(sp.csc_array((0, 0)))
 
 
 class Border:
@@ -23,16 +22,19 @@ class Border:
     def __init__(self, factor: GramFactor, D: sp.csc_array) -> None:
         self._D, self._place, self._ratio = distinct_columns(D)
         self._factor, self.k = factor, self._D.shape[1]
-        self._parent, self._extra_rows = _parents(factor), None  # type: Ints, Indices | None
+        self._parent = _parents(factor)
+        self._laid_out: Compressed | None = None  # the last E
 
-    def solve(self, theta: Vector, rows: Indices = _NO_ROWS, values: Vector = _NO_VALUES) -> Tall:
-        """L⁻¹ [D·diag(theta)^½, E], where E has a column for each of `rows`, with one value."""
-        if self._extra_rows is None or not np.array_equal(rows, self._extra_rows):
-            self._lay_out(rows)
-        factor, width, sparse = self._factor, self.k + len(rows), len(self._columns)
+    def solve(self, theta: Vector, E: Compressed = _NO_COLUMNS) -> Tall:
+        """L⁻¹ [D·diag(theta)^½, E]."""
+        if self._laid_out is None or not E.has_pattern_of(self._laid_out):
+            self._lay_out(E)
+        factor, d, sparse = self._factor, len(E.starts) - 1, len(self._columns)
+        width = self.k + d
         scales = np.sqrt(np.bincount(self._place, theta * self._ratio**2, self.k))
         G = np.zeros(sparse + len(self._full) * width)
-        loops.place(self._starts, self._slots, self._values, np.append(scales, values), G)
+        values = np.append(self._D.data, E.values)
+        loops.place(self._starts, self._slots, values, np.append(scales, np.ones(d)), G)
         for first, part in factor.parts:
             loops.forward(
                 *part, self._firsts[first:], self._lengths[first:], self._columns, width, G
@@ -56,13 +58,13 @@ class Border:
         full[self._factor.tail_start :] = True
         return lengths, full
 
-    def _lay_out(self, extra_rows: Indices) -> None:
+    def _lay_out(self, E: Compressed) -> None:
         """The sparse rows of G come first in one array, and then the full ones."""
-        factor, d, (starts, rows, values) = self._factor, len(extra_rows), arrays(self._D)
-        width, self._extra_rows = self.k + d, extra_rows
-        self._starts = ints(np.append(starts, starts[-1] + np.arange(1, d + 1)))
-        self._values = np.append(values, np.ones(d))
-        rows = ints(factor.position)[np.append(rows, extra_rows) if d else rows]
+        D = arrays(self._D)
+        self._laid_out = E
+        self._starts = ints(np.append(D.starts, D.starts[-1] + E.starts[1:]))
+        width = len(self._starts) - 1
+        rows = ints(self._factor.position)[np.append(D.rows, E.rows)]
         lengths, full = self._row_lengths(self._starts, rows, width)
         self._full, lengths[full] = np.flatnonzero(full), 0
         size = int(lengths.sum()) + len(self._full) * width

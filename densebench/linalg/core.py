@@ -28,6 +28,8 @@ class Core:
 
         # The loops form the products that are in no panel, and not in the dense block.
         S = arrays(submatrix(analysis.loop_matrix, order))
+        # The columns that can vary come last, but for the clique of the block.
+        self.varying_values = S.values[S.starts[-2 - pattern.varying] : S.starts[-2]]
         in_block = _block_columns(analysis)
         self._of_S = Gathered(S, ~in_block, np.ones_like(in_block), head, m)
         self._of_L = Gathered(self.below, np.ones(head, dtype=bool), is_node[:head], head, m)

@@ -79,6 +79,10 @@ class GramFactor:
         starts = np.pad(starts, (0, self.leaf_rows - leaves.joined), mode="edge")
         return Compressed(starts, rows + np.intc(self.leaf_rows), values)
 
+    def vary(self, columns: sp.csc_array) -> None:
+        """Gives new values to the columns of B that its pattern calls `varying`."""
+        self.core.varying_values[:] = submatrix(columns, self.order).data
+
     def factorize(
         self, weights: Vector, diagonal: Vector, shift: float = 0.0, floors: Vector | None = None
     ) -> None:

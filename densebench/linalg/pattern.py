@@ -22,21 +22,23 @@ BYTES_PER_NONZERO = 14.0  # of the factor, with its indices and the zeros in its
 class Pattern:
     """Rows are counted among those of the *core*, which the leaves leave. Nodes come last."""
 
-    def __init__(self, S: sp.csc_array, D: sp.csc_array | None = None) -> None:
+    def __init__(self, S: sp.csc_array, D: sp.csc_array | None = None, varying: int = 0) -> None:
+        """The last `varying` columns of S can get new values, so no leaf or block has them."""
         require_factor_memory(dense_size(int(np.diff(S.indptr).max(initial=0))).nonzeros)
         m, n = S.shape
         self.S = S
+        self.varying = varying
         self.D = sp.csc_array((m, 0)) if D is None else D
         self.k = self.D.shape[1]
         with_nodes = sp.csc_array((S.data, S.indices, S.indptr), (m + self.k, n)) if self.k else S
-        unlinked = np.append(row_lengths(self.D) == 0, np.zeros(self.k, dtype=bool))
-        self.leaves = Leaves(with_nodes, allowed=unlinked)
+        tied = row_lengths(self.D) + row_lengths(S, np.arange(n - varying, n))
+        self.leaves = Leaves(with_nodes, allowed=np.append(tied == 0, np.zeros(self.k, bool)))
 
         core = self.leaves.core
         self.size = core.shape[0]
         self.links = submatrix(self.D, self.leaves.core_rows[: self.size - self.k])
         self.pairs = pair_count(core)
-        self.block_rows, self.block_columns = _dense_block(core)
+        self.block_rows, self.block_columns = _dense_block(core, varying)
         self.other_rows = np.delete(np.arange(self.size), self.block_rows)
         outside = submatrix(core, self.other_rows)
         self.lengths = np.diff(outside.indptr)  # of each column, outside the block's rows
@@ -66,8 +68,8 @@ def require_factor_memory(nonzeros: int) -> None:
     require_memory(BYTES_PER_NONZERO * nonzeros, f"a factor of {nonzeros:,} nonzeros")
 
 
-def _dense_block(B: sp.csc_array) -> tuple[Indices, Indices]:
-    rows, columns = outline(B)
+def _dense_block(B: sp.csc_array, varying: int) -> tuple[Indices, Indices]:
+    rows, columns = outline(submatrix(B, None, np.arange(B.shape[1] - varying)))
     lengths = np.diff(B.indptr)
     if not len(columns) and dense_size(int(lengths.max(initial=0))).nonzeros >= BLOCK_PAIRS:
         longest = np.argmax(lengths)  # its clique would only slow the ordering down

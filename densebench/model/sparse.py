@@ -26,6 +26,9 @@ class Compressed(NamedTuple):
     rows: Ints
     values: Vector
 
+    def has_pattern_of(self, other: "Compressed") -> bool:
+        return np.array_equal(self.starts, other.starts) and np.array_equal(self.rows, other.rows)
+
 
 def arrays(A: sp.csc_array) -> Compressed:
     return Compressed(ints(A.indptr), ints(A.indices), np.ascontiguousarray(A.data, dtype=float))

@@ -26,9 +26,9 @@ from densebench.report.tables import cell
 
 W_PANELS = {
     "w_max": "largest eigenvalue of W",
-    "w_bound": "its lower bound for a diagonal F",
+    "w_bound": "its lower bound\nfor a diagonal F",
     "w_min": "least eigenvalue of W",
-    "residual": "residual of the normal equations",
+    "residual": "residual of the\nnormal equations",
     "plain_cg_steps": "steps of textbook CG",
     "d": "d, the columns of F",
 }
@@ -38,7 +38,8 @@ W_PANELS = {
 def against_paper(study: Study) -> list[Plot]:
     if not (lines := study.lines(first_order if study.plain else None)):
         return []
-    figure, grid = panels(1, 2, 1.2 + 0.62 * len(lines), sharey=True)
+    figure, grid = panels(2, 1, 1.2 + 1.4 * len(lines))
+    failures = []
     for axes, measure in zip(grid, (SOLVE_TIME, ITERATIONS), strict=True):
         for index, (method, pen) in enumerate(
             pens(PAPER_METHODS, linestyle="", markersize=5).items()
@@ -49,20 +50,24 @@ def against_paper(study: Study) -> list[Plot]:
                 printed = (paper.seconds if measure.timed else paper.iterations)[method]
                 y = place + 0.21 * (index - 1.5)
                 words = _pair(axes, y, cell(runs, measure), printed, pen)
-                if axes is grid[-1]:  # outside the axes, where no mark can cover them
-                    edge = axes.get_yaxis_transform()
-                    axes.text(1.02, y, words, transform=edge, va="center", size=7, c=pen["color"])
+                if words and axes is grid[-1]:
+                    mark = as_number(cell(runs, measure)) or as_number(printed) or 0.0
+                    failures.append((mark, y, words, pen["color"]))
+    for mark, y, words, colour in failures:  # at the end of its line that is further from the mark
+        x, side = (0.02, "left") if mark > np.mean(grid[1].get_xlim()) else (0.98, "right")
+        edge = grid[1].get_yaxis_transform()
+        grid[1].text(x, y, words, transform=edge, ha=side, va="center", size=8, c=colour)
     grid[0].set(xscale="log", xlabel="seconds")
     grid[1].set(xlabel="iterations")
     plain_numbers(grid[0].xaxis)
-    grid[1].xaxis.set_major_locator(MaxNLocator(6, integer=True))
+    grid[1].xaxis.set_major_locator(MaxNLocator(4, integer=True))
     for axes in grid:
         label_rows(axes, [line.label for line in lines])
     for label, face in (("ours", GREYS[1]), ("the paper's", "white")):
         grid[0].plot([], [], "o", color=GREYS[1], markerfacecolor=face, markersize=5, label=label)
     caption = (
         "Our times and iterations against the paper's, whose times come from another machine. "
-        "A run with no figure is named in the right margin."
+        "A run with no figure is named in the lower panel."
     )
     return [finish(figure, "against_paper", caption)]
 
@@ -85,14 +90,14 @@ def w_plot(study: Study) -> list[Plot]:
     lines, cut = first_lines([line for line in study.rows() if w_traces(line)])
     if not lines:
         return []
-    figure, grid = panels(2, 3, 5.2, sharex=True)
+    figure, grid = panels(3, 2, 6.0, sharex=True)
     first = [(line.label, w_traces(line)[0]) for line in lines]
     traces = {f"{label} (k = {trace[0]['k']:g})": trace for label, trace in first}
     for i, (axes, (name, title)) in enumerate(zip(grid, W_PANELS.items(), strict=True)):
         for trace, pen in zip(traces.values(), pens(traces, linewidth=0.9).values(), strict=True):
             mus, values = np.array([(row["mu"], row.get(name, np.nan)) for row in trace]).T
             axes.plot(mus / mus[0], np.maximum(np.abs(values), 1e-20), **pen)
-        axes.set(title=title, xscale="log", xlabel="μ / first μ" if i >= 3 else "")
+        axes.set(title=title, xscale="log", xlabel="μ / first μ" if i >= 4 else "")
         if i < 4:
             axes.set_yscale("log")
         else:

@@ -58,24 +58,6 @@ class Study:
         ]
         return Study(replace(self.setup, lines=lines))
 
-    def scored(self) -> Setup:
-        """For the summary and the profile, which then show the very runs of Table 2."""
-        if not self.plain:
-            return self.setup
-        lines = [
-            replace(line, runs={self.methods[name]: runs for name, runs in line.runs.items()})
-            for line in self.rows(first_order)
-        ]
-        methods = [method for method in self.methods.values() if method in self.setup.methods]
-        records = [
-            record for line in lines for runs in line.runs.values() for record in runs.records
-        ]
-        return (
-            replace(self.setup, lines=lines, methods=methods, records=records)
-            if records
-            else self.setup
-        )
-
 
 def first_order(runs: Repeats) -> list[Record]:
     """The order given, where that was run."""

@@ -154,18 +154,19 @@ def orders_table(study: Study) -> list[Table]:
     """What one run in the given order hides."""
     if not study.setup.shuffled:
         return []
+    taken = study.setup.methods
+    names = {method: name for name, method in study.methods.items() if name not in taken}
     rows = [
         [
-            line.label, name, runs.share, span_text(runs, ITERATIONS),
+            line.label, names.get(method, method), runs.share, span_text(runs, ITERATIONS),
             span_text(Repeats(tuple(timed(runs))), SOLVE_TIME), _failures(runs),
         ]
-        for line in study.rows()
-        for name, runs in line.runs.items()
+        for line, method, runs in study.setup.cells
         if len(runs.orders) > 1
     ]  # fmt: skip
     header = [PROBLEM, "method", "orders solved", "iterations", "seconds", "failures"]
     note = (
-        "The same methods in seeded orders of the rows and columns. The iterations and the seconds "
+        "The methods in seeded orders of the rows and columns. The iterations and the seconds "
         "are the least and the most of the solved runs. A run that could share its machine gives "
         "no time, unless all could. A long run is made in the given order only, and is left out."
     )
@@ -192,7 +193,7 @@ def other_tables(setup: Setup) -> list[Table]:
     """Methods that the paper did not run, each beside `mod`."""
     own = Study(setup).methods
     peers = [m for m in setup.methods if is_solver(setup, m)]
-    others = [m for m in setup.methods if m not in (*PAPER_METHODS, *own.values(), *peers)]
+    others = [m for m in setup.methods if m not in (*own.values(), *peers)]
     ours = [m for m in setup.methods if m == own["mod"]]
     kinds = [
         ("other_seconds", "Other strategies: seconds, without presolve", others, SOLVE_TIME),

@@ -12,6 +12,7 @@ from densebench.report.style import (
     GREYS,
     Plot,
     finish,
+    folded,
     label_rows,
     panels,
     pens,
@@ -42,7 +43,7 @@ def profile_plot(setup: Setup) -> list[Plot]:
     near = max([ratio for ratio in worst if ratio < CLOSE], default=CLOSE)
     ends = [max(1.1 * near, 1.2)] * (sum(ratio < CLOSE for ratio in worst) > 1 or worst[-1] < CLOSE)
     ends += [2 * worst[-1]] * (worst[-1] >= CLOSE)
-    figure, grid = panels(1, len(ends), 3.4, sharey=True)
+    figure, grid = panels(len(ends), 1, 0.4 + 2.4 * len(ends))
     for axes, end in zip(grid, ends, strict=True):
         for method, curve in curves.items():
             ratios, shares = zip(*curve, (2 * worst[-1], curve[-1][1]), strict=True)
@@ -52,9 +53,9 @@ def profile_plot(setup: Setup) -> list[Plot]:
             axes.xaxis.set_minor_formatter("")
             plain_numbers(axes.xaxis)
         axes.set(xlim=(end**-0.02, end), xlabel="within this ratio of the fastest method's time")
-    grid[0].set(ylim=(-0.03, 1.03), ylabel="share of problems solved")
+        axes.set(ylim=(-0.03, 1.03), ylabel="share of problems solved")
     caption = "Performance profile, presolve included. Higher is better."
-    caption += " The left panel enlarges the start." * (len(ends) > 1)
+    caption += " The upper panel enlarges the start." * (len(ends) > 1)
     return [finish(figure, "profile", caption + left_out(setup))]
 
 
@@ -71,9 +72,9 @@ def convergence(setup: Setup) -> list[Plot]:
     if not lines:
         return []
     pen, names = pens(setup.methods), short_names(line.label for line in lines)
-    columns = min(len(lines), 3)
+    columns = min(len(lines), 2)
     rows = -(-len(lines) // columns)
-    figure, grid = panels(rows, columns, 0.8 + 2.1 * rows, sharey=True)
+    figure, grid = panels(rows, columns, 0.5 + 1.8 * rows, sharey=True)
     for axes, line in zip(grid, lines, strict=False):
         for method in (method for method in setup.methods if method in line.runs):
             errors = [
@@ -82,10 +83,13 @@ def convergence(setup: Setup) -> list[Plot]:
             ]
             if errors:
                 axes.semilogy(
-                    range(1, len(errors) + 1), np.clip(errors, 1e-16, 1e16), **pen[method]
+                    range(1, len(errors) + 1),
+                    np.clip(errors, 1e-16, 1e16),
+                    markevery=0.2,
+                    **pen[method],
                 )
-        axes.set(title=names[line.label], xlabel="iteration")
-        axes.xaxis.set_major_locator(MaxNLocator(5, integer=True))
+        axes.set(title=folded(names[line.label]), xlabel="iteration")
+        axes.xaxis.set_major_locator(MaxNLocator(4, integer=True))
     for axes in grid[::columns]:
         axes.set_ylabel("relative error")
     for axes in grid[len(lines) :]:
@@ -98,7 +102,7 @@ def convergence(setup: Setup) -> list[Plot]:
 def phases(setup: Setup) -> list[Plot]:
     problems, methods = short_names(x.label for x in setup.lines), short_names(setup.methods)
     bars = [
-        (f"{problems[line.label]}, {methods[method]}", runs)
+        (f"{problems[line.label]}\n{methods[method]}", runs)
         for line, method, runs in setup.cells
         if runs.optimal and runs.outcomes[0].trace
     ]
@@ -113,7 +117,7 @@ def phases(setup: Setup) -> list[Plot]:
     ])  # fmt: skip
     totals = np.maximum(seconds.sum(axis=1), 1e-9)
     shares, places = seconds / totals[:, None], np.arange(len(bars))
-    figure, (axes,) = panels(1, 1, 1.2 + 0.2 * len(bars))
+    figure, (axes,) = panels(1, 1, 1.0 + 0.34 * len(bars))
     for i, (phase, grey) in enumerate(zip(PHASES, GREYS, strict=True)):
         axes.barh(places, shares[:, i], left=shares[:, :i].sum(axis=1), color=grey, label=phase)
     for place, total in zip(places, totals, strict=True):
@@ -132,7 +136,7 @@ def iterations_by_order(setup: Setup) -> list[Plot]:
     )
     if not (setup.shuffled and lines):
         return []
-    figure, (axes,) = panels(1, 1, 1.3 + (0.15 + 0.11 * len(methods)) * len(lines))
+    figure, (axes,) = panels(1, 1, 1.0 + (0.22 + 0.11 * len(methods)) * len(lines))
     for index, (method, pen) in enumerate(pens(methods, linestyle="", markersize=5).items()):
         axes.plot([], [], **pen)
         for place, line in enumerate(lines):
@@ -144,7 +148,7 @@ def iterations_by_order(setup: Setup) -> list[Plot]:
                 axes.plot(count, y, markerfacecolor=face, **pen)
     label_rows(axes, [line.label for line in lines])
     axes.set_xlabel("iterations")
-    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.xaxis.set_major_locator(MaxNLocator(5, integer=True))
     caption = (
         "Iterations in each solved order of the rows and columns. The filled mark is the order "
         "given, and the open ones are shuffles."

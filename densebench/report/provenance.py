@@ -1,6 +1,7 @@
 """What a reader must know of the records: notices, the machine, origins and failures."""
 
 import re
+from collections import defaultdict
 from collections.abc import Sequence
 
 from densebench.bench.record import Record
@@ -52,8 +53,8 @@ def notices(setups: list[Setup], absent: set[str], shown: Sequence[Setup] = ()) 
         differing = dict.fromkeys(name for s in setups[1:] for name in s.differences(setups[0]))
         found.append(
             f"The records come from {len(setups)} setups, which differ in {', '.join(differing)}. "
-            "They are not mixed: the main tables and the plots show setup 1, and each other setup "
-            "has its own tables, at the end of the report and in a folder setup-N."
+            "They are not mixed: each setup that the main tables do not show has its own, at the "
+            "end of the report. The files of all but the first are in folders setup-N."
         )
     records = [record for setup in setups for record in setup.records]
     found += mixed_machines(records) + earlier_rules(records)
@@ -66,12 +67,15 @@ def notices(setups: list[Setup], absent: set[str], shown: Sequence[Setup] = ()) 
             run = record.run
             how = "is predicted not to" if record.outcome.predicted_seconds else "does not"
             found.append(
-                f"{run.method} on {run.problem.name} {how} finish in {run.timeout:g} s. "
-                "The tables show its run with a longer limit."
+                f"{record.method_label or run.method} on {run.problem.name} {how} finish in "
+                f"{run.timeout:g} s. The tables show its run with a longer limit."
             )
     if any(setup.facts.get("backend") == "scipy" for setup in setups):
         found.append("Some runs used the back end scipy, which is slower on large factors.")
-    warnings = [f"{problem}: {text}" for problem, text in _warnings(setups)]
+    warnings = [
+        f"{problem}{methods and f' ({methods})'}: {text}"
+        for problem, methods, text in _warnings(setups)
+    ]
     summed_up = f"The runs gave {len(warnings)} warnings, which are listed under Provenance."
     return found + (warnings if len(warnings) <= MOST_WARNINGS else [summed_up])
 
@@ -82,13 +86,18 @@ def _without_numbers(text: str) -> str:
 
 
 def _warnings(setups: list[Setup]) -> list[list[str]]:
-    distinct = {
-        (record.run.problem.name, _without_numbers(text)): text
-        for setup in setups
-        for record in setup.records
-        for text in (*record.run.problem.warnings, *record.outcome.warnings)
-    }
-    return [[name, text.removesuffix(GUESS)] for (name, _), text in distinct.items()]
+    """The problem, the methods and the text. One that is about a problem's source has no method."""
+    distinct = {}
+    for line, method, runs in (cell for setup in setups for cell in setup.cells):
+        for record in runs.records:
+            givers = {"": record.run.problem.warnings, method: record.outcome.warnings}
+            for giver, texts in givers.items():
+                for text in texts:
+                    distinct[line.label, giver, _without_numbers(text)] = text.removesuffix(GUESS)
+    methods = defaultdict(list)
+    for (problem, method, _), text in distinct.items():
+        methods[problem, text].append(method)
+    return [[name, ", ".join(filter(None, some)), text] for (name, text), some in methods.items()]
 
 
 def provenance(setups: list[Setup]) -> list[Table]:
@@ -114,7 +123,7 @@ def provenance(setups: list[Setup]) -> list[Table]:
         "Machine and settings": (["item", "value"], rows),
         "Origins": ([PROBLEM, "origin", "SHA-256"], list(map(list, problems))),
         "Failures": (["setup", PROBLEM, "method", "status", "reason"], failed),
-        "Warnings": ([PROBLEM, "warning"], _warnings(setups)),
+        "Warnings": ([PROBLEM, "method", "warning"], _warnings(setups)),
     }
     return [
         Table("", title, header, body, text_columns=len(header))
@@ -130,8 +139,10 @@ def _by_setup(values: list[str]) -> str:
 
 
 def _run_facts(records: list[Record]) -> dict[str, str]:
+    labels = {f"{r.method_label} is {r.run.method}" for r in records if r.method_label}
     days = sorted({record.finished[:10] for record in records})
     return {
+        "labels": "; ".join(sorted(labels)),
         "solvers": ", ".join(sorted({record.outcome.backend for record in records})),
         "repeats": str(max(record.run.repeat for record in records)),
         "shuffles": str(max(record.run.shuffle for record in records)),

@@ -12,9 +12,10 @@ from densebench.bench.store import Store
 from densebench.errors import InputError
 from densebench.instances.origin import Origin
 from densebench.instances.problem import Identity
-from densebench.methods import PEERS, STRATEGIES
+from densebench.methods import PEERS, STRATEGIES, is_built_in
 from densebench.report.mixing import STAND_INS, Group, groups
 from densebench.report.repeats import Repeats
+from densebench.report.selection import EVERYTHING, Selection
 
 
 @dataclass(frozen=True)
@@ -53,6 +54,11 @@ class Setup:
         return self.facts.get("iteration") == "plain"
 
     @property
+    def has_own_method(self) -> bool:
+        """A user's strategy or solver."""
+        return not all(is_built_in(record.run.method) for record in self.records)
+
+    @property
     def measured(self) -> list[Line]:
         return [line for line in self.lines if line.runs]
 
@@ -76,7 +82,9 @@ class Setup:
         ]
 
 
-def read_setups(folders: list[Path], warn: Callable[[str], None]) -> tuple[list[Setup], set[str]]:
+def read_setups(
+    folders: list[Path], warn: Callable[[str], None], selection: Selection = EVERYTHING
+) -> tuple[list[Setup], set[str]]:
     """The setups in these folders, and the problems that are not available."""
     contents = [Store(folder, warn).read() for folder in folders]
     records = [record for content in contents for record in content.records]
@@ -85,7 +93,8 @@ def read_setups(folders: list[Path], warn: Callable[[str], None]) -> tuple[list[
         archives = [str(path) for folder in folders for path in sorted(folder.glob(f"*{ENDING}"))]
         hint = f". To read an archive, name it: {', '.join(archives)}" if archives else ""
         raise InputError(f"no readable records in {', '.join(map(str, folders))}{hint}")
-    return group_setups(records, noted), _still_absent(noted, records)
+    absent = set(filter(selection.has, _still_absent(noted, records)))
+    return group_setups(selection.records(records), filter(selection.has, noted)), absent
 
 
 def group_setups(records: Iterable[Record], noted_absent: Iterable[str] = ()) -> list[Setup]:

@@ -31,12 +31,13 @@ SPARE_COLOURS = ("#AA4499", "#117733", "#DDAA33", "#004488", "#CC6677", "#6699CC
 MARKERS = "os^DvP*X<>h"
 DASHES = ("-", "--", "-.", ":")
 GREYS = ("#222222", "#666666", "#999999", "#c4c4c4", "#e6e6e6")
-LONGEST_NAME = 32
-WIDTH = 8.0  # inches
+LONGEST_NAME, ONE_LINE = 32, 22
+LINE = 0.19  # inches, in a legend
+WIDTH = 4.2  # inches: text of 9 points is then 10 pixels high on a phone
 _LOOK: Any = {
-    "font.size": 9, "axes.titlesize": 9.5, "axes.spines.top": False, "axes.spines.right": False,
+    "font.size": 9, "axes.titlesize": 9, "axes.spines.top": False, "axes.spines.right": False,
     "axes.grid": True, "axes.axisbelow": True, "grid.color": "#e8e8e8", "legend.frameon": False,
-    "lines.markersize": 4, "lines.linewidth": 1.4, "savefig.dpi": 130,
+    "lines.markersize": 4, "lines.linewidth": 1.4, "savefig.dpi": 220,
 }  # fmt: skip
 
 
@@ -83,9 +84,16 @@ def short_names(names: Iterable[str]) -> dict[str, str]:
     return short
 
 
+def folded(text: str) -> str:
+    """A short name in two lines if it is long, so that it leaves room for the plot."""
+    middle = len(text) // 2
+    middle += text[middle - 1 : middle] == "\\"  # which belongs to the $ after it
+    return text if len(text) <= ONE_LINE else f"{text[:middle]}\n{text[middle:]}"
+
+
 def label_rows(axes: Axes, names: list[str]) -> None:
     """Row i is at y = i, from the top down, with a line between rows."""
-    axes.set_yticks(range(len(names)), list(short_names(names).values()))
+    axes.set_yticks(range(len(names)), [folded(text) for text in short_names(names).values()])
     axes.set_yticks([place - 0.5 for place in range(1, len(names))], minor=True)
     axes.tick_params(axis="y", which="both", length=0)
     axes.grid(False, axis="y")
@@ -105,8 +113,10 @@ def styled() -> Iterator[None]:
         yield
 
 
-def panels(rows: int, columns: int, height: float, **shared: Any) -> tuple[Figure, list[Axes]]:
-    figure = Figure(figsize=(WIDTH, height), layout="constrained")
+def panels(
+    rows: int, columns: int, height: float, width: float = WIDTH, **shared: Any
+) -> tuple[Figure, list[Axes]]:
+    figure = Figure(figsize=(width, height), layout="constrained")
     return figure, list(figure.subplots(rows, columns, squeeze=False, **shared).flat)
 
 
@@ -118,7 +128,8 @@ def finish(figure: Figure, name: str, caption: str) -> Plot:
         for label, handle in zip(labels, handles, strict=True):
             entries.setdefault(label, handle)
     if entries:
-        columns = min(len(entries), max(1, 120 // (8 + max(map(len, entries)))))
+        columns = min(len(entries), max(1, 62 // (8 + max(map(len, entries)))))
+        figure.set_figheight(figure.get_figheight() + LINE * ((len(entries) - 1) // columns))
         figure.legend(entries.values(), list(entries), loc="outside lower center", ncols=columns)
     png, pdf = io.BytesIO(), io.BytesIO()
     figure.savefig(png, format="png", metadata={"Software": None})

@@ -67,7 +67,7 @@ def sweep_plot(sweep: Sweep) -> Plot:
     keys, count = list(sweep.rows)[:MAX_PLOTTED], len(sweep.variants)
     problems, methods = (short_names(key[part] for key in keys) for part in (0, 1))
     with styled():
-        figure, (axes,) = panels(1, 1, 1.4 + (0.12 + 0.05 * min(count, 8)) * len(keys))
+        figure, (axes,) = panels(1, 1, 1.0 + (0.28 + 0.05 * min(count, 8)) * len(keys))
         offsets = np.linspace(-0.25, 0.25, count)
         for (name, pen), offset in zip(
             pens(sweep.variants, linestyle="").items(), offsets, strict=True
@@ -81,7 +81,7 @@ def sweep_plot(sweep: Sweep) -> Plot:
                 elif runs:
                     at_edge = axes.get_yaxis_transform()
                     axes.plot(1.02, y, "x", color=pen["color"], transform=at_edge, clip_on=False)
-        axes.set_yticks(range(len(keys)), [f"{problems[p]}, {methods[m]}" for p, m in keys])
+        axes.set_yticks(range(len(keys)), [f"{problems[p]}\n{methods[m]}" for p, m in keys])
         axes.set(ylim=(len(keys) - 0.5, -0.5), xlabel="seconds, presolve included")
         if any(runs.solved for key in keys for runs in sweep.rows[key].values()):
             axes.set_xscale("log")

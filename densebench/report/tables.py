@@ -96,7 +96,7 @@ def with_remarks(table: Table, rows: list[dict[str, Repeats]], measure: Measure)
     ]
     names = [[name for name in row if row[name].shared and measure.timed] for row in rows]
     shared = [
-        "all" if len(some) == len(row) > 2 else " ".join(some)
+        "all" if len(some) == len(row) > 2 else ", ".join(some)
         for some, row in zip(names, rows, strict=True)
     ]
     foreseen = [

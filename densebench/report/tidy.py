@@ -47,6 +47,7 @@ def _columns(record: Record) -> dict[str, object]:
         **{name: value for name, value in facts_of(record).items() if name not in scalars},
         "form_setting": run.settings.get("form"),
         "crossover_setting": run.settings.get("crossover"),
+        "method_name": run.method,  # where `method` is a label
         "variant": run.label,
         "options": json.dumps(run.options, sort_keys=True) if run.options else "",
         NATIVE.replace(" ", "_"): "; ".join(sorted(native_libraries(record))),

@@ -16,13 +16,13 @@ from densebench.report.table import Table
 from densebench.report.tidy import runs_csv
 
 FORMS = {"csv": Table.csv, "md": Table.markdown, "tex": latex}
-TABLES = ("summary", "results", "seconds", "ranges", "sweep")
-PLOTS = ("profile", "convergence", "phases", "orders", "sweep")
+TABLES = ("summary", "results", "seconds", "ranges", "sweep", "w")
+PLOTS = ("profile", "convergence", "phases", "orders", "sweep", "w")
 MANIFEST = ".densebench-report.json"  # the hash of each file that the last report wrote
 
 
 def contents(
-    document: Document, setups: list[Setup], tables: list[list[Table]], profiled: list[Setup]
+    document: Document, setups: list[Setup], tables: list[list[Table]]
 ) -> dict[str, bytes]:
     """By the path in the report's folder. `tables` has those of each setup."""
     texts = {
@@ -33,8 +33,8 @@ def contents(
         for table in {table.name: table for table in some if table.name}.values()
         for ending, form in FORMS.items()
     }
-    if profiled:
-        texts["profile.csv"] = profile_table(profiled[0]).csv()
+    if setups:
+        texts["profile.csv"] = profile_table(setups[0]).csv()
     texts["runs.csv"] = runs_csv(setups)
     texts |= {"report.md": as_markdown(document), "report.html": as_html(document)}
     files = {name: text.encode(errors="backslashreplace") for name, text in texts.items()}
@@ -55,6 +55,7 @@ def write_files(
     unlisted = not written and all((output / name).exists() for name in ("report.html", "runs.csv"))
     folders = list(output.glob("setup-[0-9]*"))
     earlier = [output / "plots" / f"{name}.{end}" for name in plots for end in ("png", "pdf")]
+    earlier += output.glob("plots/setup-[0-9]*")
     earlier += [f / f"{name}.{end}" for name in tables for f in (output, *folders) for end in FORMS]
     for path in filter(Path.is_file, dict.fromkeys([*earlier, *(output / name for name in files)])):
         name = path.relative_to(output).as_posix()

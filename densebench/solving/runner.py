@@ -52,7 +52,7 @@ class Prepared:
 
 
 class Runner:
-    """Remembers the dimensions and the factor of the first LP that it is given."""
+    """Remembers the dimensions of the first LP that it is given."""
 
     def __init__(
         self, strategy: type[Strategy], settings: Settings, trace: Trace,
@@ -64,7 +64,6 @@ class Runner:
         self.settings, self.trace = settings, trace
         self.clock, self._forecast, self.notify = trace.clock, forecast, notify
         self.dimensions: Dimensions | None = None
-        self.size: FactorSize | None = None
         self.chose_augmented = False  # as `auto`
         # The iterate with the least error, for when none comes near an optimum.
         self.closest: Callable[[], Candidate] | None = None
@@ -97,8 +96,6 @@ class Runner:
             ledger = Ledger(
                 self.trace, NormalEquations(lp.A, strategy), phase, chosen.form == "dual"
             )
-        if own_lp:
-            self.size = self.size or strategy.size
 
         def way_back(x: Vector, y: Vector) -> tuple[Vector, Vector]:
             with clock.timing("check"):

@@ -111,8 +111,8 @@ def solve(
     result.trace, result.iterations = trace.steps, len(trace.steps)
     result.factorizations = sum(step.factorizations for step in trace.steps)
     result.dimensions = runner.dimensions
-    if runner.size:
-        result.factor_nonzeros, result.factor_flops = runner.size.nonzeros, runner.size.flops
+    if trace.size:
+        result.factor_nonzeros, result.factor_flops = trace.size.nonzeros, trace.size.flops
     result.warnings += undeclared_options(loaded, options)
     if own and loaded.splits and not any(step.k for step in result.trace):
         result.warnings += (NO_DENSE_COLUMN,)

@@ -131,7 +131,9 @@ class SparseFactorStrategy(Strategy):
         """Gives G = L⁻¹ D Θ_D^½ with no more entries than it needs."""
         return Border(self.factor, self.sparse_D)
 
-    def factorize(self, theta: Vector, diagonal: Vector) -> None:
-        self.factor.factorize(weights := theta[self.sparse], diagonal, self.shift)
+    def factorize(self, theta: Vector, diagonal: Vector, more: int = 0) -> None:
+        """The factor can have `more` columns after those of S, each with the weight 1."""
+        weights = np.append(theta[self.sparse], np.ones(more)) if more else theta[self.sparse]
+        self.factor.factorize(weights, diagonal, self.shift)
         if self.settings.iteration == "plain":
             self.factor.drop_tiny_pivots(weights, diagonal, self.shift)

@@ -11,7 +11,7 @@ import scipy.linalg
 import scipy.sparse as sp
 
 from densebench.model.lp import Indices, Vector
-from densebench.model.sparse import submatrix
+from densebench.model.sparse import Compressed, ints, submatrix
 from densebench.strategies.base import SparseFactorStrategy
 from densebench.strategies.spectrum import Spectrum, measure_spectrum, row_ratios
 
@@ -79,7 +79,8 @@ class LiftedStrategy(SparseFactorStrategy):
             delta = delta.copy()
             delta[self.rows] += self.lifts
         self.factorize(theta, delta)
-        self.GJ = self.border.solve(theta[self.dense], self.rows, -np.sqrt(self.lifts))
+        minus_F = Compressed(ints(np.arange(self.d + 1)), ints(self.rows), -np.sqrt(self.lifts))
+        self.GJ = self.border.solve(theta[self.dense], minus_F)
 
     def _small_pivots(self) -> tuple[Indices, float]:
         """As many more rows to lift as F has room for, and the largest entry of G among them."""
@@ -103,8 +104,8 @@ class LiftedStrategy(SparseFactorStrategy):
 class StrategyWithW(LiftedStrategy):
     """One that solves with W. It keeps what the diagnostics need to measure that matrix."""
 
-    def lift(self, theta: Vector, delta: Vector) -> None:
-        super().lift(theta, delta)
+    def update(self, theta: Vector, delta: Vector) -> None:
+        self.lift(theta, delta)  # L, and G and J side by side
         self._theta, self._delta = theta, delta
         self._first: Vector | None = None
 

@@ -22,7 +22,7 @@ CG_STEPS = 3  # more are needed only where rounding has spoiled W, and then they
 
 class Mod(StrategyWithW):
     def update(self, theta: Vector, delta: Vector) -> None:
-        self.lift(theta, delta)
+        super().update(theta, delta)
         if not self.k:
             return
         # [G J] = Q R. Pivoting grades R, so that W's diagonal evens out its huge eigenvalues.

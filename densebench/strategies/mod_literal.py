@@ -18,8 +18,7 @@ STEPS = 10  # for each of W's k + d + 1 distinct eigenvalues: exact arithmetic w
 
 
 class ModLiteral(StrategyWithW):
-    def update(self, theta: Vector, delta: Vector) -> None:
-        self.lift(theta, delta)  # L, and G and J side by side
+    """`update` has left L in `factor`, and G and J side by side in `GJ`."""
 
     def W(self, p: Vector) -> Vector:
         return p + self.GJ.times(self.signs * self.GJ.transposed_times(p))

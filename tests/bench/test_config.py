@@ -121,7 +121,7 @@ def test_a_variant_has_threads_options_and_a_label(load):
 def test_options_override_every_variant():
     paper = amend(load_config("PAPER"), {"dense": "auto", "problems": ["afiro"]})
     assert {variant.settings.dense for variant in paper.variants} == {"auto"}
-    assert (len(paper.variants), paper.problems, paper.fallback) == (4, ("afiro",), ())
+    assert (len(paper.variants), paper.problems, paper.fallback) == (5, ("afiro",), ())
 
 
 def test_the_shipped_configs():

@@ -13,6 +13,7 @@ from densebench.linalg.choice import choose_backend
 from densebench.linalg.gram import GramFactor
 from densebench.linalg.symbolic import Cliques
 from densebench.linalg.threads import own_threads
+from densebench.model.sparse import arrays
 from tests.support import BLOCKS, chain, preset
 
 
@@ -160,8 +161,8 @@ def test_g_is_kept_sparse_and_is_what_a_dense_solve_gives(backend):
     for rows in ([], [5, 77], [5, 77, 4000]):
         factor.factorize(rng.uniform(0.1, 10, B.shape[1]), np.ones(m))
         scales, rows = rng.uniform(1, 2, k), np.array(rows, dtype=int)
-        G = border.solve(scales**2, rows, rows * 2.0)
         E = sp.csc_array((rows * 2.0, (rows, np.arange(len(rows)))), shape=(m, len(rows)))
+        G = border.solve(scales**2, arrays(E))
         exact = factor.forward(sp.hstack([D * scales, E]).toarray())
         assert G.sparse.nnz + G.block.size < exact.size / 3
         np.testing.assert_allclose(G.toarray(), exact, atol=1e-10)

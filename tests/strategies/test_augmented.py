@@ -80,6 +80,10 @@ def test_small_lps_whose_columns_are_nearly_all_nodes(family):
     assert {judge(family, seed, method="augmented", dense=2) for seed in range(3)} <= set(RIGHT)
 
 
+def test_a_recombined_lp_reaches_the_factor_in_order():
+    assert judge("years", 2, method="augmented") in RIGHT
+
+
 def test_auto_keeps_many_long_columns_as_nodes(lp):
     result = assert_verdict(lp, *by_highs(lp))
     assert (result.strategy, result.form, result.dimensions.ndense) == ("augmented", "primal", 150)
