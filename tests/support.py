@@ -2,6 +2,7 @@
 
 import io
 import shutil
+import signal
 import subprocess
 import sys
 import tarfile
@@ -13,11 +14,13 @@ import numpy as np
 import psutil
 import pytest
 import scipy.sparse as sp
+from click.testing import CliRunner
 
 from densebench import LP, solve
 from densebench.check.certificates import proves_infeasible, proves_unbounded
 from densebench.check.checker import check_solution, primal_error
 from densebench.check.optimum import matches
+from densebench.cli import main
 from densebench.formats.mps_reader import read_diagonal_qp
 from densebench.instances.catalogue import catalogue
 from densebench.instances.generator import generate
@@ -178,12 +181,26 @@ def assert_same_lp(a, b):
 
 def densebench(*arguments, code=0, traceback=False, **options):
     """Run the real command. It must end with `code`, and by default with no traceback."""
-    done = subprocess.run(
-        [*COMMAND, *map(str, arguments)], capture_output=True, text=True, timeout=200, **options
-    )
+    words = list(map(str, arguments))
+    if words[0] in ("compare", "inspect", "report", "runs") and not options:
+        done = _in_this_process(words)
+    else:
+        command = [*COMMAND, *words]
+        done = subprocess.run(command, capture_output=True, text=True, timeout=200, **options)
     assert ("Traceback" in done.stderr) == traceback, done.stderr
     assert done.returncode == code, done.stdout + done.stderr
     return done
+
+
+def _in_this_process(words):
+    """For a command that starts no worker, whose imports would take most of its time."""
+    handler = signal.getsignal(signal.SIGTERM)
+    try:
+        kept = {"OPENBLAS_NUM_THREADS": None}  # which the command sets, and the runner puts back
+        result = CliRunner().invoke(main, words, env=kept, catch_exceptions=False)
+    finally:
+        signal.signal(signal.SIGTERM, handler)
+    return subprocess.CompletedProcess(words, result.exit_code, result.stdout, result.stderr)
 
 
 def start(*arguments, **options):

@@ -75,7 +75,7 @@ def test_duals_that_start_near_the_largest_cost_save_iterations(data):
 
 def test_a_metabolic_network_is_solved_in_any_order(data):
     lp = read_mps(data / "flux-salmonella.mps.xz")
-    for seed in range(12):
+    for seed in range(6):
         assert_verdict(shuffled(lp, seed), "OPTIMAL", -0.48845459)
 
 

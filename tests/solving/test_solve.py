@@ -20,14 +20,16 @@ PRESENT = [n for n, e in catalogue().items() if (DATA / e.file).exists() and n n
 
 
 @pytest.mark.parametrize("name", PRESENT)
-def test_mod_reaches_every_known_optimum(data, name):
+def test_the_default_method_reaches_every_known_optimum(data, name):
     assert_verdict(real(name), "OPTIMAL", catalogue()[name].optimum)
 
 
 @pytest.mark.parametrize(
     "name", ["Linf_table3", "Linf_jjtabeltest3", "aircraft", "cr42", "fit1p", "seba", "israel"]
 )
-@pytest.mark.parametrize("method", [method for method in STRATEGIES if method != "full"])
+@pytest.mark.parametrize(
+    "method", [method for method in STRATEGIES if method not in ("auto", "full")]
+)
 def test_every_splitting_strategy_on_real_problems(data, method, name):
     assert_verdict(real(name), "OPTIMAL", catalogue()[name].optimum, method=method, dense="paper")
 

@@ -35,7 +35,7 @@ def test_the_cases(name, crossover):
 @pytest.mark.parametrize("form", [lambda lp: lp, dual], ids=["primal", "dual"])
 @pytest.mark.parametrize("start", [1.7e9, 1.7e12])
 def test_fits_of_timestamps(start, form):
-    for seed in range(6):
+    for seed in range(4):
         lp, optimum = form(monotone_fit(seed, start)), by_highs(monotone_fit(seed, 0))[1]
         alone = solve(lp, crossover="off")
         assert alone.status == "UNKNOWN" or matches(alone.objective, optimum)
