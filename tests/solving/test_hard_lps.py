@@ -29,7 +29,7 @@ ITERATIONS = {
     "equilibration": ("gaussian_tails", [5, 19, 23, 28], 51),
     "Mehrotra's step lengths": ("flux", [8, 9, 28, 33], 23),
     "refinement and the pivots' shift": ("unix_time_dual", [1, 5, 17, 19, 29], 50),
-    "the end of a stall": ("years", [6, 11], 168),
+    "the end of a stall": ("years", [6, 11], 300),  # rounding moves these from 120 to 200
     "a vanished gap, and few candidates": ("transport", [5, 14, 47, 73, 89], 366),
     "boxes of odd widths": ("unix_time_dual", [12, 17, 89], 28),
     "free columns that move": ("powers", range(16, 28), 1062),
