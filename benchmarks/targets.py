@@ -25,6 +25,7 @@ LARGER_TABLES = ("Linf_five20b", "Linf_nine5d", "Linf_ninenew", "Linf_nine12")
 # The first table has next to no cells. The last of each list is ten times the one before it.
 TABLE_SIZES = ("gen_tiny", "gen_2way", "gen_2way_x10")
 QUANTILE_SIZES = ("gen_quantile", "gen_quantile_x10")
+FOUR_GIB = 4 * 2**30 / 1e9  # in GB
 YEAR = "gen_five_buses_year"
 OUTSIDE_CATALOGUE = probes.MIRROR / "miplib-ns930473.mps.gz"
 NOTE = (
@@ -81,8 +82,8 @@ def beside_every_peer(folder: Path, files: list[Path]) -> list[Line]:
     return run(folder, files, "--config=dense-large", *methods)
 
 
-def outcome(line: Line, method: str = "auto") -> Outcome:
-    return line.runs[method].outcomes[0]
+def outcome(line: Line) -> Outcome:
+    return line.runs["auto"].outcomes[0]
 
 
 def peak(line: Line, method: str = "auto") -> float:
@@ -145,7 +146,7 @@ def memory_and_growth(folder: Path, dense_large: list[Line]) -> Iterator[Target]
     large = list(lines_of(folder / "large").values())
 
     yield Target("dense-large: greatest peak memory, in GB", 1.5, dense_large, peak, max)
-    yield Target("Large generated tables: greatest peak memory, in GB", 4.3, large, peak, max)
+    yield Target("Large generated tables: greatest peak memory, in GB", FOUR_GIB, large, peak, max)
     yield Target("A year's capacity plan for five buses: peak memory, in GB", 1, [year], peak)
     title = "A quantile regression with ten times the points"
     yield Target(f"{title}: growth of the time", 12, quantiles, time, growth)

@@ -80,7 +80,7 @@ def _own_names(records: list[Record]) -> dict[str, str]:
     loaded = [r for r in records if r.method_label or r.outcome.status is not Status.ERROR]
     names = {record.run.method: record.run.method for record in records}
     for record in sorted(loaded, key=lambda record: record.last_wanted):
-        names[record.run.method] = record.method_label or record.run.method
+        names[record.run.method] = record.method_shown
     uses = Counter(names.values())
     return {
         method: f"{name} [{method}]"

@@ -125,6 +125,10 @@ class Record:
         return self.finished
 
     @property
+    def method_shown(self) -> str:
+        return self.method_label or self.run.method
+
+    @property
     def has_earlier_rules(self) -> bool:
         """Before format 5, the plain iteration's scaling and correctors were not PCx's."""
         return self.run.plain and self.format < 5

@@ -204,7 +204,6 @@ def _do(planned: list["Job"], store: "Store", executor: "Executor", force: bool)
                 if not isinstance(record, tuple):
                     done.append(record)
                     for warning in record.outcome.warnings:
-                        method = record.method_label or record.run.method
-                        warn(f"{record.run.problem.name}, {method}: {warning}")
+                        warn(f"{record.run.problem.name}, {record.method_shown}: {warning}")
     store.end_forcing()
     return lines.closing(done, store)

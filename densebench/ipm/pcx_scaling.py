@@ -11,7 +11,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from densebench.model.lp import Vector
-from densebench.model.sparse import with_values
+from densebench.model.sparse import with_ones, with_values
 
 WELL_SCALED = 0.1  # A is left as it is if the mean of ln²|a| is below this
 SMALL_RESIDUAL = 0.01  # for each entry of A: the recurrence stops at this sum of squares
@@ -47,7 +47,7 @@ def pcx_scales(A: sp.csc_array) -> tuple[Vector, Vector]:
     if not A.nnz or np.mean(np.square(logs.data)) < WELL_SCALED:
         return np.ones(A.shape[0]), np.ones(A.shape[1])
 
-    pattern = with_values(A, np.ones(A.nnz))
+    pattern = with_ones(A)
     rows = _Side.at_zero(pattern)
     columns = _Side.at_zero(pattern.T)
     rows.logs = rows.earlier_logs = logs.sum(axis=1) / rows.counts

@@ -49,12 +49,13 @@ class Core:
         gram.eliminate(self._L, self.signs, floors, HUGE_PIVOT, self.pivots, self.scales)
         if analysis.tail_rows:
             self._assemble_tail(gram, weights, diagonal)
+        huge = HUGE_PIVOT * (1.0 + diagonal)  # the diagonal is complete only now
+        if analysis.tail_rows:
             done = np.zeros(len(self.tail.layout.widths) + 1, np.intc)
-            huge = HUGE_PIVOT * (1.0 + diagonal)
             in_own_threads(lambda: self.tail.panels.factorize(done, floors, huge, self.pivots))
         if not (np.isfinite(diagonal).all() and (self.pivots > 0.0).all()):
             raise Breakdown
-        return self.pivots == HUGE_PIVOT * (1.0 + diagonal)
+        return self.pivots == huge
 
     def _assemble_tail(self, gram: cholesky.Gram, weights: Vector, diagonal: Vector) -> None:
         tail = self.tail

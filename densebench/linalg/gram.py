@@ -94,15 +94,18 @@ class GramFactor:
         m = len(self.order)
         weights = _sized("weights", weights, self.analysis.pattern.S.shape[1], 1)
         diagonal = _sized("diagonal", diagonal, m, 1)
-        floors = np.zeros(m) if floors is None else _sized("floors", floors, m, 1)
+        core_rows = self.order[self.leaf_rows :]
+        if floors is None:
+            core_floors = np.zeros(len(core_rows))
+        else:
+            core_floors = _sized("floors", floors, m, 1)[core_rows]
         self.factorizations += 1
         pivots, ratios, core_weights = self.analysis.leaves.eliminate(weights, diagonal)
         empty = pivots <= 0.0
         pivots[empty] = HUGE_PIVOT
 
         core = self.core
-        core_rows = self.order[self.leaf_rows :]
-        broken = core.factorize(core_weights, diagonal[core_rows], floors[core_rows], shift)
+        broken = core.factorize(core_weights, diagonal[core_rows], core_floors, shift)
         self.pivots = np.append(pivots, core.pivots)
         self.broken = self.order[np.append(empty, broken)]
         self.parts = [

@@ -14,7 +14,7 @@ from densebench.linalg.leaves import Leaves
 from densebench.linalg.memory import require_memory
 from densebench.linalg.symbolic import Cliques, dense_size, pair_count
 from densebench.model.lp import Indices
-from densebench.model.sparse import multiples, row_lengths, submatrix, with_values
+from densebench.model.sparse import multiples, row_lengths, submatrix, with_ones
 
 BYTES_PER_NONZERO = 14.0  # of the factor, with its indices and the zeros in its supernodes
 
@@ -43,7 +43,7 @@ class Pattern:
         outside = submatrix(core, self.other_rows)
         self.lengths = np.diff(outside.indptr)  # of each column, outside the block's rows
         # Long columns with the same rows, as in a full block, add nothing to the first of them.
-        first_alike = multiples(with_values(outside, np.ones(outside.nnz)), SHORTEST)[0]
+        first_alike = multiples(with_ones(outside), SHORTEST)[0]
         self.graph = Cliques(submatrix(outside, None, first_alike == np.arange(len(first_alike))))
 
     @property

@@ -38,6 +38,11 @@ def with_values(A: sp.csc_array, values: Vector) -> sp.csc_array:
     return sp.csc_array((values, A.indices, A.indptr), shape=A.shape)
 
 
+def with_ones(A: sp.csc_array) -> sp.csc_array:
+    """The pattern of A."""
+    return with_values(A, np.ones(A.nnz))
+
+
 def with_slacks(A: sp.csc_array, rows: Indices) -> sp.csc_array:
     """With a further column for each of these rows, whose one entry is −1."""
     if not len(rows):

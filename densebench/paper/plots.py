@@ -49,9 +49,10 @@ def against_paper(study: Study) -> list[Plot]:
                 paper, runs = published()[str(line.name)], line.runs.get(method)
                 printed = (paper.seconds if measure.timed else paper.iterations)[method]
                 y = place + 0.21 * (index - 1.5)
-                words = _pair(axes, y, cell(runs, measure), printed, pen)
+                ours = cell(runs, measure)
+                words = _pair(axes, y, ours, printed, pen)
                 if words and axes is grid[-1]:
-                    mark = as_number(cell(runs, measure)) or as_number(printed) or 0.0
+                    mark = as_number(ours) or as_number(printed) or 0.0
                     failures.append((mark, y, words, pen["color"]))
     for mark, y, words, colour in failures:  # at the end of its line that is further from the mark
         x, side = (0.02, "left") if mark > np.mean(grid[1].get_xlim()) else (0.98, "right")

@@ -8,7 +8,7 @@ import scipy.sparse as sp
 
 from densebench.linalg.symbolic import FactorSize, dense_size
 from densebench.model.lp import Indices, Mask
-from densebench.model.sparse import DENSITY, row_lengths, submatrix, with_values
+from densebench.model.sparse import DENSITY, row_lengths, submatrix, with_ones
 from densebench.strategies.base import Handling
 
 PAPER_SHARE = 0.2  # the paper does not state its rule; this one gives its ndense
@@ -62,7 +62,7 @@ def paying_nodes(A: sp.csc_array) -> Mask:
     D = submatrix(A, None, is_node)
     lengths = np.diff(D.indptr)
     logarithms = np.log(np.maximum(row_lengths(D), 1))
-    typical_row = np.exp(logarithms @ with_values(D, np.ones(D.nnz)) / lengths)
+    typical_row = np.exp(logarithms @ with_ones(D) / lengths)
     in_block = typical_row > DENSITY * D.shape[1]
     is_node[is_node] = typical_row < np.where(in_block, BLOCK_ROWS, SPARSE_ROWS) * lengths
     return is_node

@@ -59,8 +59,7 @@ class Option:
     def steps(self, A: sp.csc_array, backend: Backend) -> Iterator[None]:
         """Find the leaves and the block, count the pattern of S Sᵀ, and analyse its factor."""
         S = submatrix(A, None, ~self.cut.is_dense)
-        D = submatrix(A, None, self.cut.is_dense)
-        pattern = Pattern(S, D if self.cut.as_nodes else None)
+        pattern = Pattern(S, submatrix(A, None, self.cut.is_dense) if self.cut.as_nodes else None)
         graph = pattern.graph
         self.left = cost.COUNT_PRICE * graph.pairs + cost.step(cost.ORDER_PRICE, graph.m)
         yield
@@ -70,8 +69,9 @@ class Option:
         yield
         analysis = Analysis(pattern, backend)
         border = None
-        if D.shape[1] and not self.cut.as_nodes:
-            border = Border(GramFactor(S, backend, dissect=False, analysis=analysis), D)
+        if self.cut.is_dense.any() and not self.cut.as_nodes:
+            factor = GramFactor(S, backend, dissect=False, analysis=analysis)
+            border = Border(factor, submatrix(A, None, self.cut.is_dense))
         self.work = cost.from_analysis(work, analysis, border)
         self.time = cost.nanoseconds(self.work, self.form)
         self.left = 0.0

@@ -67,7 +67,7 @@ def notices(setups: list[Setup], absent: set[str], shown: Sequence[Setup] = ()) 
             run = record.run
             how = "is predicted not to" if record.outcome.predicted_seconds else "does not"
             found.append(
-                f"{record.method_label or run.method} on {run.problem.name} {how} finish in "
+                f"{record.method_shown} on {run.problem.name} {how} finish in "
                 f"{run.timeout:g} s. The tables show its run with a longer limit."
             )
     if any(setup.facts.get("backend") == "scipy" for setup in setups):

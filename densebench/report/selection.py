@@ -23,7 +23,7 @@ class Selection:
         """Raises InputError for a name that fits no record."""
         for pattern in self.methods:
             if not any(matches([pattern], *_method_names(record)) for record in every):
-                stored = {record.method_label or record.run.method for record in every}
+                stored = {record.method_shown for record in every}
                 raise _no_such("method", pattern, stored)
         problems = {record.run.problem.name for record in every}
         for pattern in self.problems:
