@@ -70,6 +70,6 @@ if [ -n "$headers" ]; then
     .venv/bin/python -m pip install --quiet -e '.[cholmod]' || complete=no
 fi
 if ! .venv/bin/python -c 'import sksparse.cholmod' 2>/dev/null; then
-    echo "scikit-sparse is not available. \`densebench doctor\` shows which factorisation is used."
+    echo "scikit-sparse is not available. \`densebench doctor\` shows which ordering is used."
 fi
 [ $complete = no ] || echo "$wanted" >.venv/stamp
