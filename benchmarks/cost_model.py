@@ -19,7 +19,7 @@ from benchmarks.probes import PLANNING
 from densebench import LP, Result, Settings, read_mps, solve
 from densebench.instances.cache import Cache
 from densebench.instances.catalogue import suites
-from densebench.linalg.choice import choose_backend
+from densebench.linalg.backend import choose_backend
 from densebench.planning.cost import PRICES, Work
 from densebench.planning.plan import choose_plan
 from densebench.planning.search import Option, options_for

@@ -1,65 +1,73 @@
 """What a user can set about the solver. Every method runs under the same settings."""
 
 import math
-from dataclasses import InitVar, dataclass, field, fields, replace
+from dataclasses import Field, InitVar, dataclass, field, fields, replace
 from itertools import takewhile
 from typing import Any
 
 from densebench.errors import InputError, match_name, require_number
 
-BACKENDS = ("auto", "cholmod", "cvxopt", "scipy")
-LIFTS = ("paper", "all")
-FORMS = ("auto", "primal", "dual")
-PRESOLVES = ("full", "paper", "none")
-CROSSOVERS = ("off", "on", "auto")
-PHASES = ("all", "main")
-ITERATIONS = ("guarded", "plain")
 DENSE_RULES = ("auto", "paper", "none")
 LEAST_SECONDS, MAX_SECONDS = 1e-9, 1e7
 MAX_ITERATIONS = 100_000
 MAX_THREADS = 1024
 
 
-# The defaults that differ between the iterations. The plain one has a rule for its correctors.
-USUAL: dict[str, dict[str, Any]] = {
-    "guarded": {
-        "max_iterations": 200,
-        "correctors": 2,
-        "regularization": 1.0,
-        "refinement": 8,
-        "phases": "all",
-    },
-    "plain": {
-        "max_iterations": 100,
-        "correctors": None,
-        "regularization": 0.0,
-        "refinement": 0,
-        "phases": "main",
-    },
-}
+def _name(default: str | None, names: tuple[str, ...], help: str, **plain: str) -> Any:
+    """A setting with one of these names. `plain` is its default under the plain iteration."""
+    return field(default=default, metadata={"type": str, "names": names, "help": help, **plain})
+
+
+def _number(default: float, limits: tuple[float, float], help: str, **plain: float | None) -> Any:
+    """A setting within these limits. It is a whole number if its default is."""
+    facts = {"type": type(default), "limits": limits, "help": help, **plain}
+    return field(default=default, metadata=facts)
 
 
 @dataclass(frozen=True)
 class Settings:
-    """docs/solver.md explains each field.
+    """docs/solver.md explains each field. The command line makes its options from them.
 
     `chosen` has the names of those in USUAL that a caller gave. The others follow `iteration`.
+    A default of None is filled in by `resolved` or `for_one_solve`.
     """
 
     chosen: InitVar[frozenset[str]] = field(default=frozenset(), kw_only=True)
-    dense: str = "auto"
-    backend: str = "auto"
-    tolerance: float = 1e-8
-    max_iterations: int = USUAL["guarded"]["max_iterations"]
-    correctors: int | None = USUAL["guarded"]["correctors"]
-    regularization: float = USUAL["guarded"]["regularization"]
-    refinement: int = USUAL["guarded"]["refinement"]
-    lift: str = "paper"
-    form: str | None = None  # None follows `dense`: see `resolved`
-    presolve: str | None = None
-    crossover: str | None = None  # None is `off`, but see `for_one_solve`
-    phases: str = USUAL["guarded"]["phases"]
-    iteration: str = "guarded"
+    dense: str = _name(
+        "auto",
+        DENSE_RULES,
+        "Which columns are dense. A number takes those over that share of the rows, or over that "
+        "count of nonzeros.",
+    )
+    backend: str = _name("auto", ("auto", "cholmod", "cvxopt", "scipy"), "What orders the rows.")
+    tolerance: float = _number(1e-8, (1e-14, 1e-6), "Stop at errors this small.")
+    max_iterations: int = _number(200, (1, MAX_ITERATIONS), "For each phase.", plain=100)
+    correctors: int | None = _number(2, (0, 20), "Most Gondzio correctors a step.", plain=None)
+    regularization: float = _number(1.0, (0, 1e6), "Scales it all; 0 turns it off.", plain=0.0)
+    refinement: int = _number(8, (0, 1000), "Most refinement steps in a solve.", plain=0)
+    lift: str = _name(
+        "paper", ("paper", "all"), "F has d <= k columns, or one for every small pivot."
+    )
+    form: str | None = _name(
+        None,
+        ("auto", "primal", "dual"),
+        "The LP to iterate on; auto is the cheaper.  [default: auto with --dense auto, else primal]",
+    )
+    presolve: str | None = _name(
+        None, ("full", "paper", "none"), "[default: full with --dense auto, else paper]"
+    )
+    crossover: str | None = _name(
+        None,
+        ("off", "on", "auto"),
+        "End at a vertex, by HiGHS; auto does so for a missing or doubtful answer.  "
+        "[default: auto in solve with --dense auto and a built-in method, else off]",
+    )
+    phases: str = _name(
+        "all", ("all", "main"), "main has no restart and seeks no certificate.", plain="main"
+    )
+    iteration: str = _name(
+        "guarded", ("guarded", "plain"), "plain is the paper's, with PCx's rules and no safeguard."
+    )
 
     def __new__(cls, *in_order: Any, **by_name: Any) -> "Settings":
         """Records the choices, since `__init__` cannot tell a default from an equal value."""
@@ -73,35 +81,12 @@ class Settings:
 
     def __post_init__(self, _chosen: frozenset[str]) -> None:
         values = vars(self)  # which can be written, although the class is frozen
-        values["iteration"] = match_name("iteration", str(self.iteration), ITERATIONS)
-        for name, usual in USUAL[self.iteration].items():
+        for name, usual in USUAL[match_name("iteration", str(self.iteration), USUAL)].items():
             defaults = [None, *(of_iteration[name] for of_iteration in USUAL.values())]
             if name not in values["chosen"] and values[name] in defaults:
                 values[name] = usual
-        require_number("tolerance", self.tolerance, 1e-14, 1e-6)
-        require_number("max_iterations", self.max_iterations, 1, MAX_ITERATIONS, whole=True)
-        if self.correctors is not None:
-            require_number("correctors", self.correctors, 0, 20, whole=True)
-        require_number("regularization", self.regularization, 0, 1e6)
-        require_number("refinement", self.refinement, 0, 1000, whole=True)
-        values.update(self._tidy())
-
-    def _tidy(self) -> dict[str, Any]:
-        """One spelling for each value, since stored runs are told apart by their settings."""
-        return {
-            "dense": dense_rule(self.dense),
-            "backend": match_name("back end", str(self.backend), BACKENDS),
-            "lift": match_name("lift rule", str(self.lift), LIFTS),
-            "tolerance": float(self.tolerance),
-            "max_iterations": int(self.max_iterations),
-            "correctors": None if self.correctors is None else int(self.correctors),
-            "regularization": float(self.regularization),
-            "refinement": int(self.refinement),
-            "form": _name_or_none("form", self.form, FORMS),
-            "presolve": _name_or_none("presolve", self.presolve, PRESOLVES),
-            "crossover": _name_or_none("crossover", self.crossover, CROSSOVERS),
-            "phases": match_name("phases", str(self.phases), PHASES),
-        }
+        for setting in fields(self):
+            values[setting.name] = _checked(setting, values[setting.name])
 
     def resolved(self) -> "Settings":
         """With the defaults filled in: the fastest under `dense` = `auto`, and else the paper's."""
@@ -129,10 +114,25 @@ class Settings:
 
 
 SETTING_NAMES = tuple(one.name for one in fields(Settings))
+# The defaults that differ between the iterations. The plain one has a rule for its correctors.
+_DIFFERING = [one for one in fields(Settings) if "plain" in one.metadata]
+USUAL: dict[str, dict[str, Any]] = {
+    "guarded": {one.name: one.default for one in _DIFFERING},
+    "plain": {one.name: one.metadata["plain"] for one in _DIFFERING},
+}
 
 
-def _name_or_none(what: str, given: object, names: tuple[str, ...]) -> str | None:
-    return None if given is None else match_name(what, str(given), names)
+def _checked(setting: Field[Any], value: Any) -> Any:
+    """In its one spelling, since stored runs are told apart by their settings."""
+    name, facts = setting.name, setting.metadata
+    if value is None and None in (setting.default, facts.get("plain", setting.default)):
+        return None
+    if name == "dense":
+        return dense_rule(value)
+    if "names" in facts:
+        return match_name(name, str(value), facts["names"])
+    require_number(name, value, *facts["limits"], whole=facts["type"] is int)
+    return facts["type"](value)
 
 
 def dense_rule(given: object) -> str:

@@ -18,7 +18,7 @@ from densebench.files import sha256_of
 from densebench.formats.mps_stamp import add_stamp
 from densebench.instances.cache import Cache
 from densebench.instances.problem import file_problem
-from densebench.linalg.choice import backend_problem
+from densebench.linalg.backend import backend_problem
 from densebench.paper.report import write_report
 from densebench.userfile import version_of
 from tests.support import ROOT, densebench

@@ -73,7 +73,7 @@ def test_first_solves_in_a_pool_put_the_threads_back():
 
 SIGNALLED = """
 import os, signal, sys, threading
-from densebench.linalg.choice import choose_backend
+from densebench.linalg.backend import choose_backend
 from densebench.linalg.gram import GramFactor
 from tests.support import chain
 
@@ -99,7 +99,7 @@ def test_a_sigterm_handler_works_after_metis(backend):
 TERMINATED = """
 import os, subprocess, sys
 import numpy as np, scipy.sparse as sp
-from densebench.linalg.choice import choose_backend
+from densebench.linalg.backend import choose_backend
 from densebench.linalg.signals import handlers_kept
 
 backend, path = choose_backend(sys.argv[1]), sp.eye_array(45) + sp.eye_array(45, k=-1)
@@ -107,7 +107,7 @@ lower = sp.csc_array(sp.kronsum(sp.kronsum(path, path), path))
 with handlers_kept():
     subprocess.Popen(["sh", "-c", f"sleep 0.3; kill {os.getpid()}"])
     for _ in range(20):
-        backend.ordering(lower, dissect=True)
+        backend.ordering(lower, True)
 """
 
 

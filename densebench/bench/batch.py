@@ -15,7 +15,7 @@ from densebench.bench.record import Record
 from densebench.bench.resume import is_done, is_too_slow_to_repeat
 from densebench.bench.store import Store
 from densebench.instances.problem import Problem
-from densebench.linalg.choice import choose_backend
+from densebench.linalg.backend import choose_backend
 
 CLAIM_POLL_SECONDS = 0.2
 

@@ -24,7 +24,7 @@ from densebench.bench.job import Job
 from densebench.bench.provenance import usable_cores
 from densebench.bench.record import Outcome, Record
 from densebench.errors import InputError
-from densebench.linalg.choice import choose_backend
+from densebench.linalg.backend import choose_backend
 from densebench.methods import method_file
 from densebench.status import Status
 from densebench.userfile import with_neighbours

@@ -4,7 +4,9 @@ import json
 import tomllib
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
+
+import msgspec
 
 from densebench.errors import InputError, match_name, require_number
 from densebench.files import data_folder, marked_encoding
@@ -15,11 +17,19 @@ from densebench.methods import PAPER_METHODS, PEERS, STRATEGIES, is_built_in, me
 from densebench.settings import MAX_SECONDS, MAX_THREADS, SETTING_NAMES, Settings
 
 MAX_CONFIG_BYTES = 2**20
-MAX_LABEL = 24
 LIMIT_KEYS = ("timeout", "repeat", "shuffles", "memory", "repeat_under", "predict", "jobs")
 VARIANT_KEYS = (*SETTING_NAMES, "threads", "options")
 OWN_KEYS = ("methods", "shuffles", "repeat_under", "jobs")  # a variant may have its own of these
 KEYS = ("description", "problems", "suites", "methods", "fallback", "variants")
+_NAMES = (str | list[str], "a list of names in quotes")
+# The type of each value that is no number and no setting, with the same in words.
+TYPES: dict[str, tuple[Any, str]] = {
+    **dict.fromkeys(("problems", "suites", "methods", "fallback", "only"), _NAMES),
+    "predict": (bool, "true or false"),
+    "label": (Annotated[str, msgspec.Meta(max_length=24)], "a text of at most 24 characters"),
+    "options": (dict, "a table, as in options = { name = 1 }"),
+    "variants": (list[dict], "tables of settings, each headed [[variants]]"),
+}
 
 
 @dataclass(frozen=True)
@@ -35,8 +45,6 @@ class Variant:
 
     def __post_init__(self) -> None:
         require_number("threads", self.threads, 1, MAX_THREADS, whole=True)
-        if not isinstance(self.label, str) or len(self.label) > MAX_LABEL:
-            raise InputError(f"label must be a text of at most {MAX_LABEL} characters")
 
     def covers(self, problem: str, method: str) -> bool:
         methods = {name for name in self.only if is_built_in(name)}
@@ -44,8 +52,7 @@ class Variant:
         return method in (methods or {method}) and problem in (problems or {problem})
 
     def amended(self, values: dict[str, Any]) -> "Variant":
-        if not isinstance(options := values.get("options", {}), dict):
-            raise InputError("options must be a table, as in options = { name = 1 }")
+        options = values.get("options", {})
         try:
             json.dumps(options, allow_nan=False)
         except (TypeError, ValueError):
@@ -83,8 +90,6 @@ class Experiment:
         require_number("repeat", self.repeat, 1, 1000, whole=True)
         require_number("shuffles", self.shuffles, 0, 1000, whole=True)
         require_number("jobs", self.jobs, 1, 10_000, whole=True)
-        if not isinstance(self.predict, bool):
-            raise InputError(f"predict must be true or false, not {self.predict!r}")
         if self.repeat_under is not None:
             require_number("repeat_under", self.repeat_under, 1e-6, MAX_SECONDS)
         if self.memory is not None:
@@ -115,7 +120,7 @@ def load_config(given: str) -> Experiment:
 
 def amend(experiment: Experiment, given: dict[str, Any], base: Path = Path()) -> Experiment:
     """The experiment with what is `given` in place of its own. Paths are found from `base`."""
-    values = _spelt_right(given, (*KEYS, *LIMIT_KEYS, *VARIANT_KEYS))
+    values = _checked(given, (*KEYS, *LIMIT_KEYS, *VARIANT_KEYS))
     changes = {key: values[key] for key in LIMIT_KEYS if key in values}
     if "problems" in values or "suites" in values:
         named = names_or_paths(_texts(values, "problems"), base)
@@ -139,8 +144,6 @@ def _variants(
     earlier: tuple[Variant, ...], values: dict[str, Any], base: Path
 ) -> tuple[Variant, ...]:
     tables = values.get("variants") or [{}]
-    if not isinstance(tables, list) or not all(isinstance(item, dict) for item in tables):
-        raise InputError("variants must be tables of settings, each headed [[variants]]")
     every = [
         _variant(before.amended(values), table, base) for before in earlier for table in tables
     ]
@@ -156,30 +159,32 @@ def _variants(
 
 
 def _variant(before: Variant, table: dict[str, Any], base: Path) -> Variant:
-    values = _spelt_right(table, (*VARIANT_KEYS, *OWN_KEYS, "label", "only"))
+    values = _checked(table, (*VARIANT_KEYS, *OWN_KEYS, "label", "only"))
     variant = before.amended(values)
-    if not (own := {key: values[key] for key in OWN_KEYS if key in values}):
+    own = {key: values[key] for key in OWN_KEYS if key in values}
+    if not own:
         return variant
     checked = amend(Experiment(), own, base)
     return replace(variant, own=variant.own | {key: getattr(checked, key) for key in own})
 
 
-def _spelt_right(table: dict[str, Any], keys: tuple[str, ...]) -> dict[str, Any]:
+def _checked(table: dict[str, Any], keys: tuple[str, ...]) -> dict[str, Any]:
     values = {}
     for given, value in table.items():
         key = match_name("key", given, keys)
         if key in values:
             raise InputError(f"{key} is given twice")
-        values[key] = value
+        kind, words = TYPES.get(key, (Any, ""))
+        try:
+            values[key] = msgspec.convert(value, kind)
+        except msgspec.ValidationError:
+            raise InputError(f"{key} must be {words}, not {value!r}") from None
     return values
 
 
 def _texts(values: dict[str, Any], key: str) -> list[str]:
     value = values.get(key, [])
-    items = list(value) if isinstance(value, list | tuple) else [value]
-    if not all(isinstance(item, str) for item in items):
-        raise InputError(f"{key} must be a list of names in quotes, not {value!r}")
-    return items
+    return [value] if isinstance(value, str) else value
 
 
 def _read_toml(path: Path) -> dict[str, Any]:

@@ -34,8 +34,8 @@ THREAD_VARIABLES = (
     "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "BLIS_NUM_THREADS",
     "VECLIB_MAXIMUM_THREADS", "RAYON_NUM_THREADS", "OMP_THREAD_LIMIT",
 )  # fmt: skip
-# NumPy, SciPy and CHOLMOD each bring an OpenBLAS, whose idle threads would spin on the cores that
-# the others need. With this they sleep at once.
+# NumPy and SciPy each bring an OpenBLAS, whose idle threads would spin on the cores that the other
+# needs. With this they sleep at once.
 IDLE_VARIABLE = "OPENBLAS_THREAD_TIMEOUT"
 # Dask's nanny sets this, and it multiplies the page faults of a solve by twelve.
 UNSET_VARIABLE = "MALLOC_TRIM_THRESHOLD_"

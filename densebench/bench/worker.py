@@ -29,7 +29,7 @@ from densebench.instances.problem import Identity
 from densebench.ipm.clock import at_time_limit
 from densebench.ipm.result import Dimensions, Interrupted, Iteration, Result
 from densebench.lifeline import die_with_parent
-from densebench.linalg.choice import choose_backend
+from densebench.linalg.backend import choose_backend
 from densebench.linalg.memory import available_bytes, limit_memory
 from densebench.methods import PEERS, is_built_in, place_of, undeclared_options, with_options
 from densebench.model.lp import LP

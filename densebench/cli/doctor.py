@@ -31,7 +31,7 @@ def doctor(cache: Path | None) -> None:
     )
     from densebench.files import require_writable
     from densebench.instances.cache import Cache
-    from densebench.linalg.choice import backend_problem, choose_backend
+    from densebench.linalg.backend import backend_problem, choose_backend
     from densebench.methods import PEERS
     from densebench.peers.choice import peer
 

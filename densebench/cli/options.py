@@ -3,7 +3,7 @@
 import tomllib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import Field, dataclass, fields
 from functools import wraps
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -13,16 +13,7 @@ import click
 from densebench.cli import completion
 from densebench.cli.output import download_progress, warn
 from densebench.errors import InputError
-from densebench.settings import (
-    BACKENDS,
-    CROSSOVERS,
-    DENSE_RULES,
-    FORMS,
-    ITERATIONS,
-    LIFTS,
-    PHASES,
-    PRESOLVES,
-)
+from densebench.settings import Settings
 
 if TYPE_CHECKING:
     from densebench.bench.config import Experiment
@@ -57,98 +48,30 @@ def _together(*options: Callable[[Command], Command]) -> Callable[[Command], Com
     return decorate
 
 
+def _setting(setting: Field[Any], default: object) -> Callable[[Command], Command]:
+    facts = setting.metadata
+    names = facts.get("names", ())
+    plain = ""
+    if "plain" in facts:
+        plain = "; plain: by PCx's rule" if facts["plain"] is None else f"; plain: {facts['plain']}"
+    return click.option(
+        f"--{setting.name.replace('_', '-')}",
+        type=facts["type"],
+        metavar="|".join(names) or ("N" if facts["type"] is int else "X"),
+        shell_complete=completion.words(*names),
+        help=facts["help"] + ("" if default is None else f"  [default: {default}{plain}]"),
+    )
+
+
 def solving(dense: str) -> Callable[[Command], Command]:
     """Limits and settings. What is left out arrives as None, so that a config's value holds."""
     return _together(
-        click.option(
-            "--dense",
-            shell_complete=completion.words(*DENSE_RULES),
-            metavar="RULE",
-            help="Which columns are dense: auto, paper, none, "
-            f"or those over a share of the rows or a count of nonzeros.  [default: {dense}]",
-        ),
-        click.option(
-            "--iteration",
-            shell_complete=completion.words(*ITERATIONS),
-            metavar="NAME",
-            help="guarded, or plain: the paper's, with PCx's rules and no safeguard unless you ask "
-            "for one.  [default: guarded]",
-        ),
-        click.option(
-            "--form",
-            shell_complete=completion.words(*FORMS),
-            metavar="NAME",
-            help="Solve the primal, the dual, or the cheaper (auto).  "
-            "[default: auto with --dense auto, else primal]",
-        ),
-        click.option(
-            "--presolve",
-            shell_complete=completion.words(*PRESOLVES),
-            metavar="LEVEL",
-            help="full, paper or none.  [default: full with --dense auto, else paper]",
-        ),
-        click.option(
-            "--crossover",
-            shell_complete=completion.words(*CROSSOVERS),
-            metavar="WHEN",
-            help="End at a vertex, by HiGHS: on, off, or auto for a missing or doubtful answer.  "
-            "[default: auto in solve with --dense auto and a built-in method, else off]",
-        ),
         click.option("--timeout", type=float, metavar="S", help="Seconds a run.  [default: 600]"),
         click.option("--threads", type=int, metavar="N", help="Threads a run.  [default: 1]"),
         click.option(
             "--memory", type=float, metavar="GIB", help="Memory a run.  [default: what is free]"
         ),
-        click.option(
-            "--backend",
-            shell_complete=completion.words(*BACKENDS),
-            metavar="NAME",
-            help="cholmod, cvxopt, scipy or auto.  [default: auto]",
-        ),
-        click.option(
-            "--tolerance",
-            type=float,
-            metavar="X",
-            help="Stop at errors this small.  [default: 1e-8]",
-        ),
-        click.option(
-            "--max-iterations",
-            type=int,
-            metavar="N",
-            help="For each phase.  [default: 200; plain: 100]",
-        ),
-        click.option(
-            "--correctors",
-            type=int,
-            metavar="N",
-            help="Most Gondzio correctors an iteration.  [default: 2; plain: by the factor]",
-        ),
-        click.option(
-            "--regularization",
-            type=float,
-            metavar="X",
-            help="Scales all regularisation; 0 turns it off.  [default: 1; plain: 0]",
-        ),
-        click.option(
-            "--refinement",
-            type=int,
-            metavar="N",
-            help="Limit on refinement steps in a solve.  [default: 8; plain: 0]",
-        ),
-        click.option(
-            "--phases",
-            shell_complete=completion.words(*PHASES),
-            metavar="WHICH",
-            help="all, or main: no restart and no search for a certificate.  "
-            "[default: all; plain: main]",
-        ),
-        click.option(
-            "--lift",
-            shell_complete=completion.words(*LIFTS),
-            metavar="RULE",
-            help="F has d <= k columns (paper), or one for every "
-            "small pivot (all).  [default: paper]",
-        ),
+        *(_setting(one, dense if one.name == "dense" else one.default) for one in fields(Settings)),
         click.option(
             "--option",
             "options",
@@ -185,9 +108,8 @@ def check_unused(experiment: "Experiment") -> None:
                 f"iteration = plain is a setting of densebench's own solver, and has no meaning "
                 f"for {', '.join(methods)}. Add a strategy, such as --method mod"
             )
-    if any(one.options for one in experiment.variants) and all(
-        map(is_built_in, experiment.methods)
-    ):
+    has_options = any(one.options for one in experiment.variants)
+    if has_options and all(map(is_built_in, experiment.methods)):
         warn("options go only to a strategy or solver of your own, and none is being run")
 
 

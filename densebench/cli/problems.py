@@ -174,7 +174,7 @@ def inspect(problem: str, plot: Path | None, dense: str, supply: options.Supply)
     from densebench.files import replacing
     from densebench.formats.mps_reader import read_mps
     from densebench.inspection.anatomy import examine
-    from densebench.linalg.choice import choose_backend
+    from densebench.linalg.backend import choose_backend
 
     if plot and plot.suffix.lower() != ".png":
         raise InputError(f"the plot is a PNG, so its name must end in .png, not {plot.name!r}")

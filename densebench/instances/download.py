@@ -4,9 +4,8 @@ import ipaddress
 import os
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
-from datetime import UTC, datetime
-from email.utils import parsedate_to_datetime
 from pathlib import Path
 from urllib.parse import urljoin, urlsplit
 
@@ -17,6 +16,7 @@ from densebench import __version__
 from densebench.limits import Limits
 
 RETRIED = {408, 429, 500, 502, 503, 504}
+ABSENT = {403, 404, 410}
 CHUNK_BYTES = 2**16
 
 Progress = Callable[[str, int, int | None], None]  # the URL, bytes so far, bytes in all
@@ -31,9 +31,9 @@ class NotFound(Unavailable):
 
 
 class _Passing(Unavailable):
-    def __init__(self, reason: str, wait: float | None = None) -> None:
-        super().__init__(reason)
-        self.wait = wait
+    """Another attempt may succeed."""
+
+    wait: float | None = None  # the seconds that the server has asked for
 
 
 @dataclass
@@ -43,10 +43,9 @@ class Downloader:
     limits: Limits = field(default_factory=Limits.from_environment)
     progress: Progress | None = None
     offline: bool = False  # only loopback is asked, and never through a proxy
-    attempts: int = 3
+    retry: urllib3.Retry = field(default_factory=lambda: urllib3.Retry(2, backoff_factor=0.5))
     connect_seconds: float = 4.0
     stall_seconds: float = 15.0
-    backoff_seconds: float = 0.5
     max_wait_seconds: float = 30.0  # a longer Retry-After is taken as a refusal
     min_bytes_per_second: float = 1000.0  # a trickle is a stall too
     _failed: dict[str, Unavailable] = field(default_factory=dict)
@@ -56,20 +55,17 @@ class Downloader:
         for key in (urlsplit(url).netloc, url):
             if key in self._failed:
                 raise self._failed[key]
-        attempt = 1
+        retry = self.retry  # applied here, since an adapter would not see a body that is cut short
         while True:
             try:
                 return self._attempt(url, target)
             except Unavailable as failure:
                 target.unlink(missing_ok=True)
-                if isinstance(failure, _Passing) and attempt < self.attempts:
-                    wait = failure.wait or self.backoff_seconds * 2 ** (attempt - 1)
-                    if wait <= self.max_wait_seconds:
-                        time.sleep(wait)
-                        attempt += 1
-                        continue
-                self._failed[url] = failure
-                raise
+                if not (isinstance(failure, _Passing) and retry.total):
+                    self._failed[url] = failure
+                    raise
+                retry = retry.increment()
+                time.sleep(failure.wait or retry.get_backoff_time())
 
     def _attempt(self, url: str, target: Path) -> str:
         headers = {"User-Agent": f"densebench/{__version__}", "Accept-Encoding": "identity"}
@@ -79,13 +75,8 @@ class Downloader:
                 self._session() as session,
                 session.get(url, headers=headers, timeout=patience, stream=True) as response,
             ):
-                status = f"HTTP {response.status_code}"
-                if response.status_code in RETRIED:
-                    raise _Passing(status, _retry_after(response.headers.get("Retry-After")))
                 if response.status_code != 200:
-                    raise (NotFound if response.status_code in (403, 404, 410) else Unavailable)(
-                        status
-                    )
+                    raise self._refusal(response)
                 self._save(url, response, target)
                 return response.url
         except (requests.ReadTimeout, urllib3.exceptions.ReadTimeoutError):
@@ -104,6 +95,15 @@ class Downloader:
         except (requests.RequestException, urllib3.exceptions.HTTPError, ValueError) as error:
             raise Unavailable(f"the request failed ({type(error).__name__})") from None
 
+    def _refusal(self, response: requests.Response) -> Unavailable:
+        reason = f"HTTP {response.status_code}"
+        if response.status_code not in RETRIED:
+            return NotFound(reason) if response.status_code in ABSENT else Unavailable(reason)
+        passing = _Passing(reason)
+        with suppress(urllib3.exceptions.InvalidHeader, ValueError, OverflowError):
+            passing.wait = self.retry.get_retry_after(response.raw)
+        return Unavailable(reason) if (passing.wait or 0) > self.max_wait_seconds else passing
+
     def _session(self) -> requests.Session:
         session = requests.Session()
         if self.offline:
@@ -114,7 +114,8 @@ class Downloader:
 
     def _save(self, url: str, response: requests.Response, target: Path) -> None:
         declared = response.headers.get("Content-Length", "")
-        total, size, began = int(declared) if declared.isdecimal() else None, 0, time.monotonic()
+        total = int(declared) if declared.isdecimal() else None
+        size, began = 0, time.monotonic()
         # Some servers label a .gz file as gzip-encoded; its checksum is of the file as it stands.
         decode = not urlsplit(url).path.endswith(".gz")
         with target.open("wb") as out:
@@ -142,14 +143,3 @@ def _stay_on_loopback(response: requests.Response, **_: object) -> None:
         urljoin(response.url, response.headers["Location"])
     ):
         raise Unavailable("it redirects away from this machine, and densebench is offline")
-
-
-def _retry_after(header: str | None) -> float | None:
-    if header is None:
-        return None
-    if header.strip().isdecimal():
-        return float(header)
-    try:
-        return max((parsedate_to_datetime(header) - datetime.now(UTC)).total_seconds(), 0.0)
-    except (TypeError, ValueError):
-        return None

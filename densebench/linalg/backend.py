@@ -1,26 +1,103 @@
-"""What we need of a sparse library: its orderings."""
+"""The back ends: the libraries that can order the rows of a sparse matrix, and the choice of one."""
 
-from abc import ABC, abstractmethod
-from typing import ClassVar
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+from importlib import import_module
+from typing import Any
 
+import numpy as np
 import scipy.sparse as sp
+from scipy.sparse.linalg import spilu
 
+from densebench.errors import InputError
 from densebench.model.lp import Indices
+from densebench.model.sparse import ints
 
-HUGE_PIVOT = 1e64  # times the diagonal: takes the row out of the system, as PCx does
-
-
-class Breakdown(ArithmeticError):
-    """A factorisation met a pivot that it could not repair."""
-
-    def __str__(self) -> str:
-        return "the factorisation broke down"
+# cvxopt takes quadratic time to fill a column, so long columns are filled in bands of rows.
+BAND_ROWS = 256
 
 
-class Backend(ABC):
-    name: ClassVar[str]
+@dataclass(frozen=True)
+class Backend:
+    name: str
+    # From a lower triangle: by nested dissection if the flag is set, and else by minimum degree.
+    # It gives None if it has no nested dissection.
+    ordering: Callable[[sp.csc_array, bool], Indices | None]
 
-    @staticmethod
-    @abstractmethod
-    def ordering(lower: sp.csc_array, dissect: bool) -> Indices | None:
-        """Minimum degree or nested dissection, from a lower triangle. None if it lacks that one."""
+
+def _by_cholmod(lower: sp.csc_array, dissect: bool) -> Indices | None:
+    from sksparse import cholmod
+
+    parts = np.ones(lower.nnz), ints(lower.indices), ints(lower.indptr)
+    matrix = sp.csc_matrix(parts, shape=lower.shape)
+    method = "metis" if dissect else "amd"
+    try:
+        return cholmod.analyze(matrix, mode="simplicial", ordering_method=method).P().copy()
+    except cholmod.CholmodNotInstalledError:  # a SuiteSparse built without METIS
+        return None
+    except (cholmod.CholmodOutOfMemoryError, cholmod.CholmodTooLargeError) as error:
+        raise MemoryError(f"CHOLMOD ran out of memory: {error}") from error
+
+
+def _by_cvxopt(lower: sp.csc_array, dissect: bool) -> Indices | None:
+    """The AMD in cvxopt's wheels, and the METIS in pymetis's."""
+    if not dissect:
+        return np.array(import_module("cvxopt.amd").order(_for_cvxopt(lower))).ravel()
+    below = sp.tril(lower, -1, format="csc")
+    try:
+        import pymetis
+    except ImportError:
+        return None
+    edges = below + below.T
+    graph = pymetis.CSRAdjacency(edges.indptr.astype(np.int64), edges.indices.astype(np.int64))
+    return np.array(pymetis.nested_dissection(graph)[0]) if edges.nnz else None
+
+
+def _for_cvxopt(M: sp.sparray) -> Any:
+    import cvxopt
+
+    if M.format == "csc" and np.square(np.diff(M.indptr), dtype=float).sum() > BAND_ROWS * M.nnz:
+        by_row = M.tocsr()
+        bands = [by_row[at : at + BAND_ROWS] for at in range(0, M.shape[0], BAND_ROWS)]
+        return cvxopt.sparse([_for_cvxopt(band) for band in bands])
+    M = M.tocoo()
+    parts = M.data.astype(float), M.row.astype(np.int64), M.col.astype(np.int64)
+    return cvxopt.spmatrix(*map(cvxopt.matrix, parts), M.shape)
+
+
+def _by_superlu(lower: sp.csc_array, dissect: bool) -> Indices | None:
+    """An incomplete factorisation that drops everything yields the ordering alone."""
+    if dissect:
+        return None
+    pattern = lower + lower.T
+    dominant = sp.csc_array(pattern + sp.diags_array(np.diff(pattern.indptr) + 1.0))
+    symmetric = {"diag_pivot_thresh": 0.0, "options": {"SymmetricMode": True}}
+    factor = spilu(dominant, drop_tol=1.0, fill_factor=1.0, permc_spec="MMD_AT_PLUS_A", **symmetric)
+    return np.argsort(factor.perm_c)
+
+
+ORDERINGS = {"cholmod": _by_cholmod, "cvxopt": _by_cvxopt, "scipy": _by_superlu}  # the best first
+
+
+@cache
+def backend_problem(name: str) -> str | None:
+    """Why this back end cannot be used, or None if it can. It is then loaded."""
+    try:
+        if name == "cvxopt":
+            import_module("cvxopt.amd")
+        if name == "cholmod" and not hasattr(import_module("sksparse.cholmod"), "analyze_AAt"):
+            return "scikit-sparse 0.5 and later have another API; densebench needs 0.4.16"
+    except (ImportError, ValueError) as error:
+        return f"{'scikit-sparse' if name == 'cholmod' else name} does not load ({error})"
+    return None
+
+
+def choose_backend(name: str = "auto") -> Backend:
+    if name == "auto":
+        name = next(name for name in ORDERINGS if not backend_problem(name))
+    if problem := backend_problem(name):
+        raise InputError(
+            f"the back end {name} is not available: {problem}. See `densebench doctor`"
+        )
+    return Backend(name, ORDERINGS[name])

@@ -3,13 +3,18 @@
 import numpy as np
 
 from densebench.linalg.analysis import Analysis
-from densebench.linalg.backend import HUGE_PIVOT, Breakdown
 from densebench.linalg.symbolic import inverse, starts_of
 from densebench.linalg.tail import Gathered, Layout, Tail
 from densebench.linalg.threads import in_own_threads
 from densebench.loops import cholesky, panels, symbolic
 from densebench.model.lp import Mask, Vector
 from densebench.model.sparse import Compressed, arrays, ints, submatrix
+
+HUGE_PIVOT = 1e64  # times the diagonal: takes the row out of the system, as PCx does
+
+
+class Breakdown(ArithmeticError):
+    """A factorisation met a pivot that it could not repair."""
 
 
 class Core:
@@ -54,7 +59,7 @@ class Core:
             done = np.zeros(len(self.tail.layout.widths) + 1, np.intc)
             in_own_threads(lambda: self.tail.panels.factorize(done, floors, huge, self.pivots))
         if not (np.isfinite(diagonal).all() and (self.pivots > 0.0).all()):
-            raise Breakdown
+            raise Breakdown("the factorisation broke down")
         return self.pivots == huge
 
     def _assemble_tail(self, gram: cholesky.Gram, weights: Vector, diagonal: Vector) -> None:

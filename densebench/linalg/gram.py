@@ -9,8 +9,8 @@ import scipy.sparse as sp
 
 from densebench.errors import InputError
 from densebench.linalg.analysis import Analysis
-from densebench.linalg.backend import HUGE_PIVOT, Backend
-from densebench.linalg.core import Core
+from densebench.linalg.backend import Backend
+from densebench.linalg.core import HUGE_PIVOT, Core
 from densebench.linalg.pattern import Pattern, require_factor_memory
 from densebench.linalg.symbolic import inverse
 from densebench.loops import cholesky

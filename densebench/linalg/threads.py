@@ -1,11 +1,11 @@
-"""Hold BLAS, OpenMP and our own factorisation to a number of threads."""
+"""Hold BLAS and our own factorisation to a number of threads."""
 
 import os
 import sys
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from functools import lru_cache
 from typing import Any
@@ -33,13 +33,16 @@ def _set(pool: Any, count: int) -> None:
 
 
 @contextmanager
-def _shared_limit(libraries: ThreadpoolController, count: int | None) -> Iterator[None]:
-    """BLAS has one limit for the whole process, so the last solve to end puts the caller's back."""
+def limited_threads(count: int | None) -> Iterator[None]:
+    """For each BLAS that is loaded. None leaves it as it is.
+
+    BLAS has one limit for the whole process, so the last solve to end puts the caller's back.
+    """
     global _solves
     with _lock:
-        for pool in libraries.select(user_api="blas").lib_controllers:
-            if count and (before := pool.num_threads) != count:
-                _callers.setdefault(pool.filepath, (pool, before))
+        for pool in _libraries(len(sys.modules)).select(user_api="blas").lib_controllers:
+            if count and pool.num_threads != count:
+                _callers.setdefault(pool.filepath, (pool, pool.num_threads))
                 _set(pool, count)
         _solves += 1
     try:
@@ -49,33 +52,6 @@ def _shared_limit(libraries: ThreadpoolController, count: int | None) -> Iterato
             _solves -= 1
             while _callers and not _solves:
                 _set(*_callers.popitem()[1])
-
-
-@contextmanager
-def limited_threads(count: int | None) -> Iterator[None]:
-    """For the libraries that are loaded. None leaves BLAS as it is.
-
-    CHOLMOD asks OpenMP for four threads whatever it is told, which doubles the time of a
-    factorisation, so OpenMP is switched off. A BLAS that is built on OpenMP would then wait for
-    ever for its threads, so it keeps OpenMP, and is told no more than OMP_THREAD_LIMIT.
-    """
-    libraries = _libraries(len(sys.modules))
-    runtimes = [pool.dynlib for pool in libraries.select(user_api="openmp").lib_controllers]
-    runtimes = [runtime for runtime in runtimes if hasattr(runtime, "omp_set_max_active_levels")]
-    on_openmp = libraries.select(threading_layer="openmp")
-    with ExitStack() as stack:
-        stack.enter_context(_shared_limit(libraries, count))
-        wanted = max((pool.num_threads for pool in on_openmp.lib_controllers), default=1)
-        if wanted > 1 and runtimes:
-            allowed = min(runtime.omp_get_thread_limit() for runtime in runtimes)
-            stack.enter_context(on_openmp.limit(limits=min(wanted, allowed)))
-        elif not libraries.select(threading_layer=["intel", "gnu"]) or count == 1:  # MKL's layers
-            for runtime in runtimes:
-                stack.callback(
-                    runtime.omp_set_max_active_levels, runtime.omp_get_max_active_levels()
-                )
-                runtime.omp_set_max_active_levels(0)
-        yield
 
 
 @contextmanager

@@ -9,7 +9,7 @@ import numpy as np
 
 from densebench.ipm.scaled_lp import ScaledLP
 from densebench.ipm.standard_form import StandardForm
-from densebench.linalg.choice import choose_backend
+from densebench.linalg.backend import choose_backend
 from densebench.model.lp import LP, Indices
 from densebench.model.sparse import multiples, row_lengths
 from densebench.planning import cost

@@ -6,7 +6,7 @@ from densebench.ipm.clock import UNTIMED
 from densebench.ipm.phases import MAIN
 from densebench.ipm.plain import PlainIteration, usual_correctors
 from densebench.ipm.standard_form import StandardForm
-from densebench.linalg.backend import Breakdown
+from densebench.linalg.core import Breakdown
 from densebench.linalg.gram import GramFactor
 from densebench.presolve import NoOptimum, Presolved
 from densebench.solving.findings import Findings

@@ -16,8 +16,8 @@ from densebench.ipm.result import Dimensions
 from densebench.ipm.scaled_lp import ScaledLP
 from densebench.ipm.standard_form import StandardForm
 from densebench.ipm.trace import Ledger, Trace
-from densebench.linalg.backend import Breakdown
-from densebench.linalg.choice import choose_backend
+from densebench.linalg.backend import choose_backend
+from densebench.linalg.core import Breakdown
 from densebench.linalg.symbolic import FactorSize
 from densebench.model.lp import Vector
 from densebench.planning.plan import Plan, choose_plan

@@ -15,7 +15,7 @@ from densebench.formats.mps_reader import read_mps
 from densebench.ipm.clock import Clock
 from densebench.ipm.result import Dimensions, Interrupted, Iteration, Result
 from densebench.ipm.trace import IterationLimit, Observer, Trace
-from densebench.linalg.choice import choose_backend
+from densebench.linalg.backend import choose_backend
 from densebench.linalg.threads import limited_threads, own_threads
 from densebench.log import IterationLog
 from densebench.methods import is_built_in, undeclared_options, with_options

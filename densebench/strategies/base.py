@@ -11,8 +11,8 @@ import numpy as np
 import scipy.sparse as sp
 
 from densebench.linalg.analysis import Analysis
+from densebench.linalg.backend import choose_backend
 from densebench.linalg.border import Border
-from densebench.linalg.choice import choose_backend
 from densebench.linalg.gram import GramFactor
 from densebench.linalg.memory import require_memory
 from densebench.linalg.symbolic import FactorSize

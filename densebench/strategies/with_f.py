@@ -8,8 +8,8 @@ import scipy.sparse as sp
 
 from densebench.errors import BrokenContract, InputError
 from densebench.linalg.analysis import Analysis
-from densebench.linalg.backend import Breakdown
 from densebench.linalg.border import Border
+from densebench.linalg.core import Breakdown
 from densebench.linalg.gram import GramFactor
 from densebench.linalg.pattern import Pattern
 from densebench.model import inputs
@@ -58,7 +58,7 @@ class StrategyWithF(ModLiteral):
 
     def _checked_F(self, theta: Vector) -> sp.csc_array:
         if not np.isfinite(theta).all():  # the iterate has overflowed, which is no fault of F
-            raise Breakdown
+            raise Breakdown("the iterate is no longer finite")
         what = f"the result of {type(self).__name__}.F"
         given = self.F(theta)
         if given is None:

@@ -37,8 +37,9 @@ def test_the_l2_file_is_rebuilt_and_then_cached(world):
 @pytest.mark.parametrize(
     "first",
     [Reply(status=429), Reply(status=500), Reply(status=503), Reply(L2, send_only=20),
-     Reply(status=302, headers={"Location": "/moved"})],
-    ids=["429", "500", "503", "cut short", "redirect"],
+     Reply(status=302, headers={"Location": "/moved"}),
+     Reply(status=503, headers={"Retry-After": "soon"})],
+    ids=["429", "500", "503", "cut short", "redirect", "unreadable Retry-After"],
 )  # fmt: skip
 def test_passing_trouble_is_got_over(world, first):
     world.serve("/pinned", first, L2)

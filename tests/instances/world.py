@@ -4,6 +4,8 @@ import hashlib
 import io
 import zipfile
 
+import urllib3
+
 from densebench.instances.cache import Cache
 from densebench.instances.catalogue import Entry
 from densebench.instances.download import Downloader
@@ -63,7 +65,7 @@ class World:
         downloader = Downloader(
             progress=lambda *told: self.progress.append(told),
             stall_seconds=1,
-            backoff_seconds=0.001,
+            retry=urllib3.Retry(2),
         )
         pages = (f"{self.server.url}/upc/data.html",)
         sources = Sources(self.cache, mirror and str(mirror), offline, downloader, pages)

@@ -6,10 +6,10 @@ import scipy.sparse as sp
 
 from densebench import InputError
 from densebench.linalg import memory
+from densebench.linalg.backend import choose_backend
 from densebench.linalg.basis import Implicit
 from densebench.linalg.border import Border
 from densebench.linalg.cg import textbook_cg
-from densebench.linalg.choice import choose_backend
 from densebench.linalg.gram import GramFactor
 from densebench.linalg.symbolic import Cliques
 from densebench.linalg.threads import own_threads

@@ -1,7 +1,4 @@
-"""scripts/check_threads.sh also runs these on an OpenBLAS that is built with OpenMP."""
-
 import json
-import os
 import signal
 import subprocess
 import sys
@@ -11,7 +8,7 @@ import pytest
 import scipy.sparse as sp
 
 from benchmarks.reference import by_highs
-from densebench.linalg.choice import choose_backend
+from densebench.linalg.backend import choose_backend
 from densebench.linalg.gram import GramFactor
 from densebench.linalg.threads import own_threads
 from tests.support import densebench, preset
@@ -31,12 +28,9 @@ def test_a_worker_solves_with_two_threads(backend):
     assert answer["objective"] == pytest.approx(by_highs(preset("gen_small"))[1], rel=1e-6)
 
 
-@pytest.mark.parametrize("limit", [{}, {"OMP_THREAD_LIMIT": "1", "OMP_NUM_THREADS": "2"}])
-def test_one_process_solves_with_one_thread_and_then_two(limit):
+def test_one_process_solves_with_one_thread_and_then_two():
     command = [sys.executable, "-c", ONE_THEN_TWO]
-    done = subprocess.run(
-        command, capture_output=True, text=True, timeout=60, env=os.environ | limit
-    )
+    done = subprocess.run(command, capture_output=True, text=True, timeout=60)
     assert done.stdout.split() == ["OPTIMAL"] * 3, done.stderr
 
 

@@ -5,7 +5,7 @@ import scipy.sparse as sp
 from densebench import LP, Settings, solve
 from densebench.instances.generator import generate
 from densebench.instances.presets import Application
-from densebench.linalg.choice import choose_backend
+from densebench.linalg.backend import choose_backend
 from densebench.planning import search
 from densebench.planning.plan import choose_plan
 from densebench.presolve import simplified

@@ -10,7 +10,7 @@ from densebench.check.certificates import proves_infeasible, proves_unbounded
 from densebench.instances.generator import make_table
 from densebench.instances.linf import Table, linf_lp
 from densebench.instances.presets import Recipe
-from densebench.linalg.choice import choose_backend
+from densebench.linalg.backend import choose_backend
 from densebench.paper.published import published
 from densebench.presolve import NoOptimum, presolve
 from densebench.presolve.elimination import eliminate
