@@ -2,6 +2,7 @@
 
 import bz2
 import codecs
+import csv
 import filecmp
 import gzip
 import hashlib
@@ -37,6 +38,12 @@ def data_folder(name: str) -> Path:
     """`problems` or `configs`: inside the package once installed, beside it in a checkout."""
     installed = _PACKAGE / "data" / name
     return installed if installed.is_dir() else _PACKAGE.parent / name
+
+
+def shipped_table(file: str) -> list[dict[str, str]]:
+    """The rows of a CSV file in `problems`."""
+    with (data_folder("problems") / file).open(encoding="utf-8", newline="") as stream:
+        return list(csv.DictReader(stream))
 
 
 def _is_stream(path: Path) -> bool:

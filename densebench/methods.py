@@ -61,6 +61,12 @@ def method_file(method: str) -> tuple[Path, str] | None:
     return (Path(file), name) if file.lower().endswith(".py") else None
 
 
+def method_files(method: str) -> list[Path]:
+    """Its file, and then the neighbours that this imports. Empty for a method with no file."""
+    source = method_file(method)
+    return with_neighbours(source[0]) if source else []
+
+
 def method_name(given: str, base: Path = Path()) -> str:
     """The method as it is properly spelt. A relative file is found from `base`."""
     if is_built_in(given.strip()):
@@ -83,7 +89,7 @@ def own_class(method: str, *kinds: type) -> Any:
     except InputError:
         raise
     except (Exception, SystemExit) as error:
-        where = place_of(error, with_neighbours(source[0])) if source else ""
+        where = place_of(error, method_files(method))
         raise InputError(f"cannot load {method}: {type(error).__name__}: {error}{where}") from error
     if not (isinstance(found, type) and issubclass(found, kinds)):
         wanted = " or ".join(f"densebench.{kind.__name__}" for kind in kinds)

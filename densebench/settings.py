@@ -43,7 +43,7 @@ class Settings:
     tolerance: float = _number(1e-8, (1e-14, 1e-6), "Stop at errors this small.")
     max_iterations: int = _number(200, (1, MAX_ITERATIONS), "For each phase.", plain=100)
     correctors: int | None = _number(2, (0, 20), "Most Gondzio correctors a step.", plain=None)
-    regularization: float = _number(1.0, (0, 1e6), "Scales it all; 0 turns it off.", plain=0.0)
+    regularization: float = _number(1.0, (0, 1e6), "Its strength; 0 turns it off.", plain=0.0)
     refinement: int = _number(8, (0, 1000), "Most refinement steps in a solve.", plain=0)
     lift: str = _name(
         "paper", ("paper", "all"), "F has d <= k columns, or one for every small pivot."
@@ -51,7 +51,7 @@ class Settings:
     form: str | None = _name(
         None,
         ("auto", "primal", "dual"),
-        "The LP to iterate on; auto is the cheaper.  [default: auto with --dense auto, else primal]",
+        "Which to solve; auto is the cheaper.  [default: auto with --dense auto, else primal]",
     )
     presolve: str | None = _name(
         None, ("full", "paper", "none"), "[default: full with --dense auto, else paper]"

@@ -13,12 +13,12 @@ run() {
 run paper --jobs 1
 # The paper's five hours, for the one run that is predicted not to fit in ten minutes.
 run paper --problem Linf_five20b --method full --iteration plain --jobs 1 --timeout 18000
-run applications
-run dense-large
-run peers
-run large
 run extended --method mod --method product-form --method split --method augmented
 run stress --jobs 2 # no time is taken from these runs
+run peers
+run large
+run applications
+run dense-large
 python -m benchmarks.targets "$work"
 
 # The stored results are replaced only once all the new ones are there.

@@ -35,7 +35,8 @@ def write_archive(target: Path, files: Iterable[Path], say: Callable[[str], None
     spare = say if held is None else None
     with replacing(target, spare) as scratch, tarfile.open(scratch, "w") as archive:
         for name, data in sorted(members.items()):
-            (member := tarfile.TarInfo(name.as_posix())).size = len(data)
+            member = tarfile.TarInfo(name.as_posix())
+            member.size = len(data)
             archive.addfile(member, io.BytesIO(data))
     if earlier:
         moved = f", and {runs} of them moved to its replaced/" if runs else ""

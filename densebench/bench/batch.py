@@ -6,7 +6,6 @@ from collections import defaultdict
 from collections.abc import Callable, Generator
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from dataclasses import replace
-from typing import Protocol
 
 from densebench.bench.config import Experiment
 from densebench.bench.isolation import Cancelled, Log, run_isolated
@@ -20,26 +19,18 @@ from densebench.linalg.backend import choose_backend
 CLAIM_POLL_SECONDS = 0.2
 
 
-class Executor(Protocol):
-    def slots(self, jobs: int) -> int:
-        """How many runs are under way at once, where the experiment asks for this many."""
+class Executor:
+    """Makes the runs on this machine."""
 
-    def backend(self, name: str) -> str:
-        """The back end that this setting stands for where the runs are made."""
-
-    def execute(self, job: Job, cancelled: Callable[[], bool], log: Log) -> Record: ...
-
-    def close(self) -> None: ...
-
-
-class LocalExecutor:
     def __init__(self, capacity: int = 1) -> None:
         self.capacity = capacity  # the most runs that the cores hold
 
     def slots(self, jobs: int) -> int:
+        """How many runs are under way at once, where the experiment asks for this many."""
         return min(jobs, self.capacity)
 
     def backend(self, name: str) -> str:
+        """The back end that this setting stands for where the runs are made."""
         return choose_backend(name).name
 
     def execute(self, job: Job, cancelled: Callable[[], bool], log: Log) -> Record:
@@ -108,8 +99,9 @@ def run_batch(
                     if is_done(job, store, force):
                         return job, "done by another batch"
                     on_start(job)
+                    log = Log()
                     try:
-                        record = executor.execute(job, stop.is_set, log := Log())
+                        record = executor.execute(job, stop.is_set, log)
                         store.add(record, log.text)
                     except BaseException:
                         stop.set()  # before this thread takes the next job

@@ -19,22 +19,22 @@ from urllib.parse import urlsplit
 import msgspec
 
 from densebench import __version__
+from densebench.bench.batch import Executor
 from densebench.bench.isolation import Cancelled, Log, make_record, run_isolated
 from densebench.bench.job import Job
 from densebench.bench.provenance import usable_cores
 from densebench.bench.record import Outcome, Record
 from densebench.errors import InputError
-from densebench.linalg.backend import choose_backend
-from densebench.methods import method_file
+from densebench.methods import method_files
 from densebench.status import Status
-from densebench.userfile import with_neighbours
 
 CONNECT_SECONDS = 10
 POLL_SECONDS = 0.5
+LOGGERS = ("distributed", "distributed.client", "tornado", "tornado.application", "asyncio")
 IN_FLIGHT = 128  # runs handed to the scheduler at once; it queues what the workers cannot take
 
 
-class ClusterExecutor:
+class ClusterExecutor(Executor):
     def __init__(self, address: str, notify: Callable[[str], None]) -> None:
         try:
             import distributed
@@ -46,13 +46,7 @@ class ClusterExecutor:
             raise InputError(f"a scheduler's address looks like tcp://HOST:PORT, not {address!r}")
         self.address, self.notify = address, notify
         warnings.filterwarnings("ignore", "Sending large graph")
-        for name in (
-            "distributed",
-            "distributed.client",
-            "tornado",
-            "tornado.application",
-            "asyncio",
-        ):
+        for name in LOGGERS:
             logging.getLogger(name).setLevel(logging.CRITICAL + 1)  # they would log tracebacks
         try:
             self.client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
@@ -75,12 +69,12 @@ class ClusterExecutor:
                 raise InputError(
                     f"the workers have densebench {version}, and this is {__version__}"
                 )
-            return self._result(_backend_there, name)
+            return self._result(Executor().backend, name)
 
     def execute(self, job: Job, cancelled: Callable[[], bool], log: Log) -> Record:
         from distributed import KilledWorker
 
-        files = with_neighbours(source[0]) if (source := method_file(job.method)) else []
+        files = method_files(job.method)
         code = [(str(file.relative_to(files[0].parent)), file.read_bytes()) for file in files]
         problem = zlib.compress(Path(os.fsdecode(job.problem_path)).read_bytes(), 1)
         with self._our_errors():
@@ -147,10 +141,6 @@ class ClusterExecutor:
                 f"{cause if self.client.status == 'running' else 'has gone'}.\n"
                 "Finished runs are stored; run again to resume"
             ) from error
-
-
-def _backend_there(name: str) -> str:
-    return choose_backend(name).name
 
 
 def _run_there(encoded: bytes, problem: bytes, code: list[tuple[str, bytes]]) -> tuple[bytes, str]:

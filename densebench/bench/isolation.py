@@ -124,7 +124,8 @@ def make_record(
     if not outcome.backend:
         backend = job.method if job.method in PEERS else str(job.run.settings["backend"])
         outcome = replace(outcome, backend=backend)
-    now, shared = datetime.now(UTC).isoformat(timespec="milliseconds"), shared or job.sharers > 1
+    now = datetime.now(UTC).isoformat(timespec="milliseconds")
+    shared = shared or job.sharers > 1
     return Record(FORMAT, job.run, outcome, this_machine(), library_versions(), now, blas, shared)
 
 
@@ -197,7 +198,8 @@ class _Watch:
             seconds = self.job.run.timeout - self.job.waited
             self.deadline = time.monotonic() + seconds + GRACE_SECONDS
         elif message.started is not None:
-            self.blas, self.began = message.started, time.monotonic()
+            self.blas = message.started
+            self.began = self.last_iteration = time.monotonic()
             if not self.job.reading_counts:
                 self.deadline = self.began + self.job.run.timeout + GRACE_SECONDS
         elif message.stopped:
@@ -206,11 +208,10 @@ class _Watch:
             self.dimensions = message.dimensions
         elif message.iteration:
             self.trace.append(message.iteration)
-            before, self.last_iteration = self.last_iteration or self.began, time.monotonic()
-            self.untimed = self.last_iteration - (self.began or 0) - message.seconds
-            self.longest_iteration = max(
-                self.longest_iteration, self.last_iteration - (before or 0)
-            )
+            now = time.monotonic()
+            self.untimed = now - (self.began or 0) - message.seconds
+            self.longest_iteration = max(self.longest_iteration, now - self.last_iteration)
+            self.last_iteration = now
         elif message.refusal:
             self.refusal = message.refusal
             return Outcome(Status.ERROR, message=message.refusal)

@@ -51,7 +51,8 @@ def make_job(problem: Problem, method: str, variant: Variant, experiment: Experi
     """The first repeat, in the order given. A built-in method gets no options."""
     name, version = method, ""
     if source := method_file(method):
-        name, version = f"{source[0].name}:{source[1]}", version_of(source[0])
+        name = f"{source[0].name}:{source[1]}"
+        version = version_of(source[0])
     options = {} if is_built_in(method) else variant.options
     run = Run(
         problem.identity,

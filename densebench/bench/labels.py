@@ -21,7 +21,8 @@ Choices = frozenset[tuple[str, str]]
 
 def choices(run: Run, *, options: bool = True) -> Choices:
     """What a variant can set, where it is not the default. `dense` and `backend` have none."""
-    dense, iteration = str(run.settings["dense"]), "plain" if run.plain else "guarded"
+    dense = str(run.settings["dense"])
+    iteration = "plain" if run.plain else "guarded"
     usual = vars(Settings(dense=dense, iteration=iteration).resolved())
     usual = usual | {"threads": 1, "iteration": "guarded"}
     chosen = [

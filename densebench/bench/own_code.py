@@ -13,9 +13,9 @@ from typing import Any
 import numpy as np
 
 from densebench.errors import InputError
-from densebench.methods import method_file, place_of
+from densebench.methods import method_file, method_files, place_of
 from densebench.strategies.base import Strategy
-from densebench.userfile import PACKAGE, version_of, with_neighbours
+from densebench.userfile import PACKAGE, version_of
 
 
 def require_version(method: str, version: str) -> None:
@@ -46,7 +46,7 @@ def allow_debugging() -> None:
 
 def explain(error: Exception, method: str, loaded: type | None) -> str:
     """Print the traceback from the user's first line on, and give the place of their last."""
-    files = with_neighbours(source[0]) if (source := method_file(method)) else []
+    files = method_files(method)
     with suppress(TypeError, OSError):
         files += [Path(inspect.getfile(loaded))] if loaded else []
     frames = error.__traceback__

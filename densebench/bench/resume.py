@@ -9,10 +9,9 @@ from densebench.bench.job import Job
 from densebench.bench.record import FORMAT_1_SETTINGS, Record, Run
 from densebench.bench.store import Store
 from densebench.files import sha256_of
-from densebench.methods import method_file
+from densebench.methods import method_file, method_files
 from densebench.settings import Settings
 from densebench.status import Status, StoppedBy
-from densebench.userfile import with_neighbours
 
 
 def is_done(job: Job, store: Store, force: bool = False) -> bool:
@@ -24,7 +23,8 @@ def is_done(job: Job, store: Store, force: bool = False) -> bool:
 
 def is_too_slow_to_repeat(job: Job, store: Store) -> bool:
     """By its first run, in the order given."""
-    if job.repeat_under is None or (run := replace(job.run, repeat=1, shuffle=0)) == job.run:
+    run = replace(job.run, repeat=1, shuffle=0)
+    if job.repeat_under is None or run == job.run:
         return False
     first = _standing_record(replace(job, run=run), store)
     return bool(
@@ -60,7 +60,7 @@ def _in_format_1(job: Job, store: Store) -> Iterator[Record]:
         runs.append(replace(run, settings=run.settings | FORMAT_1_SETTINGS))
     if source := method_file(job.method):
         runs += [replace(one, method_sha256=sha256_of(source[0])) for one in runs]
-        edited = max((file.stat().st_mtime for file in with_neighbours(source[0])[1:]), default=0.0)
+        edited = max((file.stat().st_mtime for file in method_files(job.method)[1:]), default=0.0)
     for record in filter(None, map(store.load, runs[1:])):
         if record.format == 1 and edited < datetime.fromisoformat(record.finished).timestamp() + 1:
             yield record

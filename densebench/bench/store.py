@@ -107,7 +107,8 @@ class Store:
     def set_aside_series(self, runs: Iterable[Run]) -> int:
         """All that could enter one median with these runs. Returns how many there were."""
         series = {run.series for run in runs}
-        self.set_aside(files := [file for file in self.files() if file[1].run.series in series])
+        files = [(path, record) for path, record in self.files() if record.run.series in series]
+        self.set_aside(files)
         return len(files)
 
     def restore(self, files: list[tuple[Path, Record]]) -> int:
@@ -139,16 +140,16 @@ class Store:
     def note_versions(self, runs: Iterable[Run]) -> None:
         """So that a version is the newest again after an edit has been undone."""
         now = datetime.now(UTC).isoformat(timespec="milliseconds")
-        for method, version in {
-            (run.method, run.method_sha256) for run in runs if run.method_sha256
-        }:
+        versions = {(run.method, run.method_sha256) for run in runs if run.method_sha256}
+        for method, version in versions:
             path = self.folder / "versions" / f"{safe_stem(method)}.{version[:16]}.json"
             stored.save(path, Version(FORMAT, method, version, now))
 
     def begin_forcing(self, runs: list[Run]) -> None:
         """Sets the earlier runs aside, unless this very batch was begun and did not finish."""
         batch = sha256("".join(sorted(run.key for run in runs)).encode()).hexdigest()[:16]
-        if (unfinished := self.folder / ".locks" / f"force-{batch}").exists():
+        unfinished = self.folder / ".locks" / f"force-{batch}"
+        if unfinished.exists():
             self.warn("resuming the same --force, which was interrupted")
         else:
             if count := self.set_aside_series(runs):

@@ -8,7 +8,7 @@ import time
 import traceback
 from collections.abc import Callable
 from copy import deepcopy
-from dataclasses import asdict, replace
+from dataclasses import asdict, fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -66,7 +66,8 @@ def main() -> None:
         blas = loaded_blas()  # before a user's file can add its own
         own_code.require_version(job.method, job.run.method_sha256)
         own_code.allow_debugging()
-        method = with_options(loaded := load_method(job.method), job.run.options)
+        loaded = load_method(job.method)
+        method = with_options(loaded, job.run.options)
         send(Message(reading=True, label=_label(loaded)))
         began, lp = time.perf_counter(), _problem(job)
         spent = job.waited + (time.perf_counter() - began) * job.reading_counts
@@ -96,7 +97,8 @@ def _label(method: type) -> str:
 
 
 def _problem(job: Job) -> LP:
-    lp = read_mps(path := Path(os.fsdecode(job.problem_path)))
+    path = Path(os.fsdecode(job.problem_path))
+    lp = read_mps(path)
     if problem_sha256(path) != job.run.problem.sha256:
         raise InputError(f"{path.name} changed after the batch began")
     limit_memory(job.memory * 2**30 if job.memory else available_bytes() / job.sharers)
@@ -109,7 +111,8 @@ def _problem(job: Job) -> LP:
 
 
 def _with_solver(job: Job, lp: LP, method: type[Solver], blas: list[str], send: Send) -> Result:
-    solver, own_copy = method(), deepcopy(lp.minimised())
+    solver = method()
+    own_copy = deepcopy(lp.minimised())
     solver.threads = job.run.threads
     send(Message(started=blas))
     began = time.perf_counter()
@@ -158,9 +161,8 @@ def _conclude(job: Job, lp: LP, result: Result, predicted: float | None) -> Outc
         )
     if job.solution_path:
         path = Path(os.fsdecode(job.solution_path))
-        write_solution(
-            path, lp, replace(result, status=outcome.status, message=outcome.message), print
-        )
+        judged = replace(result, status=outcome.status, message=outcome.message)
+        write_solution(path, lp, judged, print)
     return outcome
 
 
@@ -189,23 +191,13 @@ def hold_to_catalogue(outcome: Outcome, problem: Identity, plain: bool = False) 
 
 
 def _outcome(result: Result, warnings: tuple[str, ...]) -> Outcome:
-    return Outcome(
-        status=result.status,
-        objective=result.objective,
-        iterations=result.iterations,
-        solve_seconds=result.solve_seconds,
-        presolve_seconds=result.presolve_seconds,
-        backend=result.backend,
-        message=result.message,
+    """The parent adds the dimensions and the trace, which it has been sent as they arose."""
+    shared = {one.name for one in fields(Outcome)} & vars(result).keys()
+    return replace(
+        Outcome(**{name: getattr(result, name) for name in shared - {"trace"}}),
         warnings=(*warnings, *result.warnings),
         check=asdict(result.check) if result.check else {},
-        phase_seconds=result.phase_seconds,
         factorizations=result.factorizations if result.dimensions else None,
-        factor_nonzeros=result.factor_nonzeros,
-        factor_flops=result.factor_flops,
-        crossover=result.crossover,
-        stop=result.stop,
-        stopped_by=result.stopped_by,
     )
 
 

@@ -38,7 +38,8 @@ def suspects(
     pairs = signed[_opposite_pairs(columns_of(M, signed), values[signed], signs[signed])]
     free = free.copy()
     free[pairs[0]] = True
-    if not len(basis := np.sort(long[free[long]][:MAX_LINES])):
+    basis = np.sort(long[free[long]][:MAX_LINES])
+    if not len(basis):
         return None
     lines = np.append(basis, np.setdiff1d(long[~free[long]][:MAX_LINES], pairs[1]))
     block = columns_of(M, lines)

@@ -48,7 +48,8 @@ class Shear:
         return new
 
     def backward(self, new: Vector) -> Vector:
-        old, values = new.copy(), new[self.lines].astype(Extended)
+        old = new.copy()
+        values = new[self.lines].astype(Extended)
         for i in reversed(range(len(values))):
             values[i] -= self.U[i] @ values
         old[self.lines] = values
@@ -159,18 +160,23 @@ def _sheared(
     noise = np.array([0.0 if exactly else _last_digit(line) for line in entries.T])
     # Lines of whole numbers, such as an intercept, come first, so that they stay as they are.
     order = np.lexsort(((entries != np.round(entries)).any(axis=0), ~found.free))
-    lines, old = found.lines[order], np.vstack([entries, values[found.lines]])[:, order]
+    lines = found.lines[order]
+    old = np.vstack([entries, values[found.lines]])[:, order]
     result = _GramSchmidt(old, weights[touched], found.free[order], noise[order])
 
     (kept, twins), U = found.pairs, result.U
-    members, spare = lines[result.rounded.any(axis=1)], lines[result.rounded.diagonal()]
+    members = lines[result.rounded.any(axis=1)]
+    spare = lines[result.rounded.diagonal()]
     rounded = Rounded(np.sort(members), np.append(spare, twins[np.isin(kept, spare)]))
     if result.least_share > WORTH_IT:
         return None, M, values, rounded
     used = np.isin(kept, lines[U.any(axis=0) | U.any(axis=1)])
     shear = Shear(lines, U, kept[used], twins[used], signs[found.pairs[:, used]].astype(float))
-    new, values, staying = result.new.astype(float), values.copy(), np.ones(len(values))
-    values[lines], staying[lines] = new[-1], 0.0
+    new = result.new.astype(float)
+    values = values.copy()
+    values[lines] = new[-1]
+    staying = np.ones(len(values))
+    staying[lines] = 0.0
     i, j = np.nonzero(new[:-1])
     replaced = sp.csc_array((new[i, j], (touched[i], lines[j])), shape=M.shape)
     changed = sp.csc_array(M @ sp.diags_array(staying) + replaced)
@@ -193,20 +199,25 @@ class _GramSchmidt:
         self._noise = noise * np.linalg.norm((old[:-1] != 0) * weights[:, None], axis=0)
         self._mix = np.eye(k)  # column j: how much of each old line is in the new line j
         self._basis: list[int] = []
-        self._Q, self._R = np.zeros((k, len(weights))), np.zeros((k, k))
+        self._Q = np.zeros((k, len(weights)))
+        self._R = np.zeros((k, k))
         for j in range(k):
             if self._reduce(j) and free[j]:
                 self._add_to_basis(j)
 
     def _split(self, j: int) -> tuple[Vector, Vector]:
         """Line j's coordinates in the orthonormal basis, and the rest of it."""
-        rest, Q = self.new[:-1, j].astype(float) * self._weights, self._Q[: len(self._basis)]
-        rest = rest - (first := Q @ rest) @ Q
-        return first + (second := Q @ rest), rest - second @ Q
+        rest = self.new[:-1, j].astype(float) * self._weights
+        Q = self._Q[: len(self._basis)]
+        first = Q @ rest
+        rest = rest - first @ Q
+        second = Q @ rest  # what rounding has left of the first pass
+        return first + second, rest - second @ Q
 
     def _reduce(self, j: int) -> bool:
         """False if nothing but rounding would be left of the line, which then stays as it is."""
-        basis, (coordinates, rest) = self._basis, self._split(j)
+        basis = self._basis
+        coordinates, rest = self._split(j)
         if (left := float(np.linalg.norm(rest))) > REPLACED * self._lengths[j]:
             return True
         if not basis:
@@ -227,7 +238,8 @@ class _GramSchmidt:
         return True
 
     def _add_to_basis(self, j: int) -> None:
-        size, (coordinates, rest) = len(self._basis), self._split(j)
+        size = len(self._basis)
+        coordinates, rest = self._split(j)
         self._R[:size, size], self._R[size, size] = coordinates, np.linalg.norm(rest)
         self._Q[size] = rest / self._R[size, size]
         self._basis.append(j)
@@ -239,7 +251,8 @@ def _last_digit(line: Vector) -> float:
         return 0.0
     decades = 10.0 ** np.floor(np.log10(np.maximum(np.abs(line), np.finfo(float).tiny ** 0.5)))
     for digits in ROUNDED_DIGITS:
-        whole = line / (last := decades / 10.0 ** (digits - 1))
+        last = decades / 10.0 ** (digits - 1)
+        whole = line / last
         if np.allclose(whole, np.round(whole), rtol=LAST_BITS, atol=0.0):
             return float(last.max())
     single = line.astype(np.float32)

@@ -80,7 +80,8 @@ class _Data:
     def __init__(self, data: Vector, factors: Vector, parts: Indices, count: int) -> None:
         given = np.where(np.isfinite(data), np.abs(data), 0.0)
         residue = RESIDUE * given.max(initial=0.0, where=given < SWITCHED_OFF)
-        kept = np.flatnonzero((sizes := given * factors) * (given > residue))
+        sizes = given * factors
+        kept = np.flatnonzero(sizes * (given > residue))
         kept = kept[np.argsort(sizes[kept])]
         self._order = order = kept[np.argsort(parts[kept], kind="stable")] if count > 1 else kept
         self._sizes, self._parts, self._count = sizes[order], parts[order], count

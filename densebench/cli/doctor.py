@@ -23,12 +23,7 @@ On Windows, or with conda: conda install -c conda-forge 'scikit-sparse=0.4.16'""
 @options.cache
 def doctor(cache: Path | None) -> None:
     """Show what is installed, and how to mend what is missing."""
-    from densebench.bench.provenance import (
-        library_versions,
-        loaded_blas,
-        this_machine,
-        usable_cores,
-    )
+    from densebench.bench import provenance
     from densebench.files import require_writable
     from densebench.instances.cache import Cache
     from densebench.linalg.backend import backend_problem, choose_backend
@@ -40,11 +35,12 @@ def doctor(cache: Path | None) -> None:
         for line in mend.splitlines():
             show_prose(f"  {line}")
 
-    machine, trouble = this_machine(), backend_problem("cholmod")
+    machine, trouble = provenance.this_machine(), backend_problem("cholmod")
     item("Machine", f"{machine.cpu}, {machine.memory_gib} GiB, {machine.system}")
-    item("Libraries", ", ".join(f"{name} {v}" for name, v in library_versions().items()))
+    item("Libraries", ", ".join(map(" ".join, provenance.library_versions().items())))
     item("Back end", choose_backend().name)
-    libraries, wheels = loaded_blas(), backend_problem("cvxopt")  # in this order: it has a BLAS
+    libraries = provenance.loaded_blas()  # before cvxopt adds its own
+    wheels = backend_problem("cvxopt")
     if not trouble:
         item("CHOLMOD", "ok, through scikit-sparse" + ("" if wheels else " and from cvxopt"))
     elif not wheels:
@@ -54,16 +50,13 @@ def doctor(cache: Path | None) -> None:
         item("CHOLMOD", f"missing: {trouble}, and {wheels}", GET_CHOLMOD)
     item("SciPy", "ok (SuperLU; it has no nested dissection, so large factors fill more)")
     item("BLAS", "; ".join(libraries) or "none that can be inspected")
-    item(
-        "Threads", f"{usable_cores():g} core(s) to use; a run is pinned to --threads, by default 1"
-    )
+    cores = provenance.usable_cores()
+    item("Threads", f"{cores:g} core(s) to use; a run is pinned to --threads, by default 1")
     for name in PEERS:
         reason = peer(name).missing()
         item(name, f"missing: {reason}" if reason else "ok")
-    dask = find_spec("distributed")
-    item(
-        "Dask", "ok" if dask else "missing", "" if dask else 'In a clone: pip install ".[cluster]"'
-    )
+    get_dask = "" if find_spec("distributed") else 'In a clone: pip install ".[cluster]"'
+    item("Dask", "missing" if get_dask else "ok", get_dask)
 
     folder = Cache(cache).folder
     try:

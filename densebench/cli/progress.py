@@ -48,29 +48,26 @@ class Lines:
         return " ".join(filter(None, self._parts(run)))
 
     def line(self, count: int, record: Record | tuple[Job, str]) -> str:
-        place, width = (
-            f"[{count}/{self.total}]".rjust(2 * len(str(self.total)) + 3),
-            terminal_width(),
-        )
+        place = f"[{count}/{self.total}]".rjust(2 * len(str(self.total)) + 3)
         if not isinstance(record, Record):
             return wrapped(f"{place} {self.name(record[0].run)}: {record[1]}", "    ")
         outcome, parts = record.outcome, zip(self._parts(record.run), self.sizes, strict=True)
         head = " ".join([place, *(part.ljust(size) for part, size in parts if size)])
         result = f"{outcome.status:<7} {outcome.solve_seconds:7.3f} s {outcome.iterations:3} it"
-        if len(line := f"{head} {result}") > width:
+        line = f"{head} {result}"
+        if len(line) > terminal_width():
             line = wrapped(f"{place} {self.name(record.run)}", "    ") + f"\n    {result}"
         optimal = outcome.status is Status.OPTIMAL
         ending = f"{outcome.objective:.9g}" if optimal else printable(outcome.message)
-        if (
-            len(line.rpartition("\n")[2]) + 2 + (OBJECTIVE_WIDTH if optimal else len(ending))
-            <= width
-        ):
+        room = terminal_width() - len(line.rpartition("\n")[2]) - 2
+        if room >= (OBJECTIVE_WIDTH if optimal else len(ending)):
             return f"{line}  {ending}".rstrip()
         return line if optimal or not ending else f"{line}\n{wrapped(f'    {ending}')}"
 
     def closing(self, records: Iterable[Record], store: Store) -> list[str]:
         records, said = list(records), []
-        if logs := [path for r in records if (path := store.log_path(r.run)).exists()]:
+        paths = [store.log_path(record.run) for record in records]
+        if logs := [path for path in paths if path.exists()]:
             where = logs[0] if len(logs) == 1 else logs[0].parent
             said.append(f"What {len(logs)} run(s) printed, with any traceback, is in:\n  {where}")
         if failed := [record for record in records if deserves_retry(record)]:

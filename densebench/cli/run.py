@@ -118,7 +118,8 @@ def run(
     has_settings = config or chosen.keys() & set(SETTING_NAMES)
     twice = papers_lps and not has_settings and set(experiment.methods) <= set(PAPER_METHODS)
 
-    threads, first = max(one.threads for one in experiment.variants), experiment.variants[0]
+    threads = max(one.threads for one in experiment.variants)
+    first = experiment.variants[0]
     with closing(_executor(experiment.jobs, scheduler, threads)) as executor:
         if not (planned := plan(experiment, problems, executor)):
             raise InputError("no variant covers any of these problems and methods")
@@ -161,7 +162,7 @@ def _note_unfetched(supply: options.Supply, store: "Store") -> None:
 
 
 def _executor(jobs: int, scheduler: str | None, threads: int) -> "Executor":
-    from densebench.bench.batch import LocalExecutor
+    from densebench.bench.batch import Executor
     from densebench.bench.cluster import ClusterExecutor
     from densebench.bench.provenance import usable_cores
 
@@ -176,7 +177,7 @@ def _executor(jobs: int, scheduler: str | None, threads: int) -> "Executor":
             f"{cores:g} core(s) hold {slots} run(s) of {threads} thread(s), "
             f"so --jobs is cut to {slots}"
         )
-    return LocalExecutor(slots)
+    return Executor(slots)
 
 
 def _do(planned: list["Job"], store: "Store", executor: "Executor", force: bool) -> list[str]:
@@ -185,7 +186,8 @@ def _do(planned: list["Job"], store: "Store", executor: "Executor", force: bool)
     from densebench.bench.resume import is_done
     from densebench.cli.progress import Lines
 
-    store.note_versions(runs := [job.run for job in planned])
+    runs = [job.run for job in planned]
+    store.note_versions(runs)
     if force:
         store.begin_forcing(runs)
     jobs = [job for job in planned if not is_done(job, store, force)]

@@ -40,18 +40,13 @@ from densebench.status import Status
 def runs(
     folder: Path | None,
     results: Path | None,
-    problem: tuple[str, ...],
-    method: tuple[str, ...],
-    status: tuple[str, ...],
-    variant: tuple[str, ...],
-    shuffle: tuple[int, ...],
     older: bool,
-    finished: tuple[str, ...],
     replaced: bool,
     restore: bool,
     archive: Path | None,
     remove: bool,
     yes: bool,
+    **filters: tuple,
 ) -> None:
     """List stored runs, and archive or remove them.
 
@@ -66,7 +61,7 @@ def runs(
         raise InputError("give the folder once, as the argument or with --results")
     if restore and remove:
         raise InputError("give either --restore or --remove")
-    statuses = [match_name("status", name, Status) for name in status]
+    statuses = [match_name("status", name, Status) for name in filters["status"]]
     store = Store(folder or results or options.DEFAULT_RESULTS, warn)
     if (remove or archive or restore) and store.folder.is_file():
         raise InputError(
@@ -75,25 +70,24 @@ def runs(
     part = "replaced" if replaced or restore else "records"
     files = sorted(store.files(part), key=lambda file: file[1].finished)
     records = [record for _, record in files]
-    newest, variants = (
-        labels.newest_versions(records),
-        labels.variant_labels(r.run for r in records),
-    )
+    newest = labels.newest_versions(records)
+    variants = labels.variant_labels(record.run for record in records)
     chosen = [
         (path, record)
         for path, record in files
-        if labels.matches(problem, record.run.problem.name)
-        and labels.matches(method, *labels.names_of_method(record))
-        and labels.matches(variant, variants[labels.choices(record.run)], record.run.label)
-        and labels.matches(finished, record.finished, record.finished[:10], record.finished[:19])
+        if labels.matches(filters["problem"], record.run.problem.name)
+        and labels.matches(filters["method"], *labels.names_of_method(record))
+        and labels.matches(
+            filters["variant"], variants[labels.choices(record.run)], record.run.label
+        )
+        and labels.matches(filters["finished"], *(record.finished[:end] for end in (10, 19, None)))
         and (not statuses or record.outcome.status in statuses)
-        and (not shuffle or record.run.shuffle in shuffle)
+        and (not filters["shuffle"] or record.run.shuffle in filters["shuffle"])
         and (not older or labels.version(record) != newest[record.run.method])
     ]
     if chosen:
-        show(
-            listing([record for _, record in chosen], records, times=part == "replaced").terminal()
-        )
+        table = listing([record for _, record in chosen], records, times=part == "replaced")
+        show(table.terminal())
     show(f"{len(chosen)} of {len(files)} {'stored' if part == 'records' else part} run(s)")
     if archive:
         if not chosen:

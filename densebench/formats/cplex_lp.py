@@ -107,10 +107,9 @@ class _Parser:
         text, kinds, first = self.text, self.kinds, i
         while kinds[i] in (PLUS, MINUS):
             i += 1
-        if kinds[i] == OTHER and (
-            what := NOT_LINEAR.get(text.text[text.starts[i] : text.starts[i] + 1])
-        ):
-            return text.error(i, f"here is {what}")
+        initial = text.text[text.starts[i] : text.starts[i] + 1]
+        if kinds[i] == OTHER and initial in NOT_LINEAR:
+            return text.error(i, f"here is {NOT_LINEAR[initial]}")
         if i > first:
             return text.error(i - 1, f"a sign is followed by {text.shown(i)}, and not by {wanted}")
         if kinds[i] in (NUMBER, NAME) and kinds[i - 1] in (NUMBER, NAME) and wanted == "a term":
@@ -137,7 +136,8 @@ class _Parser:
         """A side or a bound, with its signs."""
         sign, kinds = 1.0, self.kinds
         while PLUS <= kinds[i] <= MINUS:
-            sign, i = -sign if kinds[i] == MINUS else sign, i + 1
+            sign = -sign if kinds[i] == MINUS else sign
+            i = i + 1
         if kinds[i] == NUMBER:
             size = self.tokens.number(i)
             return sign * (size if size < INFINITE else math.inf), i + 1
@@ -152,7 +152,8 @@ class _Parser:
         if range_start := self._range_start(i):
             relations.append((AT_MOST + AT_LEAST - kinds[range_start[1]], range_start[0]))
             i = range_start[1] + 1
-        if kinds[i := tokens.sum(i)] not in RELATIONS:
+        i = tokens.sum(i)
+        if kinds[i] not in RELATIONS:
             if range_start:
                 raise self.text.error(
                     i - 1, "the right of a row must be one number, unless it is a range"

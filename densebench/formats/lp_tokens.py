@@ -95,9 +95,8 @@ class Text:
             return (first <= kinds) & (kinds <= last)
 
         relations = lp_text.AT_MOST, EQUAL
-        after_side = is_one_of(-2, *relations) | is_one_of(-2, PLUS, MINUS) & is_one_of(
-            -3, *relations
-        )
+        after_signed_side = is_one_of(-2, PLUS, MINUS) & is_one_of(-3, *relations)
+        after_side = is_one_of(-2, *relations) | after_signed_side
         after_term = is_one_of(-1, NUMBER, NUMBER) & ~after_side | is_one_of(-1, LABEL, LABEL)
         within_line = self.places[at] == lp_text.WITHIN
         return is_one_of(-1, PLUS, EQUAL) | is_one_of(1, *relations) | after_term & within_line
@@ -117,7 +116,8 @@ class Text:
         last: dict[str, int],
     ) -> bool:  # fmt: skip
         """Whether a word that could be a header is a name."""
-        section, known = found[-1][0], self.words[i] in columns
+        section = found[-1][0]
+        known = self.words[i] in columns
         more_in_line = self.places[i + 1] == lp_text.WITHIN
         if section == "objective" and kind != "rows" and i < last.get("rows", 0):
             return True
@@ -146,11 +146,14 @@ class Text:
             word = self.vocabulary[n]
             if word.startswith(_LOOK_ALIKES) or (word.startswith(b"(") and b")" not in word):
                 raise self._unreadable(n)
-            if (found := _NUMBER_FIRST.fullmatch(word)) and not found[2].startswith(b"_"):
-                if not (whole[n] or by_writer):
-                    parts[n] = float(found[1]), found[2]
-                elif (rest := self.tokens.vocabulary.get(found[2])) is not None and not by_writer:
-                    self._warn_of_reading(word, "a name of its own" * bool(used[rest]))
+            found = _NUMBER_FIRST.fullmatch(word)
+            if by_writer or not found or found[2].startswith(b"_"):
+                continue
+            rest = self.tokens.vocabulary.get(found[2])
+            if not whole[n]:
+                parts[n] = float(found[1]), found[2]
+            elif rest is not None and used[rest]:
+                self._warn_of_reading(word, "a name of its own")
         self._split(parts, used)
 
     def _split(self, parts: dict[int, tuple[float, bytes]], used: np.ndarray) -> None:
@@ -171,7 +174,7 @@ class Text:
         self.tokens.begin_sums(factors, columns)
 
     def _warn_of_reading(self, word: bytes, meaning: str) -> None:
-        if meaning and len(self.warnings) < MOST_WARNINGS:
+        if len(self.warnings) < MOST_WARNINGS:
             self.warnings.append(f"{word.decode()!r} is read as {meaning}")
 
     def _unreadable(self, word: int) -> MpsError:

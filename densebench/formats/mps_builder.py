@@ -163,12 +163,13 @@ class Builder:
         if count := len(self.only_bounded):
             used = list(self.columns)[:-count]
             self.warnings[unused_columns(self.only_bounded, used, "BOUNDS")] = None
-        n, row_names = len(self.columns), list(self.rows)
+        row_names = list(self.rows)
+        c = np.zeros(len(self.columns))
+        if objective is not None:
+            c = submatrix(matrix, np.array([objective])).toarray()[0]
         return LP(
             A=submatrix(matrix, kept),
-            c=np.zeros(n)
-            if objective is None
-            else submatrix(matrix, np.array([objective])).toarray()[0],
+            c=c,
             row_lower=row_lower[kept],
             row_upper=row_upper[kept],
             lower=lower,

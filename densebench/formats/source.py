@@ -115,7 +115,8 @@ def _unpacked(
             if opens and (inner := _decompressed(stack, stream)):
                 stream = inner
             elif opens and (members := files_in(stream, stack, str(path), limits)) is not None:
-                stream, name = stack.enter_context(_only(members, name, path, limits).open()), None
+                stream = stack.enter_context(_only(members, name, path, limits).open())
+                name = None
             elif layer == 0 and path.stat().st_size > limits.file_bytes:
                 raise InputError(f"{path} is longer than {limits.describe('file_bytes')}")
             else:

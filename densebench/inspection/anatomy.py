@@ -33,14 +33,14 @@ class Anatomy:
 def examine(lp: LP, backend: Backend) -> Anatomy:
     settings, plan, doubt = Settings(backend=backend.name).resolved(), None, ""
     try:
-        if (reduced := simplified(lp.minimised(), "full")).lp.n:
+        reduced = simplified(lp.minimised(), "full")
+        if reduced.lp.n:
             plan = choose_plan(reduced, settings, Handling.EITHER)
     except NoOptimum as reason:
         doubt = f"Presolve stopped, since {reason}. `densebench solve` looks for a proof."
     A = plan.lp.A if plan else sp.csc_array((0, 0))
-    after = (
-        f"after presolve, {'as the dual' if plan and plan.chosen.form == 'dual' else 'with slacks'}"
-    )
+    is_dual = plan and plan.chosen.form == "dual"
+    after = "after presolve, as the dual" if is_dual else "after presolve, with slacks"
     stages = {"as read": lp.A} | ({} if doubt else {after: A})
     sizes = [[name, *map(str, (*matrix.shape, matrix.nnz))] for name, matrix in stages.items()]
     lengths, names = np.diff(lp.A.indptr), lp.named().column_names
@@ -81,7 +81,7 @@ def examine(lp: LP, backend: Backend) -> Anatomy:
             f"Use --method mod --dense auto, as auto does here. Splitting off {k} column(s) "
             f"divides the flops of a factorisation by {predicted['none'][2]}{saving:,.1f}."
         )
-    if plan.chosen.form == "dual":
+    if is_dual:
         advice = f"Solve the dual (--form dual), as auto does here. {advice}"
     return Anatomy(tables, advice, A, rules)
 
@@ -97,7 +97,8 @@ def _forms_table(plan: Plan) -> Table:
 
 
 def _option_row(option: Option, chosen: bool) -> list[str]:
-    cut, cost = option.cut, f"{'at least ' * bool(option.left)}{option.time / 1e6:,.1f}"
+    cut = option.cut
+    cost = f"{'at least ' * bool(option.left)}{option.time / 1e6:,.1f}"
     sizes = cut.m, len(cut.lengths), np.count_nonzero(cut.is_dense)
     cost = cost if np.isfinite(option.time) else "too large for memory"
     method = "augmented" if cut.as_nodes else "mod"

@@ -13,7 +13,8 @@ PIXELS = 300
 
 def sparsity_plot(anatomy: Anatomy, rule: str = "auto") -> Plot:
     """Rows are pooled into pixels before any product, so a full AAᵀ is never formed."""
-    (m, n), k = anatomy.A.shape, len(anatomy.dense[rule])
+    m, n = anatomy.A.shape
+    k = len(anatomy.dense[rule])
     pooled = _pooled(sp.csr_array(anatomy.A))
     sparse = without(sp.csc_array(pooled), anatomy.dense[rule])
     pictures = {

@@ -1,11 +1,10 @@
 """The public problems that densebench knows by name."""
 
-import csv
 from dataclasses import dataclass
 from functools import cache
 
 from densebench.errors import match_name
-from densebench.files import data_folder
+from densebench.files import shipped_table
 from densebench.instances.origin import Origin
 from densebench.instances.presets import APPLICATIONS, GENERATED
 
@@ -43,14 +42,9 @@ class Entry:
         return Source(origin, self.file, self.url, self.git_blob_sha1), *self.further
 
 
-def _rows(file: str) -> list[dict[str, str]]:
-    with (data_folder("problems") / file).open(encoding="utf-8", newline="") as stream:
-        return list(csv.DictReader(stream))
-
-
 @cache
 def catalogue() -> dict[str, Entry]:
-    further = _rows("sources.csv")
+    further = shipped_table("sources.csv")
     return {
         row["name"]: Entry(
             name=row["name"],
@@ -67,7 +61,7 @@ def catalogue() -> dict[str, Entry]:
                 if one["name"] == row["name"]
             ),
         )
-        for row in _rows("catalogue.csv")
+        for row in shipped_table("catalogue.csv")
     }
 
 

@@ -32,11 +32,8 @@ class Found:
 
 def plain_name(name: str) -> str:
     """A base name in lower case, without the ending of a compressor."""
-    return re.sub(
-        r"(\.tar)?(\.(gz|bz2|xz|zip|tgz))?$",
-        "",
-        PurePosixPath(name.replace("\\", "/")).name.lower(),
-    )
+    base = PurePosixPath(name.replace("\\", "/")).name.lower()
+    return re.sub(r"(\.tar)?(\.(gz|bz2|xz|zip|tgz))?$", "", base)
 
 
 def member_for(entry: Entry, archive: Path, own: Origin, limits: Limits) -> Found | None:
@@ -71,9 +68,8 @@ def convert(entry: Entry, found: Found, target: Path, limits: Limits) -> Note:
         write_mps(lp, target)
     else:
         lp = read_mps(target, limits)
-        with text_lines(
-            target, encoding := screen(target, limits, long_lines=True), limits
-        ) as lines:
+        encoding = screen(target, limits, long_lines=True)
+        with text_lines(target, encoding, limits) as lines:
             packed = packed_start(lines.read(HEAD_CHARACTERS))
         if packed:
             write_mps(lp, target)

@@ -113,19 +113,13 @@ class Sources:
             # A server cannot be listed, so the names that are certain come first.
             for source in entry.sources:
                 file = quote(source.file)
-                yield (
-                    f"{shown}/{file}",
-                    partial(self._file, f"{base}/{file}", source.origin, scratch),
-                )
-            yield (
-                f"{shown}/{entry.name}.mps",
-                partial(self._mps, f"{base}/{entry.name}.mps", scratch),
-            )
+                get = partial(self._file, f"{base}/{file}", source.origin, scratch)
+                yield f"{shown}/{file}", get
+            file = f"{entry.name}.mps"
+            yield f"{shown}/{file}", partial(self._mps, f"{base}/{file}", scratch)
             if entry.is_table:
-                yield (
-                    f"{shown}/{ARCHIVE}",
-                    partial(self._from_archive, entry, f"{base}/{ARCHIVE}", None),
-                )
+                get = partial(self._from_archive, entry, f"{base}/{ARCHIVE}", None)
+                yield f"{shown}/{ARCHIVE}", get
 
     def _file(self, url: str, origin: Origin, scratch: Path) -> Found:
         self.downloader.get(url, scratch / "download")
@@ -182,10 +176,8 @@ class Sources:
         with (scratch / "page").open(encoding="latin-1") as stream:
             links.feed(stream.read(MAX_PAGE_BYTES))
         for link in links.found:
-            if (
-                link.partition("#")[0].partition("?")[0].rpartition("/")[2].lower()
-                == ARCHIVE.lower()
-            ):
+            path = link.partition("#")[0].partition("?")[0]
+            if path.rpartition("/")[2].lower() == ARCHIVE.lower():
                 return urljoin(address, link)
         raise NotFound(f"the page has no link to {ARCHIVE}")
 

@@ -61,7 +61,8 @@ class Densebench(ConicSolver):
         self, data: Any, warm_start: bool, verbose: bool, solver_opts: Any, solver_cache: Any = None
     ) -> tuple[Result, LP]:
         """The rows are A x = b, and then A x ≤ b."""
-        b, bounds = data[keys.B], (data.get(keys.LOWER_BOUNDS), data.get(keys.UPPER_BOUNDS))
+        b = data[keys.B]
+        bounds = data.get(keys.LOWER_BOUNDS), data.get(keys.UPPER_BOUNDS)
         lower = np.where(np.arange(len(b)) < data[self.DIMS].zero, b, -np.inf)
         lp = LP(data[keys.A], data[keys.C], lower, b, *bounds)
         options = with_timeout({"log": verbose}, self.options, solver_opts)

@@ -68,7 +68,8 @@ def linprog(
         warnings.warn("x0 is not used", OptimizeWarning, stacklevel=2)
     c = _vector("c", inputs.numbers("c", c))
     (A_ub, b_ub), (A_eq, b_eq) = _rows("ub", A_ub, b_ub, len(c)), _rows("eq", A_eq, b_eq, len(c))
-    low, high = np.append(np.full(len(b_ub), -np.inf), b_eq), np.append(b_ub, b_eq)
+    low = np.append(np.full(len(b_ub), -np.inf), b_eq)
+    high = np.append(b_ub, b_eq)
     lp = LP(sp.vstack([A_ub, A_eq]), c, low, high, *_bounds(bounds, len(c)))
     chosen = _options(options)
     method = "auto" if str(method).lower() in SCIPY_METHODS else method
@@ -121,10 +122,11 @@ def _options(options: Mapping[str, Any] | None) -> dict[str, Any]:
         raise InputError(f"options must be a dict, not {options!r:.40}")
     given = {RENAMED.get(key, key): v for key, v in (options or {}).items() if v is not None}
     given = with_timeout(given)
-    if isinstance(limit := given.get("total_iterations"), Real) and float(limit) >= 1:
+    limit = given.get("total_iterations")
+    if isinstance(limit, Real) and float(limit) >= 1:
         given.setdefault("max_iterations", int(min(float(limit), MAX_ITERATIONS)))
-    if not isinstance(level := given.get("presolve", ""), str):
-        given["presolve"] = None if level else "none"
+    if not isinstance(given.get("presolve", ""), str):  # SciPy's is a flag
+        given["presolve"] = None if given["presolve"] else "none"
     chosen: dict[str, Any] = {"log": bool(given.pop("disp", False))}
     if unused := [key for key in given if key not in OURS + IGNORED]:
         warnings.warn(f"these options are not used: {unused}", OptimizeWarning, stacklevel=3)

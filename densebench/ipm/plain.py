@@ -106,7 +106,8 @@ class PlainIteration:
         middle = np.zeros(form.n)
         middle[form.bounded] = form.u / 2
         x = self._solve(form.b, -middle).dx  # the point of A x = b that is nearest to `middle`
-        xw, zr = np.append(x, form.u - x[form.bounded]), np.append(z, -z[form.bounded])
+        xw = np.append(x, form.u - x[form.bounded])
+        zr = np.append(z, -z[form.bounded])
         xw += max(-START_MARGIN * xw.min(), LEAST_MARGIN)
         zr += max(-START_MARGIN * zr.min(), LEAST_MARGIN)
         half = xw @ zr / 2
@@ -115,7 +116,8 @@ class PlainIteration:
     def stop(self) -> tuple[Status, str] | None:
         """The iteration's last word and its reason, or None if it goes on."""
         now, least = self.errors, self._least_merits
-        feasible, iterations = max(now.primal, now.dual) < self.tolerance, len(least) - 1
+        feasible = max(now.primal, now.dual) < self.tolerance
+        iterations = len(least) - 1
         if not np.isfinite(now.merit):
             return Status.UNKNOWN, "the iterate is no longer finite"
         if feasible and now.gap < MU_SHARE * self.tolerance:
@@ -193,7 +195,8 @@ class PlainIteration:
 
     def _lengths(self, direction: Point) -> tuple[float, float]:
         """Mehrotra's rule: the pair that blocks a step lands on a tenth of the mean product."""
-        point, (primal, dual) = self.point, self._longest(direction)
+        point = self.point
+        primal, dual = self._longest(direction)
         end = point.moved(direction, primal, dual)
 
         def length(longest: float, own: Vector, change: Vector, partners: Vector) -> float:

@@ -51,7 +51,8 @@ class ScaledLP:
         self.column_scale = scale = scale[self._order]
         self._far_rows = rows[far[rows]]
         self._far_slacks = np.argsort(self._order)[lp.n + np.flatnonzero(far[rows])]
-        self.boxed, self.bounded = int((sides == 2).sum()), int((sides > 0).sum())
+        self.boxed = int((sides == 2).sum())
+        self.bounded = int((sides > 0).sum())
         self.A = scaled(submatrix(A, None, self._order), self.row_scale, scale)
         # What a residual is measured against where its terms vanish: the check's unit, or 1.
         self.row_units = np.minimum(units.rows, 1.0) * self.row_scale
@@ -92,7 +93,6 @@ class ScaledLP:
     def unscaled(self, x: Vector, y: Vector, *, clip: bool = True) -> tuple[Vector, Vector]:
         """The way back. A ray must not be clipped to the bounds."""
         values = np.empty(self.n)
-        values[self._order] = (
-            np.clip(x, self.lower, self.upper) if clip else x
-        ) * self.column_scale
+        x = np.clip(x, self.lower, self.upper) if clip else x
+        values[self._order] = x * self.column_scale
         return values[: self._structural], y * self.row_scale

@@ -29,13 +29,16 @@ class StandardForm:
         # Each column here is a column or a slack of the LP, times a sign.
         self._source = np.append(np.arange(len(c)), free)
         signs = np.append(np.where(has_upper & ~has_lower, -1.0, 1.0), np.full(len(free), -1.0))
-        self.offset, b, A = lp.offset + float(c @ shift), b - A @ shift, A[:, self._source]
+        self.offset = lp.offset + float(c @ shift)
+        b = b - A @ shift
+        A = A[:, self._source]
         self.m, self.n = A.shape
 
         self._row_scale, column_scale = pcx_scales(A)
         self._factors = signs * column_scale
         self.A = scaled(A, self._row_scale, self._factors)
-        self.b, self.c = b * self._row_scale, c[self._source] * self._factors
+        self.b = b * self._row_scale
+        self.c = c[self._source] * self._factors
         self.bounded = np.flatnonzero(has_lower & has_upper)
         self.u = (upper - lower)[self.bounded] / column_scale[self.bounded]
         self._shift, self._bounds = shift[: lp.n], (lp.lower, lp.upper)

@@ -58,9 +58,8 @@ def step_lengths(newton: Newton, direction: Direction) -> tuple[float, float]:
         blocking = np.argmin(own.rates)
         product = products[blocking] * (1.0 + other.length * other.rates[blocking])
         fraction = 1.0 - kept / product if product > 0.0 else 0.0
-        return float(
-            min(1.0, own.max_step * min(max(fraction, FRACTION_RANGE[0]), FRACTION_RANGE[1]))
-        )
+        fraction = min(max(fraction, FRACTION_RANGE[0]), FRACTION_RANGE[1])
+        return float(min(1.0, own.max_step * fraction))
 
     return length(direction.primal, direction.dual), length(direction.dual, direction.primal)
 

@@ -1,4 +1,4 @@
-"""The back ends: the libraries that can order the rows of a sparse matrix, and the choice of one."""
+"""The back ends, which are the libraries that can order the rows of a sparse matrix."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

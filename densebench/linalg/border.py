@@ -29,7 +29,9 @@ class Border:
         """L⁻¹ [D·diag(theta)^½, E]."""
         if self._laid_out is None or not E.has_pattern_of(self._laid_out):
             self._lay_out(E)
-        factor, d, sparse = self._factor, len(E.starts) - 1, len(self._columns)
+        factor = self._factor
+        d = len(E.starts) - 1
+        sparse = len(self._columns)
         width = self.k + d
         scales = np.sqrt(np.bincount(self._place, theta * self._ratio**2, self.k))
         G = np.zeros(sparse + len(self._full) * width)

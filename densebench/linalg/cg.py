@@ -24,7 +24,8 @@ def textbook_cg(
         size = r.dot(z)
         p = z + size / last * p
         image = multiply(p)
-        if not abs(size * (curvature := p.dot(image))) > 0.0:
+        curvature = p.dot(image)
+        if not abs(size * curvature) > 0.0:
             break
         x, r = x + size / curvature * p, r - size / curvature * image
         last, steps = size, steps + 1

@@ -128,15 +128,17 @@ class GramFactor:
         """L⁻¹ b, for a vector or a matrix."""
         u = np.asfortranarray(self._checked(b).take(self.order, axis=0))
         self._sweep(cholesky.forward, self.parts, u)
-        if (rest := u[self.tail_start :]).size:
+        rest = u[self.tail_start :]
+        if rest.size:
             rest[:] = self.core.tail.forward(np.ascontiguousarray(rest))
         return u
 
     def backward(self, v: Vector) -> Vector:
         """L⁻ᵀ v, for a vector or a matrix."""
         y = np.array(self._checked(v), order="F")
-        for vector in ([y] if y.ndim == 1 else y.T) if self.analysis.tail_rows else ():
-            self.core.tail.panels.backward(vector[self.leaf_rows :])
+        if self.analysis.tail_rows:
+            for vector in np.atleast_2d(y.T):
+                self.core.tail.panels.backward(vector[self.leaf_rows :])
         self._sweep(cholesky.backward, self.parts[::-1], y)
         return y.take(self.position, axis=0)
 

@@ -25,7 +25,8 @@ class Products:
         self._height, self._arrays = A.shape[0], arrays(A)
 
     def times(self, x: Vector) -> Vector:
-        products.times(*self._arrays, x, out := np.zeros(self._height))
+        out = np.zeros(self._height)
+        products.times(*self._arrays, x, out)
         return self._gathered(out)
 
     def there_and_back(self, y: Vector, theta: Vector, x: Vector) -> tuple[Vector, float]:
@@ -49,7 +50,8 @@ class Products:
 
     def diagonal(self, theta: Vector) -> Vector:
         """Of A Θ Aᵀ."""
-        products.squares_times(*self._arrays, theta, out := np.zeros(self._height))
+        out = np.zeros(self._height)
+        products.squares_times(*self._arrays, theta, out)
         if block := self._block:
             out[block.rows] += products.block_squares(block.values, out[self.m :])
         return out[: self.m]

@@ -63,9 +63,11 @@ class Cliques:
     """The pattern of B Bᵀ, in which each column of B joins all its rows."""
 
     def __init__(self, B: sp.csc_array) -> None:
-        (self.m, self.n), self.pairs = B.shape, pair_count(B)
+        self.m, self.n = B.shape
+        self.pairs = pair_count(B)
         by_row = sp.csc_array((np.ones(B.nnz, bool), B.indices, B.indptr), shape=B.shape).tocsr()
-        self.by_column, self.by_row = arrays(B)[:2], (ints(by_row.indptr), ints(by_row.indices))
+        self.by_column = arrays(B)[:2]
+        self.by_row = ints(by_row.indptr), ints(by_row.indices)
 
     @cached_property
     def _ends(self) -> np.ndarray:
@@ -97,7 +99,8 @@ class Cliques:
         parent = loops.elimination_tree(*self.by_row, ints(order), self.n)
         place, sizes = loops.postorder(parent)
         moved = inverse(place)
-        order, parent = order[moved], ints(np.append(place, self.m)[parent[moved]])
+        order = order[moved]
+        parent = ints(np.append(place, self.m)[parent[moved]])
         position = ints(inverse(order))
         counts = loops.column_counts(*self.by_column, position, parent, sizes[moved])
         return Tree(order, parent, counts)

@@ -73,7 +73,8 @@ class Columns:
         end = self.row_starts[i + 1]
         while q < end:
             j, p = self.columns[q], self.places[q]
-            length, f = self.starts[j + 1] - p, sign * weights[j] * self.values[p]
+            length = self.starts[j + 1] - p
+            f = sign * weights[j] * self.values[p]
             if f and q + 3 < end and self.supernode[self.columns[q + 3]] <= j:
                 # Four columns with the same rows share one pass over `work`.
                 p1, p2, p3 = self.places[q + 1], self.places[q + 2], self.places[q + 3]
@@ -163,7 +164,8 @@ class Gram:
         s: cython.int
         with cython.nogil:
             while (s := raise_counter(cython.address(taken[0]))) < len(widths):
-                start, height = row_starts[s], row_starts[s + 1] - row_starts[s]
+                start = row_starts[s]
+                height = row_starts[s + 1] - row_starts[s]
                 for c in range(widths[s]):
                     self.column(work, rows[start + c])
                     L.add_products(work, rows[start + c], scales, -1.0)
@@ -180,7 +182,8 @@ def forward(
     """The forward solve with the first columns of the factor, in place."""
     for j in range(len(scales)):
         f = u[j] * scales[j]
-        first, end = starts[j], starts[j + 1]
+        first = starts[j]
+        end = starts[j + 1]
         if end - first > LONG and rows[end - 1] - rows[first] == end - 1 - first:
             top = rows[first]
             for t in range(end - first):
@@ -196,7 +199,9 @@ def backward(
     v: DoublesOut,
 ) -> None:  # fmt: skip
     for j in range(len(scales) - 1, -1, -1):
-        total, first, end = 0.0, starts[j], starts[j + 1]
+        total = 0.0
+        first = starts[j]
+        end = starts[j + 1]
         if end - first > LONG and rows[end - 1] - rows[first] == end - 1 - first:
             top = rows[first]
             for t in range(end - first):

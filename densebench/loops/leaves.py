@@ -62,7 +62,8 @@ def describe(
         i = row[j]
         if i < 0 or starts[j + 1] - starts[j] == 1:
             continue
-        shift, other = starts[leader[i]] - starts[j], starts[j] + (rows[starts[j]] == i)
+        shift = starts[leader[i]] - starts[j]
+        other = starts[j] + (rows[starts[j]] == i)
         if starts[leader[i] + 1] - starts[j + 1] != shift:
             is_leaf[i] = False
             continue

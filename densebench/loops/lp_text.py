@@ -165,7 +165,8 @@ def _is_relation(c: cython.uchar) -> cython.bint:
 
 @cython.cfunc
 def _operator(text: cython.p_uchar, p: cython.Py_ssize_t) -> cython.int:
-    c, after = text[p], text[p + 1]
+    c = text[p]
+    after = text[p + 1]
     if not _is_relation(c):
         return PLUS if c == ord("+") else MINUS if c == ord("-") and after != ord(">") else OTHER
     less, greater = ord("<") in (c, after), ord(">") in (c, after)
@@ -181,7 +182,8 @@ def _number_end(text: cython.p_uchar, p: cython.Py_ssize_t) -> cython.Py_ssize_t
         return p
     point: cython.bint = False
     while _is_digit(text[p]) or (text[p] == ord(".") and not point):
-        point, p = point or text[p] == ord("."), p + 1
+        point = point or text[p] == ord(".")
+        p += 1
     if text[p] in b"eE":
         exponent = p + 2 if text[p + 1] in b"+-" else p + 1
         while _is_digit(text[exponent]):
@@ -211,5 +213,6 @@ def _label_end(text: cython.p_uchar, p: cython.Py_ssize_t) -> cython.Py_ssize_t:
     """At the start of a line, all that comes before a colon is a label, if it has no blank."""
     end, square = p, 0
     while text[end] > ord(" ") and text[end] != ord("\\") and (square > 0 or text[end] != ord(":")):
-        square, end = square + (text[end] == ord("[")) - (text[end] == ord("]")), end + 1
+        square += (text[end] == ord("[")) - (text[end] == ord("]"))
+        end += 1
     return end if text[end] == ord(":") else p

@@ -16,7 +16,8 @@ def supernode_starts(
         if not (0 < width < widest and parent[j - 1] == j) or zeros > max_zeros:
             starts.append(j)
             width, entries = 0.0, 0.0
-        width, entries = width + 1.0, entries + counts[j]
+        width += 1.0
+        entries += counts[j]
     return np.array([*starts, len(parent)], np.intc)
 
 
@@ -86,4 +87,5 @@ def fill(
             for p in range(firsts[j], ends[j]):
                 value = panels[offset + local[rows[p]]] = root * values[p]
                 squares[rows[p]] += value * value
-            j, offset = j + 1, offset + row_starts[panel + 1] - row_starts[panel]
+            j += 1
+            offset += row_starts[panel + 1] - row_starts[panel]

@@ -210,10 +210,12 @@ class Panels:
     def forward(self, U: DoublesOut, k: cython.Py_ssize_t, first_row: cython.Py_ssize_t) -> None:
         """L⁻¹U in place, for a U with k columns that is stored row by row, from `first_row` on."""
         buffer: DoublesOut = np.empty(self.tallest * k)
-        blas, below = cython.address(self.blas), cython.address(buffer[0])
+        blas = cython.address(self.blas)
+        below = cython.address(buffer[0])
         for s in range(self.supernodes):
             start, width = self.row_starts[s], self.widths[s]
-            height, L = self.row_starts[s + 1] - start, cython.address(self.values[self.offsets[s]])
+            height = self.row_starts[s + 1] - start
+            L = cython.address(self.values[self.offsets[s]])
             own = cython.address(U[(self.rows[start] - first_row) * k])
             if k == 1:
                 trsv(blas, "N", width, L, height, own)
@@ -229,10 +231,12 @@ class Panels:
     def backward(self, v: DoublesOut) -> None:
         """L⁻ᵀv in place."""
         buffer: DoublesOut = np.empty(self.tallest)
-        blas, below = cython.address(self.blas), cython.address(buffer[0])
+        blas = cython.address(self.blas)
+        below = cython.address(buffer[0])
         for s in range(self.supernodes - 1, -1, -1):
             start, width = self.row_starts[s], self.widths[s]
-            height, L = self.row_starts[s + 1] - start, cython.address(self.values[self.offsets[s]])
+            height = self.row_starts[s + 1] - start
+            L = cython.address(self.values[self.offsets[s]])
             own = cython.address(v[self.rows[start]])
             for i in range(height - width):
                 buffer[i] = v[self.rows[start + width + i]]

@@ -81,7 +81,8 @@ def column_counts(
     Row i of the factor is the union of the tree paths up to i from the first rows of its cliques.
     With +1 where a path starts and −1 where two meet, a subtree's sum is the count of its root.
     """
-    m, n = len(parent), len(starts) - 1
+    m = len(parent)
+    n = len(starts) - 1
     first_clique: IntsOut = np.full(m + 1, -1, np.intc)
     next_clique: IntsOut = np.empty(n, np.intc)
     firsts: Ints = first_rows(starts, rows, position)

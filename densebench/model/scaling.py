@@ -41,46 +41,36 @@ def _power_of_two(exponents: Vector) -> Vector:
 def geometric_scales(A: sp.csc_array) -> tuple[Vector, Vector]:
     """Row and column factors that bring the geometric mean of each line of A near 1.
 
-    They are powers of two, so scaling rounds nothing.
+    Their logarithms roughly minimise Curtis and Reid's Σ (log₂|a_ij| + r_i + c_j)². They are powers
+    of two, so scaling rounds nothing.
     """
     return _geometric(without_dust(A))
 
 
-def natural_scales(A: sp.csc_array) -> tuple[Vector, Vector]:
-    """The geometric factors, and then equilibrated. A must have no dust."""
-    return equilibrated(A, *_geometric(A))
-
-
 def _geometric(A: sp.csc_array) -> tuple[Vector, Vector]:
-    rows, columns = log_scales(A)
-    return _power_of_two(rows), _power_of_two(columns)
-
-
-def log_scales(A: sp.csc_array) -> tuple[Vector, Vector]:
-    """Curtis and Reid's r and c, which minimise Σ (log₂|a_ij| + r_i + c_j)², solved roughly."""
     m, n = A.shape
     row_sums, column_sums = loops.log_sums(*arrays(A), m)
     row_counts = np.maximum(row_lengths(A), 1)
     rows, columns, added = np.zeros(m), np.zeros(n), np.zeros(m)
     for _ in range(MAX_PASSES):
-        rows, before = -(row_sums + added) / row_counts, rows
+        before = rows
+        rows = -(row_sums + added) / row_counts
         added = loops.balance_columns(*arrays(A)[:2], column_sums, rows, columns)
         if np.abs(rows - before).max(initial=0.0) < CONVERGED:
             break
-    return rows, columns
+    return _power_of_two(rows), _power_of_two(columns)
 
 
-def equilibrated(A: sp.csc_array, rows: Vector, columns: Vector) -> tuple[Vector, Vector]:
-    """These factors, moved by powers of two so that the largest entry of each line is near 1."""
+def natural_scales(A: sp.csc_array) -> tuple[Vector, Vector]:
+    """The geometric ones, moved until each line's largest entry is near 1. A must have no dust."""
+    rows, columns = _geometric(A)
     for _ in range(EQUILIBRATIONS):
         tops = loops.largest(*arrays(A), rows, columns)
         steps = [np.round(np.log2(np.where(top > 0, top, 1.0)) / 2) for top in tops]
         if not (steps[0].any() or steps[1].any()):
             break
-        rows, columns = (
-            _power_of_two(np.log2(rows) - steps[0]),
-            _power_of_two(np.log2(columns) - steps[1]),
-        )
+        rows = _power_of_two(np.log2(rows) - steps[0])
+        columns = _power_of_two(np.log2(columns) - steps[1])
     return rows, columns
 
 

@@ -63,7 +63,8 @@ def submatrix(
     A: sp.csc_array, rows: Indices | Mask | None = None, columns: Indices | Mask | None = None
 ) -> sp.csc_array:
     """A[rows][:, columns], where no row is taken twice. It can be A itself."""
-    (m, n), new_row = A.shape, np.full(A.shape[0], -1, dtype=np.intc)
+    m, n = A.shape
+    new_row = np.full(A.shape[0], -1, dtype=np.intc)
     down, across = _listed(rows, m), _listed(columns, n)
     rising = (down[1:] > down[:-1]).all()
     if len(down) == m and rising:

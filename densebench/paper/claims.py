@@ -178,9 +178,11 @@ def _mod_keeps_up(lines: list[Line]) -> Verdict:
     for name in RIVALS:
         ratios, failures = [], 0
         for line in lines:
-            mod, rival = line.runs.get("mod"), _optimal(line, RIVALS).get(name)
+            mod = line.runs.get("mod")
+            rival = _optimal(line, RIVALS).get(name)
             if mod and rival and mod.optimal:
-                ratios.append((interval := _time_ratio(mod, rival)).centre)
+                interval = _time_ratio(mod, rival)
+                ratios.append(interval.centre)
                 rows.append([line.label, name, f"{ratios[-1]:.2f}", str(interval), ""])
             elif mod and rival and mod.status in (*FAILED, Status.TIMEOUT):
                 failures += 1
@@ -190,10 +192,9 @@ def _mod_keeps_up(lines: list[Line]) -> Verdict:
             found.append(False if failures else at_most(mean, ABOUT_AS_FAST) if mean else None)
             centre = f"{mean.centre:.2f}" if mean else ""
             rows.append(["all together", name, centre, str(mean or ""), yes_no(found[-1])])
-            ratio = (
-                f"mod takes {centre} ({mean}) times as long" if mean else "there are too few LPs"
-            )
-            why = f"mod fails on {failures} that it solves" if failures else ratio
+            why = f"mod takes {centre} ({mean}) times as long" if mean else "there are too few LPs"
+            if failures:
+                why = f"mod fails on {failures} that it solves"
             words.append(f"against {name}: {WORDS[found[-1]]}, since {why}")
             slower += [name] if mean and mean.low > 1.0 else []
     return Verdict.of(

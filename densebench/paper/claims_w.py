@@ -36,9 +36,8 @@ def w_traces(line: Line) -> list[Trace]:
     """For each order that `mod` solved with no restart, the iterations at which W was measured."""
     traces = []
     for outcome, *_ in line.runs["mod"].orders.values() if "mod" in line.runs else ():
-        if outcome.status is Status.OPTIMAL and all(
-            r.get("phase") == "main" for r in outcome.trace
-        ):
+        restarted = any(row.get("phase") != "main" for row in outcome.trace)
+        if outcome.status is Status.OPTIMAL and not restarted:
             rows = [
                 {k: v for k, v in r.items() if isinstance(v, int | float)} for r in outcome.trace
             ]
@@ -137,6 +136,5 @@ def _bounds(lines: list[Line]) -> list[Table]:
                 f"{sum(value > MAX_GROWTH for value in grown)} of {len(grown)}",
             ])  # fmt: skip
     header = [PROBLEM, "k", "largest ratio", "the bound", "orders in which it grows"]
-    return [Table("", "A lower bound that does not depend on our F", header, rows, BOUND)] * bool(
-        rows
-    )
+    table = Table("", "A lower bound that does not depend on our F", header, rows, BOUND)
+    return [table] if rows else []

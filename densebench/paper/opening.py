@@ -41,7 +41,8 @@ KEY = Table(
 
 
 def opening(study: Study | None, judged: list[Verdict]) -> str:
-    if not study or not (lines := study.lines()):
+    lines = study.lines() if study else []
+    if not (study and lines):
         instead = " Generated tables were run instead, and say nothing of its claims." * bool(study)
         return f"None of the LPs of {PAPER} was available.{instead}"
     iteration = (

@@ -41,12 +41,12 @@ def against_paper(study: Study) -> list[Plot]:
     figure, grid = panels(2, 1, 1.2 + 1.4 * len(lines))
     failures = []
     for axes, measure in zip(grid, (SOLVE_TIME, ITERATIONS), strict=True):
-        for index, (method, pen) in enumerate(
-            pens(PAPER_METHODS, linestyle="", markersize=5).items()
-        ):
+        by_method = pens(PAPER_METHODS, linestyle="", markersize=5)
+        for index, (method, pen) in enumerate(by_method.items()):
             axes.plot([], [], **pen)
             for place, line in enumerate(lines):
-                paper, runs = published()[str(line.name)], line.runs.get(method)
+                paper = published()[str(line.name)]
+                runs = line.runs.get(method)
                 printed = (paper.seconds if measure.timed else paper.iterations)[method]
                 y = place + 0.21 * (index - 1.5)
                 ours = cell(runs, measure)

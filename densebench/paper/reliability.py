@@ -125,13 +125,11 @@ def _shares(name: str, lines: list[Line], limit: float, note: str = "") -> Table
 
 
 def _cure(lines: list[Line]) -> str:
-    after = [
-        cured[order]
-        for x in lines
-        for once, cured in [[_solved(x, m) for m in (RIVALS[-1], CURED)]]
-        for order in once.keys() & cured.keys()
-        if not once[order]
-    ]
+    after = []
+    for line in lines:
+        once = _solved(line, RIVALS[-1])
+        cured = _solved(line, CURED)
+        after += [cured[order] for order in once.keys() & cured.keys() if not once[order]]
     return (
         f"{CURED} is {RIVALS[-1]} with one more pass against rounding. That pass cures "
         f"{sum(after)} of the {len(after)} failures in the orders that both ran."

@@ -31,7 +31,8 @@ MOST_BOLD = 2  # the paper marks no best value in a row where more methods share
 
 def in_paper_order(lines: list[Line]) -> list[Line]:
     """With a line for each of the paper's problems, if any of them was asked for."""
-    have, rank = {line.name for line in lines}, {name: i for i, name in enumerate(published())}
+    have = {line.name for line in lines}
+    rank = {name: i for i, name in enumerate(published())}
     if have & rank.keys():
         lines = lines + [Line(name, None, {}) for name in rank if name not in have]
     return sorted(lines, key=lambda line: (rank.get(line.name or "", len(rank)), line.label))
@@ -66,13 +67,10 @@ def _table1(lines: list[Line]) -> Table:
 
 def median_tables(lines: list[Line]) -> list[Table]:
     """Tables 1–3 of the guarded iteration, as medians over the orders."""
-    return [
-        _table1(lines),
-        *(
-            by_method(name, title, lines, PAPER_METHODS, of)
-            for name, (title, of) in MEASURED.items()
-        ),
-    ]
+    tables = [_table1(lines)]
+    for name, (title, measure) in MEASURED.items():
+        tables.append(by_method(name, title, lines, PAPER_METHODS, measure))
+    return tables
 
 
 def paper_tables(study: Study) -> list[Table]:
@@ -133,13 +131,10 @@ def _caption(study: Study, lines: list[Line], measure: Measure) -> str:
 
 def beside_paper(ours: list[Table]) -> list[Table]:
     """Each of Tables 1–3, with the paper's own."""
-    sizes, seconds, iterations = (
-        [
-            [name, *mark([str(v) for v in getattr(one, part).values()])]
-            for name, one in published().items()
-        ]
-        for part, mark in (("dimensions", list), ("seconds", _bold), ("iterations", _bold))
-    )
+    papers = published().items()
+    sizes = [[name, *map(str, one.dimensions.values())] for name, one in papers]
+    seconds = [[name, *_bold(list(one.seconds.values()))] for name, one in papers]
+    iterations = [[name, *_bold(list(one.iterations.values()))] for name, one in papers]
     header = [PROBLEM, *PAPER_METHODS]
     times = "These are PCx's times on a Core i7-3770K, with a limit of 5 hours."
     theirs = [

@@ -42,7 +42,7 @@ def nanoseconds(work: Work, form: str = "primal") -> float:
 
 
 def from_lengths(cut: Cut) -> Work:
-    """The factor holds the longest sparse column's clique, and G is no sparser than V."""
+    """The factor holds the longest sparse column's clique, and G has at least the entries of D."""
     dense = cut.lengths[cut.is_dense]
     work = _factor(cut.clique) | {
         "iteration": 1,
@@ -71,8 +71,10 @@ def from_analysis(work: Work, analysis: Analysis, border: Border | None) -> Work
     work = work | _factor(analysis.size)
     if not border:
         return work
-    (lengths, full), k = border.row_lengths(), border.k
-    sparse, dense = lengths[~full].sum(dtype=float), k * full.sum(dtype=float)
+    lengths, full = border.row_lengths()
+    k = border.k
+    sparse = lengths[~full].sum(dtype=float)
+    dense = k * full.sum(dtype=float)
     flops = k * (2.0 * analysis.tail_size.nonzeros + dense)
     return work | {"G entries": sparse + dense, "G sparse entries": sparse, "G flops": flops}
 

@@ -99,7 +99,8 @@ def _places(lengths: Indices, m: int) -> list[int]:
     columns in the factor.
     """
     counts = np.bincount(np.append(lengths, 0))
-    distinct, at_least = np.flatnonzero(counts)[::-1].tolist(), np.cumsum(counts[::-1])[::-1]
+    distinct = np.flatnonzero(counts)[::-1].tolist()
+    at_least = np.cumsum(counts[::-1])[::-1]
     places = distinct[:1]
     for above, length in pairwise(distinct):
         if above < MIN_LENGTH or at_least[above] > m / 2:

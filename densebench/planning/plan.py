@@ -70,12 +70,15 @@ def choose_plan(
 def _outline(lp: LP, name: str) -> tuple[int, Indices]:
     """The rows of a form and the lengths of its columns, without building it."""
     if name == "primal":
-        m, lengths, ones = lp.m, np.diff(lp.A.indptr), np.count_nonzero(lp.row_lower < lp.row_upper)
+        m = lp.m
+        lengths = np.diff(lp.A.indptr)
+        ones = np.count_nonzero(lp.row_lower < lp.row_upper)
     else:
         ranged = np.isfinite(lp.row_upper - lp.row_lower) & (lp.row_lower < lp.row_upper)
         # Presolve takes the columns with one entry, and the multiples, out of the dual's rows.
         kept = (np.diff(lp.A.indptr) > 1) | ~np.logical_or(*signed(lp))
         kept &= multiples(lp.A, MIN_LENGTH)[0] == np.arange(lp.n)
-        m, lengths = int(kept.sum()), np.repeat(row_lengths(lp.A, kept), 1 + ranged)
+        m = int(kept.sum())
+        lengths = np.repeat(row_lengths(lp.A, kept), 1 + ranged)
         ones = np.count_nonzero(np.isfinite([lp.lower, lp.upper]) & kept)
     return m, np.append(lengths, np.ones(ones, dtype=int))

@@ -44,7 +44,8 @@ class Option:
 
     @classmethod
     def of(cls, form: str, cut: Cut, built: bool) -> "Option":
-        work, size = cost.from_lengths(cut), (cut.m + len(cut.lengths), cut.lengths.sum())
+        work = cost.from_lengths(cut)
+        size = cut.m + len(cut.lengths), cut.lengths.sum()
         left = cost.step(cost.LEAVES_PRICE, *size) + cost.step(cost.ORDER_PRICE, cut.m)
         left += 0.0 if built else cost.step(cost.FORM_PRICE, *size)
         return cls(form, cut, cost.nanoseconds(work, form), left, work, built=built)
@@ -91,7 +92,8 @@ def search(
         if not hopeful:
             break
         option = min(hopeful, key=lambda one: one.time + one.left / PAYBACK)
-        A = matrix(form := option.form)
+        form = option.form
+        A = matrix(form)
         if not option.built:
             new = options_for(form, A, rule, handling)
             options = [one for one in options if one.form != form] + new

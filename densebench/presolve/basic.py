@@ -92,7 +92,8 @@ def remove_short_rows(lp: LP) -> Reduction | None:
         raise NoOptimum("a lower bound is above its upper bound", farkas=farkas)
 
     tightened = lp.altered(lower=lower, upper=np.maximum(lower, upper))
-    A = (reduced := restricted(tightened, kept, np.ones(lp.n, dtype=bool))).A
+    reduced = restricted(tightened, kept, np.ones(lp.n, dtype=bool))
+    A = reduced.A
 
     def restore(x: Vector, y: Vector, weight: float) -> tuple[Vector, Vector]:
         priced, terms = sums_and_terms(A, x, y)[2:]

@@ -57,11 +57,6 @@ def undo(
     return x, y
 
 
-def presolve(lp: LP, backend: Backend, level: str = "paper") -> Presolved:
-    """`simplified`, and then without dependent rows, as the primal form needs it."""
-    return independent(simplified(lp, level), backend, level)
-
-
 def simplified(lp: LP, level: str) -> Presolved:
     """Reduce a minimisation. Raises NoOptimum if it looks infeasible or unbounded.
 
@@ -74,8 +69,11 @@ def simplified(lp: LP, level: str) -> Presolved:
     if level != "none":
         now = now.then(drop_negligible_entries)
     for _ in range(MAX_ROUNDS if level != "none" else 0):
-        before, now = now, _tidied(now)
-        if now is before and (now := now.then(merge_tied_cells)) is before:
+        before = now
+        now = _tidied(now)
+        if now is before:
+            now = now.then(merge_tied_cells)
+        if now is before:
             break
     if level == "full":
         now = now.then(merge_opposite_columns)

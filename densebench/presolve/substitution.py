@@ -47,7 +47,8 @@ def substitute_singletons(lp: LP) -> Reduction | None:
         offset=lp.offset + float(prices[rows] @ b),
     )
 
-    rest = (reduced := restricted(whole, np.ones(lp.m, dtype=bool), kept)).A
+    reduced = restricted(whole, np.ones(lp.m, dtype=bool), kept)
+    rest = reduced.A
     bounds = lp.lower[columns], lp.upper[columns]
 
     def restore(x: Vector, y: Vector, weight: float) -> tuple[Vector, Vector]:

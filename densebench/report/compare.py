@@ -37,7 +37,8 @@ def compare(old: list[Setup], new: list[Setup], threshold: float, floor: float) 
     for before, after in pairs:
         earlier, later, rows = _cells(before), _cells(after), []
         for key in (key for key in earlier if key in later):
-            (problem, method, was), now = earlier[key], later[key][2]
+            problem, method, was = earlier[key]
+            now = later[key][2]
             change = _change(was, now, threshold, floor)
             regressions += change in REGRESSIONS
             rows.append([problem, method, change, *_figures(was, now)])
@@ -84,13 +85,10 @@ def _cells(setup: Setup) -> dict[Key, tuple[str, str, Repeats]]:
     """Of a method's versions, only the newest."""
     newest, cells = newest_versions(setup.records), {}
     for line, method, runs in setup.cells:
-        if version(runs.records[0]) == newest[(run := runs.records[0].run).method]:
-            key = (
-                run.problem.name,
-                run.problem.sha256,
-                run.method,
-                repr(sorted(run.options.items())),
-            )
+        run = runs.records[0].run
+        if version(runs.records[0]) == newest[run.method]:
+            options = repr(sorted(run.options.items()))
+            key = run.problem.name, run.problem.sha256, run.method, options
             cells[key] = line.label, method, runs
     return cells
 

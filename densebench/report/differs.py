@@ -33,11 +33,8 @@ class Interval:
         return not self.low <= 1.0 <= self.high
 
     def __str__(self) -> str:
-        return (
-            f"{self.low:,.2f} to {self.high:,.2f}"
-            if self.low < 10
-            else f"{self.low:,.0f} to {self.high:,.0f}"
-        )
+        decimals = 2 if self.low < 10 else 0
+        return f"{self.low:,.{decimals}f} to {self.high:,.{decimals}f}"
 
 
 def ratio_interval(a: Repeats, b: Repeats, measure: Measure) -> Interval | None:
@@ -49,7 +46,9 @@ def ratio_interval(a: Repeats, b: Repeats, measure: Measure) -> Interval | None:
         }
         for side in (a, b)
     ]
-    if paired := len(common := sorted(logs[0].keys() & logs[1].keys())) >= MIN_PAIRS:
+    common = sorted(logs[0].keys() & logs[1].keys())
+    paired = len(common) >= MIN_PAIRS
+    if paired:
         x, y = ([np.median(side[order]) for order in common] for side in logs)
     else:
         x, y = ([value for some in side.values() for value in some] for side in logs)

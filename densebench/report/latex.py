@@ -75,7 +75,8 @@ def _cell(lines: list[str], cell: str, place: str, side: str) -> str:
 
 def _pages(wrapped: list[list[list[str]]]) -> list[list[int]]:
     """The numbers of the rows on each."""
-    heights, pages = [max(map(len, row)) for row in wrapped], [list[int]()]
+    heights = [max(map(len, row)) for row in wrapped]
+    pages = [list[int]()]
     for number in range(1, len(wrapped)):
         if sum(heights[i] for i in (0, *pages[-1], number)) > PAGE_LINES:
             pages.append([])

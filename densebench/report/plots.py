@@ -1,13 +1,14 @@
 """Plots of any problems and any methods."""
 
 from statistics import median
+from typing import TypeVar
 
 import numpy as np
 from matplotlib.ticker import MaxNLocator
 
 from densebench.report.repeats import ITERATIONS
 from densebench.report.scores import left_out, profile, scored_lines
-from densebench.report.setups import Line, Setup
+from densebench.report.setups import Setup
 from densebench.report.style import (
     GREYS,
     Plot,
@@ -21,6 +22,8 @@ from densebench.report.style import (
     styled,
 )
 from densebench.report.tables import is_solver
+
+T = TypeVar("T")
 
 MAX_PANELS = 8
 MAX_BARS = 40
@@ -41,8 +44,9 @@ def profile_plot(setup: Setup) -> list[Plot]:
     curves, pen = profile(setup), pens(setup.methods)
     worst = sorted(curve[-1][0] for curve in curves.values())
     near = max([ratio for ratio in worst if ratio < CLOSE], default=CLOSE)
-    ends = [max(1.1 * near, 1.2)] * (sum(ratio < CLOSE for ratio in worst) > 1 or worst[-1] < CLOSE)
-    ends += [2 * worst[-1]] * (worst[-1] >= CLOSE)
+    ends = [2 * worst[-1]] if worst[-1] >= CLOSE else []  # of each panel's axis
+    if not ends or sum(ratio < CLOSE for ratio in worst) > 1:
+        ends.insert(0, max(1.1 * near, 1.2))
     figure, grid = panels(len(ends), 1, 0.4 + 2.4 * len(ends))
     for axes, end in zip(grid, ends, strict=True):
         for method, curve in curves.items():
@@ -59,19 +63,21 @@ def profile_plot(setup: Setup) -> list[Plot]:
     return [finish(figure, "profile", caption + left_out(setup))]
 
 
-def first_lines(lines: list[Line], most: int = MAX_PANELS) -> tuple[list[Line], str]:
+def first_lines(
+    lines: list[T], most: int = MAX_PANELS, of: str = "problems"
+) -> tuple[list[T], str]:
     """With a sentence for the caption, if any are left out."""
-    return lines[:most], f" The first {most} of {len(lines)} problems." * (len(lines) > most)
+    return lines[:most], f" The first {most} of {len(lines)} {of}." * (len(lines) > most)
 
 
 @styled()
 def convergence(setup: Setup) -> list[Plot]:
-    lines, cut = first_lines(
-        [x for x in setup.lines if any(r.outcomes[0].trace for r in x.runs.values())]
-    )
+    traced = [x for x in setup.lines if any(r.outcomes[0].trace for r in x.runs.values())]
+    lines, cut = first_lines(traced)
     if not lines:
         return []
-    pen, names = pens(setup.methods), short_names(line.label for line in lines)
+    pen = pens(setup.methods)
+    names = short_names(line.label for line in lines)
     columns = min(len(lines), 2)
     rows = -(-len(lines) // columns)
     figure, grid = panels(rows, columns, 0.5 + 1.8 * rows, sharey=True)
@@ -82,12 +88,8 @@ def convergence(setup: Setup) -> list[Plot]:
                 for row in line.runs[method].outcomes[0].trace
             ]
             if errors:
-                axes.semilogy(
-                    range(1, len(errors) + 1),
-                    np.clip(errors, 1e-16, 1e16),
-                    markevery=0.2,
-                    **pen[method],
-                )
+                steps = range(1, len(errors) + 1)
+                axes.semilogy(steps, np.clip(errors, 1e-16, 1e16), markevery=0.2, **pen[method])
         axes.set(title=folded(names[line.label]), xlabel="iteration")
         axes.xaxis.set_major_locator(MaxNLocator(4, integer=True))
     for axes in grid[::columns]:
@@ -100,7 +102,8 @@ def convergence(setup: Setup) -> list[Plot]:
 
 @styled()
 def phases(setup: Setup) -> list[Plot]:
-    problems, methods = short_names(x.label for x in setup.lines), short_names(setup.methods)
+    problems = short_names(x.label for x in setup.lines)
+    methods = short_names(setup.methods)
     bars = [
         (f"{problems[line.label]}\n{methods[method]}", runs)
         for line, method, runs in setup.cells
@@ -108,15 +111,15 @@ def phases(setup: Setup) -> list[Plot]:
     ]
     if not bars:
         return []
-    cut = f" The first {MAX_BARS} of {len(bars)} runs." if len(bars) > MAX_BARS else ""
-    bars = bars[:MAX_BARS]
+    bars, cut = first_lines(bars, MAX_BARS, "runs")
     seconds = np.array([
         [median(sum(o.phase_seconds.get(p, 0.0) for p in parts) for o in runs.outcomes)
          for parts in PHASES.values()]
         for _, runs in bars
     ])  # fmt: skip
     totals = np.maximum(seconds.sum(axis=1), 1e-9)
-    shares, places = seconds / totals[:, None], np.arange(len(bars))
+    shares = seconds / totals[:, None]
+    places = np.arange(len(bars))
     figure, (axes,) = panels(1, 1, 1.0 + 0.34 * len(bars))
     for i, (phase, grey) in enumerate(zip(PHASES, GREYS, strict=True)):
         axes.barh(places, shares[:, i], left=shares[:, :i].sum(axis=1), color=grey, label=phase)
@@ -131,9 +134,8 @@ def phases(setup: Setup) -> list[Plot]:
 @styled()
 def iterations_by_order(setup: Setup) -> list[Plot]:
     methods = [m for m in setup.methods if not is_solver(setup, m)]
-    lines, cut = first_lines(
-        [x for x in setup.lines if x.runs.keys() & set(methods)], 2 * MAX_PANELS
-    )
+    ran = [line for line in setup.lines if line.runs.keys() & set(methods)]
+    lines, cut = first_lines(ran, 2 * MAX_PANELS)
     if not (setup.shuffled and lines):
         return []
     figure, (axes,) = panels(1, 1, 1.0 + (0.22 + 0.11 * len(methods)) * len(lines))
@@ -141,7 +143,8 @@ def iterations_by_order(setup: Setup) -> list[Plot]:
         axes.plot([], [], **pen)
         for place, line in enumerate(lines):
             counts = line.runs[method].sample(ITERATIONS) if method in line.runs else {}
-            y, values = place + 0.75 * ((index + 0.5) / len(methods) - 0.5), list(counts.values())
+            y = place + 0.75 * ((index + 0.5) / len(methods) - 0.5)
+            values = list(counts.values())
             axes.plot(values, [y] * len(values), color=pen["color"], linewidth=0.7)
             for order, count in sorted(counts.items(), reverse=True):
                 face = "white" if order else pen["color"]

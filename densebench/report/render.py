@@ -16,14 +16,15 @@ TITLE = "densebench report"
 def as_markdown(document: Document) -> str:
     parts = [f"# {TITLE}\n", *(f"{markdown_text(text)}\n" for text in document.opening)]
     for number, section in enumerate(document.sections):
-        level, badge = "##" + "#" * section.minor, section.badge and f": {section.badge}"
+        level = "###" if section.minor else "##"
+        badge = f": {section.badge}" if section.badge else ""
         parts.append(f"{level} {section.title}{badge}\n")
         parts += [_part(part, level + "#", section.title) for part in section.parts]
         if not number:
             parts += [_notice(notice) for notice in document.notices]
-    return "\n".join(
-        parts + [f"{markdown_text(n)}\n" for n in document.notices if not document.sections]
-    )
+    if not document.sections:
+        parts += [f"{markdown_text(notice)}\n" for notice in document.notices]
+    return "\n".join(parts)
 
 
 def _notice(notice: str) -> str:

@@ -75,12 +75,11 @@ def summary(setup: Setup) -> Table:
     runs = [[x.runs[m] for x in lines if m in x.runs] for m in setup.methods]
     shares = [
         f"{sum(len(r.solved_orders) for r in own)} of {sum(len(r.orders) for r in own)}"
-        * setup.shuffled
         for own in runs
     ]
     more = "A problem is solved if over half of its orders are."
     table = Table("summary", "Summary", header, rows, note, iteration=iteration_of(setup.records))
-    return table.with_column("orders solved", shares, more)
+    return table.with_column("orders solved", shares, more) if setup.shuffled else table
 
 
 def profile(setup: Setup) -> dict[str, list[tuple[float, float]]]:

@@ -104,7 +104,8 @@ def group_setups(records: Iterable[Record], noted_absent: Iterable[str] = ()) ->
     """
     # A record that was copied into a second folder is still one run.
     distinct = {(r.run.key, r.finished, r.outcome.total_seconds, r.machine): r for r in records}
-    every, noted = list(distinct.values()), set(noted_absent)
+    every = list(distinct.values())
+    noted = set(noted_absent)
     setups = [_setup(group, _still_absent(noted, every)) for group in groups(every, noted)]
     return sorted(setups, key=_standing, reverse=True)
 

@@ -68,7 +68,8 @@ def pens(names: Iterable[str], **changes: Any) -> dict[str, dict[str, Any]]:
 def short_names(names: Iterable[str]) -> dict[str, str]:
     """Distinct texts that matplotlib shows as they are. A long one keeps what tells it apart."""
     short: dict[str, str] = {}
-    for name in (every := list(dict.fromkeys(names))):
+    every = list(dict.fromkeys(names))
+    for name in every:
         text = printable(name)
         if len(text) > LONGEST_NAME:
             others = [other for other in ("", *every) if other != name]

@@ -8,13 +8,12 @@ from densebench.bench.labels import choices, method_labels, problem_labels, vari
 from densebench.bench.record import Record
 from densebench.methods import is_built_in
 from densebench.report.mixing import SHARED_LIBRARIES, STAND_INS
+from densebench.report.plots import MAX_BARS, first_lines
 from densebench.report.repeats import TOTAL_TIME, Repeats
 from densebench.report.setups import Setup, method_rank
 from densebench.report.style import Plot, finish, panels, pens, short_names, styled
 from densebench.report.table import Table
 from densebench.report.tables import LEGEND, PROBLEM, compared, with_remarks
-
-MAX_PLOTTED = 40
 
 
 @dataclass(frozen=True)
@@ -63,31 +62,28 @@ def sweep_table(sweep: Sweep) -> Table:
     return with_remarks(table, list(sweep.rows.values()), TOTAL_TIME)
 
 
+@styled()
 def sweep_plot(sweep: Sweep) -> Plot:
-    keys, count = list(sweep.rows)[:MAX_PLOTTED], len(sweep.variants)
+    keys, cut = first_lines(list(sweep.rows), MAX_BARS, "rows")
+    count = len(sweep.variants)
     problems, methods = (short_names(key[part] for key in keys) for part in (0, 1))
-    with styled():
-        figure, (axes,) = panels(1, 1, 1.0 + (0.28 + 0.05 * min(count, 8)) * len(keys))
-        offsets = np.linspace(-0.25, 0.25, count)
-        for (name, pen), offset in zip(
-            pens(sweep.variants, linestyle="").items(), offsets, strict=True
-        ):
-            axes.plot([], [], **pen)
-            for place, key in enumerate(keys):
-                runs, y = sweep.rows[key].get(name), place + offset
-                if runs and runs.solved:
-                    axes.plot(runs.span(TOTAL_TIME), [y, y], color=pen["color"], linewidth=0.8)
-                    axes.plot(runs.seconds(presolve=True), y, **pen)
-                elif runs:
-                    at_edge = axes.get_yaxis_transform()
-                    axes.plot(1.02, y, "x", color=pen["color"], transform=at_edge, clip_on=False)
-        axes.set_yticks(range(len(keys)), [f"{problems[p]}\n{methods[m]}" for p, m in keys])
-        axes.set(ylim=(len(keys) - 0.5, -0.5), xlabel="seconds, presolve included")
-        if any(runs.solved for key in keys for runs in sweep.rows[key].values()):
-            axes.set_xscale("log")
-        caption = (
-            "The variants: medians, with the range as a line. A cross at the edge is a failure."
-        )
-        if len(keys) < len(sweep.rows):
-            caption += f" The first {len(keys)} of {len(sweep.rows)} rows."
-        return finish(figure, "sweep", caption)
+    figure, (axes,) = panels(1, 1, 1.0 + (0.28 + 0.05 * min(count, 8)) * len(keys))
+    offsets = np.linspace(-0.25, 0.25, count)
+    by_variant = pens(sweep.variants, linestyle="")
+    for (name, pen), offset in zip(by_variant.items(), offsets, strict=True):
+        axes.plot([], [], **pen)
+        for place, key in enumerate(keys):
+            runs = sweep.rows[key].get(name)
+            y = place + offset
+            if runs and runs.solved:
+                axes.plot(runs.span(TOTAL_TIME), [y, y], color=pen["color"], linewidth=0.8)
+                axes.plot(runs.seconds(presolve=True), y, **pen)
+            elif runs:
+                at_edge = axes.get_yaxis_transform()
+                axes.plot(1.02, y, "x", color=pen["color"], transform=at_edge, clip_on=False)
+    axes.set_yticks(range(len(keys)), [f"{problems[p]}\n{methods[m]}" for p, m in keys])
+    axes.set(ylim=(len(keys) - 0.5, -0.5), xlabel="seconds, presolve included")
+    if any(runs.solved for key in keys for runs in sweep.rows[key].values()):
+        axes.set_xscale("log")
+    caption = "The variants: medians, with the range as a line. A cross at the edge is a failure."
+    return finish(figure, "sweep", caption + cut)

@@ -135,10 +135,5 @@ class Table:
 
 
 def seconds_text(seconds: float) -> str:
-    return (
-        f"{seconds:.2f}"
-        if seconds >= 1
-        else f"{seconds:.3f}"
-        if seconds >= 0.01
-        else f"{seconds:.4f}"
-    )
+    decimals = 2 if seconds >= 1 else 3 if seconds >= 0.01 else 4
+    return f"{seconds:.{decimals}f}"

@@ -63,10 +63,8 @@ def cell(runs: Repeats | None, measure: Measure, absent: bool = False) -> str:
 
 def compared(row: Sequence[Repeats | None], measure: Measure, absent: bool = False) -> list[str]:
     """The cells, with the best in bold, and all that do not differ from it."""
-    cells, optimal = (
-        [cell(runs, measure, absent) for runs in row],
-        [r for r in row if r and r.optimal],
-    )
+    cells = [cell(runs, measure, absent) for runs in row]
+    optimal = [runs for runs in row if runs and runs.optimal]
     if not optimal or sum(runs is not None for runs in row) < 2:
         return cells
     best = min(optimal, key=lambda runs: runs.median(measure))
@@ -74,9 +72,8 @@ def compared(row: Sequence[Repeats | None], measure: Measure, absent: bool = Fal
     def is_level(runs: Repeats) -> bool:
         if cell(runs, measure) == cell(best, measure):
             return True
-        return (
-            interval := ratio_interval(runs, best, measure)
-        ) is not None and not interval.differs
+        interval = ratio_interval(runs, best, measure)
+        return interval is not None and not interval.differs
 
     # A noisy method can be level with the best while a steady and better one is not.
     worst = max(runs.median(measure) for runs in optimal if is_level(runs))

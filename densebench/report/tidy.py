@@ -1,13 +1,12 @@
 """All records as one table, a run a row."""
 
 import json
-
-import pandas as pd
+from itertools import chain
 
 from densebench.bench.record import Record
 from densebench.report.mixing import BACKEND_LIBRARIES, NATIVE, facts_of, native_libraries
 from densebench.report.setups import Setup
-from densebench.text import csv_text
+from densebench.report.table import Table
 
 
 def runs_csv(setups: list[Setup]) -> str:
@@ -17,12 +16,9 @@ def runs_csv(setups: list[Setup]) -> str:
         for line, method, runs in setup.cells
         for record in (*runs.records, *_outrun(setup, runs.records[0]))
     ]
-    # As objects, so that a column of whole numbers with a gap in it stays whole.
-    frame = pd.DataFrame(rows or {"setup": [], "problem": [], "method": []}, dtype=object)
-    for name, column in frame.items():
-        safe = [csv_text(value) if isinstance(value, str) else value for value in column]
-        frame[name] = pd.Series(safe, dtype=object)
-    return frame.to_csv(index=False, lineterminator="\n")
+    header = list(dict.fromkeys(chain(["setup", "problem", "method"], *rows)))
+    cells = [["" if row.get(name) is None else str(row[name]) for name in header] for row in rows]
+    return Table("runs", "", header, cells).csv()
 
 
 def _outrun(setup: Setup, record: Record) -> list[Record]:

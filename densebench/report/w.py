@@ -64,7 +64,8 @@ def w_by_method(setup: Setup) -> list[Plot]:
     lines, cut = first_lines([x for x in setup.lines if any(map(_traces, x.runs.values()))])
     if not lines:
         return []
-    pen, names = pens(setup.methods), short_names(line.label for line in lines)
+    pen = pens(setup.methods)
+    names = short_names(line.label for line in lines)
     figure, grid = panels(len(lines), 2, 0.5 + 1.8 * len(lines))
     for line, eigenvalues, steps in zip(lines, grid[::2], grid[1::2], strict=True):
         for method in (method for method in setup.methods if method in line.runs):

@@ -25,14 +25,12 @@ def contents(
     document: Document, setups: list[Setup], tables: list[list[Table]]
 ) -> dict[str, bytes]:
     """By the path in the report's folder. `tables` has those of each setup."""
-    texts = {
-        f"{f'setup-{number}/' if number > 1 else ''}{table.name}.{ending}": form(
-            table if ending == "csv" else table.shown
-        )
-        for number, some in enumerate(tables, 1)
-        for table in {table.name: table for table in some if table.name}.values()
-        for ending, form in FORMS.items()
-    }
+    texts = {}
+    for number, some in enumerate(tables, 1):
+        folder = f"setup-{number}/" if number > 1 else ""
+        for name, table in {table.name: table for table in some if table.name}.items():
+            for ending, form in FORMS.items():
+                texts[f"{folder}{name}.{ending}"] = form(table if ending == "csv" else table.shown)
     if setups:
         texts["profile.csv"] = profile_table(setups[0]).csv()
     texts["runs.csv"] = runs_csv(setups)
@@ -51,7 +49,8 @@ def write_files(
 
     Only a file that is still as a report wrote it is ever overwritten or removed.
     """
-    written, hashes = _manifest(output), {n: sha256(data).hexdigest() for n, data in files.items()}
+    written = _manifest(output)
+    hashes = {n: sha256(data).hexdigest() for n, data in files.items()}
     unlisted = not written and all((output / name).exists() for name in ("report.html", "runs.csv"))
     folders = list(output.glob("setup-[0-9]*"))
     earlier = [output / "plots" / f"{name}.{end}" for name in plots for end in ("png", "pdf")]

@@ -46,9 +46,9 @@ class Findings:
 
     @property
     def status(self) -> Status:
-        return (
-            Status.OPTIMAL if self.optimum else self.proof.status if self.proof else Status.UNKNOWN
-        )
+        if self.optimum:
+            return Status.OPTIMAL
+        return self.proof.status if self.proof else Status.UNKNOWN
 
     @property
     def optimum(self) -> CheckedPoint | None:

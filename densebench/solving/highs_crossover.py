@@ -5,7 +5,7 @@ import pickle
 import subprocess
 import sys
 import threading
-from concurrent.futures import Future
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
@@ -63,20 +63,13 @@ def run_highs(task: Task, seconds: float) -> Reply:
 
 def _run_here(task: Task, seconds: float) -> Reply:
     """HiGHS has a pool of workers for each thread, so a new thread leaves the caller's alone."""
-    reply = Future[Reply]()
     stop = threading.Event()
-
-    def work() -> None:
-        try:
-            reply.set_result(_run(task, seconds, stop))
-        except Exception as error:
-            reply.set_exception(error)
-
+    pool = ThreadPoolExecutor(1)
     try:
-        threading.Thread(target=work).start()
-        return reply.result(seconds)
+        return pool.submit(_run, task, seconds, stop).result(seconds)
     finally:
         stop.set()
+        pool.shutdown(wait=False)
 
 
 def _run_apart(task: Task, seconds: float) -> Reply:
@@ -98,7 +91,8 @@ def _run_apart(task: Task, seconds: float) -> Reply:
                 raise TimeoutError from None
             finally:
                 process.kill()
-        if not (reply := Path(folder, "reply")).exists():
+        reply = Path(folder, "reply")
+        if not reply.exists():
             raise ChildProcessError(f"its process ended with exit code {process.returncode}")
         return pickle.loads(reply.read_bytes())
 

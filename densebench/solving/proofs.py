@@ -39,7 +39,8 @@ def find_proof(lp: LP, runner: Runner, hint: NoOptimum | None, presolve: str) ->
     if hint and hint.farkas is not None and (proof := infeasible(hint.farkas)):
         return proof
     for found in _candidates(runner, _elastic(lp, row_scale), FEASIBILITY, presolve):
-        if checker.as_given(x := found.x[: lp.n], no_duals).primal <= DATA_ROUNDING:
+        x = found.x[: lp.n]
+        if checker.as_given(x, no_duals).primal <= DATA_ROUNDING:
             break
         if proof := infeasible(found.y):
             return proof

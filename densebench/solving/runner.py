@@ -93,9 +93,8 @@ class Runner:
             else:  # a user's own constructor need not take one
                 strategy = kind(lp.A, plan.dense, settings)
             self._foresee(strategy.size)
-            ledger = Ledger(
-                self.trace, NormalEquations(lp.A, strategy), phase, chosen.form == "dual"
-            )
+            equations = NormalEquations(lp.A, strategy)
+            ledger = Ledger(self.trace, equations, phase, chosen.form == "dual")
 
         def way_back(x: Vector, y: Vector) -> tuple[Vector, Vector]:
             with clock.timing("check"):
@@ -126,7 +125,8 @@ class Runner:
     def candidates(self, start: Presolved, phase: Phase, presolve: str) -> Iterator[Candidate]:
         """x and y of a minimisation, for each iterate of the guarded method that may be optimal."""
         own_lp, settings = not phase.auxiliary, self._settings(presolve)
-        if isinstance(ready := self.prepared(start, settings, phase), Candidate):
+        ready = self.prepared(start, settings, phase)
+        if isinstance(ready, Candidate):
             yield ready
             return
         lp = ready.lp
@@ -162,16 +162,8 @@ class Runner:
             A, dense = plan.lp.A, plan.dense
             if not self.strategy.splits:  # it is not charged for choosing columns
                 with self.clock.timing(UNTIMED):
-                    dense = dense_columns(
-                        A, self.settings.dense, choose_backend(self.settings.backend)
-                    )
-            self.dimensions = Dimensions(
-                plan.lp.m,
-                plan.lp.n,
-                A.nnz,
-                len(dense),
-                int(np.diff(A.indptr)[dense].sum()),
-                plan.chosen.form,
-                name_of(kind),
-            )
+                    backend = choose_backend(self.settings.backend)
+                    dense = dense_columns(A, self.settings.dense, backend)
+            sizes = plan.lp.m, plan.lp.n, A.nnz, len(dense), int(np.diff(A.indptr)[dense].sum())
+            self.dimensions = Dimensions(*sizes, plan.chosen.form, name_of(kind))
         self.trace.report(self.dimensions)

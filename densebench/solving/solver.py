@@ -95,9 +95,8 @@ def solve(
     # An iterate that overflows ends its search and fails the check, so a warning adds nothing.
     with (limited_threads if own else own_threads)(threads), np.errstate(all="ignore"):
         clock = Clock(timeout, reading)
-        trace = Trace(
-            lp, clock, _logging(observer) if log else observer, diagnostics, total_iterations
-        )
+        observer = _logging(observer) if log else observer
+        trace = Trace(lp, clock, observer, diagnostics, total_iterations)
         notify = notify or (partial(print, flush=True) if log else lambda text: None)
         runner = Runner(strategy, settings, trace, forecast, notify)
         try:

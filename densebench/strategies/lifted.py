@@ -73,9 +73,8 @@ class LiftedStrategy(SparseFactorStrategy):
     def _factorize_lifted(self, theta: Vector, delta: Vector) -> None:
         self.d, self.lifts = len(self.rows), np.empty(0)
         if self.d:
-            self.lifts = LIFT_SHARE * (
-                self.row_squares @ np.append(theta[self.sparse], theta[self.dense])
-            )
+            diagonal = self.row_squares @ np.append(theta[self.sparse], theta[self.dense])
+            self.lifts = LIFT_SHARE * diagonal
             delta = delta.copy()
             delta[self.rows] += self.lifts
         self.factorize(theta, delta)

@@ -26,7 +26,8 @@ class ModLiteral(StrategyWithW):
     def solve(self, r: Vector) -> Vector:
         v = self.right_hand_side(r)  # L⁻¹ r
         if self.k:
-            goal, limit = CG_TOLERANCE * float(np.linalg.norm(v)), STEPS * (self.k + self.d + 1)
+            goal = CG_TOLERANCE * float(np.linalg.norm(v))
+            limit = STEPS * (self.k + self.d + 1)
             v, steps = textbook_cg(self.W, v, goal, limit)
             self.cg_steps += steps
         return self.factor.backward(v)

@@ -62,10 +62,9 @@ class NormalEquations:
 
     def _factorize(self, shift: float) -> None:
         delta = shift * self.A.diagonal(self.theta)
-        self.strategy.update(
-            self.theta,
-            delta if self.dual_regularization is None else delta + self.dual_regularization,
-        )
+        if self.dual_regularization is not None:
+            delta += self.dual_regularization
+        self.strategy.update(self.theta, delta)
 
     def once(self, r: Vector) -> Vector:
         """The strategy's own solution, with no refinement."""
@@ -78,9 +77,8 @@ class NormalEquations:
 
     def _rows(self, product: Vector, dy: Vector) -> Vector:
         """A dx + R dy, from A dx."""
-        return (
-            product if self.dual_regularization is None else product + self.dual_regularization * dy
-        )
+        R = self.dual_regularization
+        return product if R is None else product + R * dy
 
     def solve(
         self, r: Vector, h: Vector, error: Callable[[Vector], float], near: Solution | None = None
@@ -95,7 +93,8 @@ class NormalEquations:
         near = near if self.strategy.settings.refinement else None
         best = self._refined(self._first_pass(r, h, error, near), r, error)
         while self._rescues and best.error > 1 and not best.relative_residual < FAILED:
-            self._factorize(raised := self._rescues.pop(0))
+            raised = self._rescues.pop(0)
+            self._factorize(raised)
             trial = self._refined(self._first_pass(r, h, error, None), r, error)
             if not trial.error < best.error / 2:
                 self._factorize(self._shift)
@@ -113,7 +112,8 @@ class NormalEquations:
         dx[nodes] += at_nodes
         product, _ = self.A.there_and_back(dy, theta, dx)
         dy = near.dy + dy if near else dy
-        residual, size = r - self._rows(product, dy), float(np.linalg.norm(rhs))
+        residual = r - self._rows(product, dy)
+        size = float(np.linalg.norm(rhs))
         size = max(size, near.rhs_norm) if near else size
         return Solution(dx, dy, residual, h, size, _finite(error(residual)))
 

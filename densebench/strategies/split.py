@@ -39,7 +39,8 @@ class Split(Strategy):
         position = np.argsort(self.factor_of_S().order)
         rows, columns = self.S.indices, entry_owners(self.S)
         plain = np.bincount(self.sparse_D.indices, minlength=self.m)[rows] == 0
-        nearest, key = np.full(self.S.shape[1], self.m), np.full(self.m, self.m)
+        nearest = np.full(self.S.shape[1], self.m)
+        key = np.full(self.m, self.m)
         np.minimum.at(nearest, columns[plain], position[rows[plain]])
         np.minimum.at(key, rows, nearest[columns])
         return np.lexsort((position, key))

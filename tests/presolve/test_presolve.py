@@ -12,13 +12,13 @@ from densebench.instances.linf import Table, linf_lp
 from densebench.instances.presets import Recipe
 from densebench.linalg.backend import choose_backend
 from densebench.paper.published import published
-from densebench.presolve import NoOptimum, presolve
+from densebench.presolve import NoOptimum, independent, simplified
 from densebench.presolve.elimination import eliminate
 from tests.support import INF, preset, real, shuffled
 
 
 def reduced(lp, backend="auto"):
-    return presolve(lp, choose_backend(backend)).lp
+    return independent(simplified(lp, "paper"), choose_backend(backend), "paper").lp
 
 
 def assert_solved_as_by_highs(lp):
