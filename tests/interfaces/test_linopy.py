@@ -1,9 +1,9 @@
 import numpy as np
-import pandas as pd
 import pytest
 
 from densebench import InputError, read_mps, solve, solve_linopy
 
+pd = pytest.importorskip("pandas", reason="it comes with linopy")
 linopy = pytest.importorskip("linopy")
 pytestmark = pytest.mark.filterwarnings("ignore:Variable .x. has absent slots")
 TIME = pd.RangeIndex(4, name="time")
