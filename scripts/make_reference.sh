@@ -22,15 +22,19 @@ run dense-large
 python -m benchmarks.targets "$work"
 
 # The stored results are replaced only once all the new ones are there.
-rm -rf "$new" "$work/report"
-mkdir -p "$new/records" "$new/report/plots" "$new/speed"
+rm -rf "$new" "$work/reports"
+mkdir -p "$new/records" "$new/report/plots" "$new/speed" "$new/stress"
 for name in paper stress extended five20b peers large applications dense-large ns930473 planning unseen; do
     densebench runs "$work/$name" --archive "$new/records/$name.tar.xz" >/dev/null
 done
-densebench report "$new/records/paper.tar.xz" --output "$work/report"
-cp "$work"/report/table[123].* "$new"
-cp "$work/report/report.md" "$new/report"
-cp "$work"/report/plots/*.png "$new/report/plots"
+for name in paper stress extended; do
+    densebench report "$new/records/$name.tar.xz" --output "$work/reports/$name"
+done
+cp "$work"/reports/paper/table[123].* "$new"
+cp "$work/reports/paper/report.md" "$new/report"
+cp "$work"/reports/paper/plots/*.png "$new/report/plots"
+cp "$work/reports/stress/stress.md" "$work/reports/stress/pairs.md" "$new/stress"
+cp "$work/reports/extended/seconds.md" "$new/speed/strategies.md"
 densebench inspect Linf_table3 --dense paper --plot "$new/report/plots/sparsity.png"
 cp "$work/speed.md" "$work/targets.md" "$new/speed"
 rm -rf results/reference
