@@ -71,6 +71,18 @@ def test_the_readme_has_our_table_3_and_the_papers(tables):
     assert {name: row for name, row in shown.items() if name in published()} == expected
 
 
+def test_the_docs_have_the_reports_verdicts():
+    def verdicts(page):
+        rows = markdown_rows(text(page))
+        return [
+            row[0].partition(",")[0] for claim, row in rows.items() if re.match(r"\d\. ", claim)
+        ]
+
+    stored = verdicts(REFERENCE / "report" / "report.md")
+    assert len(stored) == 7
+    assert verdicts(ROOT / "docs" / "reproduction.md") == stored
+
+
 def test_the_readme_has_the_stored_speeds():
     stored = markdown_rows(text(REFERENCE / "speed" / "speed.md"))
     shown = [row[-1] for row in markdown_rows(text(ROOT / "README.md")).values() if "–" in row[-1]]
