@@ -26,9 +26,9 @@ GROUPS = {
     "The unseen kinds": ("unseen",),
 }
 NOTE = (
-    "Speed is the time of the fastest peer whose answer passes the check, divided by {}'s. A run "
-    'with no optimum costs its time limit, so "over" marks an LP that no peer solved. The last '
-    "column also counts the answers that a peer calls optimal and the check refuses. In the tables "
+    "Speed is the time of the fastest peer whose answer passes the check, divided by auto's. A run "
+    'with no optimum costs its time limit, so "over" marks an LP that no peer solved. The last two '
+    "columns also count the answers that a peer calls optimal and the check refuses. In the tables "
     'below, times are in seconds and include presolve, and "-" is a run that reached its limit.'
 )
 NODES = "Under augmented, the columns are not split off but kept as nodes."
@@ -55,14 +55,9 @@ def _fastest(line: Line, peers: Iterable[str] = PEERS) -> float:
     return min(seconds(line, peer) for peer in peers if peer in line.runs)
 
 
-def _ours(line: Line) -> str:
-    """The method whose speed is given. Records that lack `auto` have `mod`."""
-    return "auto" if "auto" in line.runs else "mod"
-
-
 def lead(line: Line, peers: Iterable[str] = PEERS) -> float:
-    """How many times faster we are than the fastest of these peers."""
-    return _fastest(line, peers) / seconds(line, _ours(line))
+    """How many times faster `auto` is than the fastest of these peers."""
+    return _fastest(line, peers) / seconds(line, "auto")
 
 
 def _refused(line: Line) -> list[tuple[float, str]]:
@@ -72,30 +67,50 @@ def _refused(line: Line) -> list[tuple[float, str]]:
     return sorted(one for one in wrong if one[0] < _fastest(line))[:1]
 
 
-def _lead_over_claims(line: Line) -> float:
-    return min([lead(line), *(time / seconds(line, _ours(line)) for time, _ in _refused(line))])
+def _lead_over_claims(line: Line, method: str) -> float:
+    """How many times faster the method is than the first peer to claim an optimum."""
+    first = min([_fastest(line), *(time for time, _ in _refused(line))])
+    return first / seconds(line, method)
 
 
 def _row(line: Line) -> list[str]:
     solved = [peer for peer in PEERS if peer in line.runs and line.runs[peer].optimal]
     best = min(set(solved) - {SIMPLEX}, key=lambda peer: seconds(line, peer), default=None)
-    runs = line.runs[_ours(line)]
-    first = runs.outcomes[0]
-    over = runs.optimal and not solved
-    timed = (_ours(line), best, SIMPLEX)
+    auto = line.runs["auto"]
+    first = auto.outcomes[0]
+    timed = ("auto", "mod", best, SIMPLEX)
+    times = [cell(line.runs[method], TOTAL_TIME) if method else "" for method in timed]
+    over = "over " if auto.optimal and not solved else ""
     return [
-        line.label, str(first.form), best or "none", str(first.ndense), str(first.iterations),
-        *(cell(line.runs[one], TOTAL_TIME) if one else "" for one in timed),
-        f"{'over ' * over}{lead(line):.2f}",
+        line.label, str(first.form), first.strategy or "", best or "none",
+        str(first.ndense), str(first.iterations), *times, f"{over}{lead(line):.2f}",
     ]  # fmt: skip
 
 
+def _group_table(lines: list[Line]) -> Table:
+    header = [
+        PROBLEM, "form", "auto's choice", "fastest interior-point peer",
+        "columns split off", "iterations", "auto", "mod", "that peer", "simplex", "speed",
+    ]  # fmt: skip
+    limit = lines[0].runs["auto"].records[0].run.timeout
+    note = f"The limit is {limit:g} s. {NODES}"
+    table = Table("", "", header, list(map(_row, lines)), note, text_columns=4)
+    refused = [
+        "".join(f"{peer}, {seconds_text(time)}" for time, peer in _refused(line)) for line in lines
+    ]
+    return table.with_column("refused answer", refused, REFUSED)
+
+
 def _summary(title: str, lines: list[Line]) -> list[str]:
-    leads = [[lead(line, peers) for line in lines] for peers in (PEERS, INTERIOR)]
-    leads.append(list(map(_lead_over_claims, lines)))
-    count = sum(line.runs[_ours(line)].optimal for line in lines)
-    means = (f"{geometric_mean(one):.2f} ({min(one):.2f}–{max(one):.1f})" for one in leads)
-    return [title, f"{count} of {len(lines)}", *means]
+    columns = (
+        [lead(line) for line in lines],
+        [lead(line, INTERIOR) for line in lines],
+        [_lead_over_claims(line, "auto") for line in lines],
+        [_lead_over_claims(line, "mod") for line in lines],
+    )
+    solved = sum(line.runs["auto"].optimal for line in lines)
+    means = (f"{geometric_mean(one):.2f} ({min(one):.2f}–{max(one):.1f})" for one in columns)
+    return [title, f"{solved} of {len(lines)}", *means]
 
 
 def page(folder: Path) -> str:
@@ -104,26 +119,14 @@ def page(folder: Path) -> str:
         for title, names in GROUPS.items()
         if (lines := [line for name in names for line in lines_of(folder / name).values()])
     }
-    ours = next((_ours(lines[0]) for lines in groups.values()), "auto")
-    header = ["LPs", f"solved by {ours}", "speed: geometric mean (range)", "without simplex"]
-    header.append("with refused answers")
-    means = [_summary(*group) for group in groups.items()]
-    summary = Table("", "", header, means, NOTE.format(ours))
-    parts = [f"# Speed over the peers\n\n{summary.markdown()}"]
     header = [
-        PROBLEM, "form", "fastest interior-point peer", "columns split off", "iterations", ours,
-        "that peer", "simplex", "speed",
+        "LPs", "solved by auto", "speed: geometric mean (range)", "without simplex",
+        "with refused answers", "the same for mod",
     ]  # fmt: skip
+    summary = Table("", "", header, [_summary(*group) for group in groups.items()], NOTE)
+    parts = [f"# Speed over the peers\n\n{summary.markdown()}"]
     for title, lines in groups.items():
-        limit = lines[0].runs[ours].records[0].run.timeout
-        table = Table("", "", header, list(map(_row, lines)), f"The limit is {limit:g} s.", 3)
-        if ours == "auto":
-            choices = [line.runs[ours].outcomes[0].strategy or "" for line in lines]
-            table = table.with_column("auto's choice", choices, NODES)
-            table = table.with_column("mod", [cell(x.runs["mod"], TOTAL_TIME) for x in lines], "")
-        refused = ["".join(f"{p}, {seconds_text(t)}" for t, p in _refused(x)) for x in lines]
-        table = table.with_column("refused answer", refused, REFUSED)
-        parts.append(f"## {title}\n\n{table.markdown()}")
+        parts.append(f"## {title}\n\n{_group_table(lines).markdown()}")
     return "\n".join(parts)
 
 

@@ -85,5 +85,5 @@ def test_the_docs_have_the_reports_verdicts():
 
 def test_the_readme_has_the_stored_speeds():
     stored = markdown_rows(text(REFERENCE / "speed" / "speed.md"))
-    shown = [row[-1] for row in markdown_rows(text(ROOT / "README.md")).values() if "–" in row[-1]]
-    assert sorted(shown) == sorted(stored[title][-1] for title in speed.GROUPS)
+    shown = [row[-2:] for row in markdown_rows(text(ROOT / "README.md")).values() if "–" in row[-1]]
+    assert sorted(shown) == sorted(stored[title][-2:] for title in speed.GROUPS)

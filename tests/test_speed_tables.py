@@ -13,14 +13,14 @@ from tests.support import markdown_rows
 def rows(tmp_path_factory):
     folder = tmp_path_factory.mktemp("speed")
     late = 101.0, "TIMEOUT"
-    methods = "mod", "highs-simplex", "highs-ipx", "piqp", "clarabel"
+    methods = "auto", "mod", "highs-simplex", "highs-ipx", "piqp", "clarabel"
     runs = {
-        "won": [(0.5,), (4.0,), (8.0,), (2.0, "WRONG"), (0.1, "UNKNOWN")],
-        "alone": [(24.5,), late, late, late, late],
-        "lost": [(0.1, "UNKNOWN"), late, (50.0,), (60.0, "WRONG"), late],
+        "won": [(0.5,), (2.0,), (4.0,), (8.0,), (2.0, "WRONG"), (0.1, "UNKNOWN")],
+        "alone": [(24.5,), (50.0,), late, late, late, late],
+        "lost": [(0.1, "UNKNOWN"), (12.5,), late, (50.0,), (60.0, "WRONG"), late],
     }
     records = [
-        record(name, method, *run, presolve_seconds=0.5 * (method == "mod"))
+        record(name, method, *run, presolve_seconds=0.5 * (method == "auto"))
         for name, row in runs.items()
         for method, run in zip(methods, row, strict=True)
     ]
@@ -31,8 +31,8 @@ def rows(tmp_path_factory):
 
 
 def test_only_an_answer_that_passes_sets_the_time_to_beat(rows):
-    assert rows["won"][1] == "highs-ipx"
-    assert rows["won"][-5:] == ["1.00", "8.00", "4.00", "4.00", "piqp, 2.00"]
+    assert rows["won"][2] == "highs-ipx"
+    assert rows["won"][-6:] == ["1.00", "2.00", "8.00", "4.00", "4.00", "piqp, 2.00"]
 
 
 def test_where_no_peer_finishes_the_speed_is_a_lower_bound(rows):
@@ -40,12 +40,16 @@ def test_where_no_peer_finishes_the_speed_is_a_lower_bound(rows):
 
 
 def test_our_own_failure_costs_the_time_limit(rows):
-    assert rows["lost"][-5:] == ["UNKNOWN", "50.00", "-", "0.50", ""]
+    assert rows["lost"][-6:] == ["UNKNOWN", "12.50", "50.00", "-", "0.50", ""]
 
 
 def test_the_means_are_with_simplex_without_it_and_with_the_refused_answers(rows):
     means = ["2.00 (0.50–4.0)", "2.52 (0.50–8.0)", "1.59 (0.50–4.0)"]
-    assert rows["The unseen kinds"] == ["2 of 3", *means]
+    assert rows["The unseen kinds"][:-1] == ["2 of 3", *means]
+
+
+def test_mod_has_its_own_mean_beside_autos(rows):
+    assert rows["The unseen kinds"][-1] == "2.00 (1.00–4.0)"
 
 
 def test_an_experiment_with_no_available_problem_has_no_row(rows):
@@ -57,12 +61,6 @@ def test_no_mean_is_made_where_a_peers_run_is_missing(tmp_path, last):
     stored(tmp_path / "large", [record("a", "mod"), record("a", "piqp"), record("b", "mod"), *last])
     with pytest.raises(SystemExit, match="large is unfinished"):
         page(tmp_path)
-
-
-def test_auto_is_our_method_where_it_was_run_and_mod_stands_beside_it(tmp_path):
-    times = {"auto": 1.0, "mod": 2.0, "highs-simplex": 8.0, "piqp": 3.0}
-    stored(tmp_path / "planning", [record("a", *run) for run in times.items()])
-    assert markdown_rows(page(tmp_path))["a"][-5:] == ["1.00", "3.00", "8.00", "3.00", "2.00"]
 
 
 @pytest.mark.parametrize(
