@@ -6,4 +6,8 @@ __version__ = "0.2.0"
 
 # The public names are in __init__.pyi. Each is loaded on first use, so that `densebench --help`
 # imports no numerical library.
-__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+__getattr__, _, __all__ = lazy_loader.attach_stub(__name__, __file__)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -107,7 +107,7 @@ lower = sp.csc_array(sp.kronsum(sp.kronsum(path, path), path))
 with handlers_kept():
     subprocess.Popen(["sh", "-c", f"sleep 0.3; kill {os.getpid()}"])
     for _ in range(20):
-        backend.ordering(lower, True)
+        backend.ordering(lower, dissect=True)
 """
 
 

@@ -1,1 +1,1 @@
-"""Experiments: configs, isolated runs, peers and the store of records."""
+"""Experiments: configs, isolated runs and the store of records."""

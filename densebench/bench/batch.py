@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Callable, Generator
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from dataclasses import replace
+from typing import Protocol
 
 from densebench.bench.config import Experiment
 from densebench.bench.isolation import Cancelled, Log, run_isolated
@@ -19,18 +20,26 @@ from densebench.linalg.backend import choose_backend
 CLAIM_POLL_SECONDS = 0.2
 
 
-class Executor:
-    """Makes the runs on this machine."""
+class Executor(Protocol):
+    def slots(self, jobs: int) -> int:
+        """How many runs are under way at once, where the experiment asks for this many."""
 
+    def backend(self, name: str) -> str:
+        """The back end that this setting stands for where the runs are made."""
+
+    def execute(self, job: Job, cancelled: Callable[[], bool], log: Log) -> Record: ...
+
+    def close(self) -> None: ...
+
+
+class LocalExecutor:
     def __init__(self, capacity: int = 1) -> None:
         self.capacity = capacity  # the most runs that the cores hold
 
     def slots(self, jobs: int) -> int:
-        """How many runs are under way at once, where the experiment asks for this many."""
         return min(jobs, self.capacity)
 
     def backend(self, name: str) -> str:
-        """The back end that this setting stands for where the runs are made."""
         return choose_backend(name).name
 
     def execute(self, job: Job, cancelled: Callable[[], bool], log: Log) -> Record:

@@ -19,7 +19,7 @@ from urllib.parse import urlsplit
 import msgspec
 
 from densebench import __version__
-from densebench.bench.batch import Executor
+from densebench.bench.batch import LocalExecutor
 from densebench.bench.isolation import Cancelled, Log, make_record, run_isolated
 from densebench.bench.job import Job
 from densebench.bench.provenance import usable_cores
@@ -34,7 +34,7 @@ LOGGERS = ("distributed", "distributed.client", "tornado", "tornado.application"
 IN_FLIGHT = 128  # runs handed to the scheduler at once; it queues what the workers cannot take
 
 
-class ClusterExecutor(Executor):
+class ClusterExecutor:
     def __init__(self, address: str, notify: Callable[[str], None]) -> None:
         try:
             import distributed
@@ -69,7 +69,7 @@ class ClusterExecutor(Executor):
                 raise InputError(
                     f"the workers have densebench {version}, and this is {__version__}"
                 )
-            return self._result(Executor().backend, name)
+            return self._result(LocalExecutor().backend, name)
 
     def execute(self, job: Job, cancelled: Callable[[], bool], log: Log) -> Record:
         from distributed import KilledWorker
@@ -147,11 +147,14 @@ def _run_there(encoded: bytes, problem: bytes, code: list[tuple[str, bytes]]) ->
     """`code` has the method's file, and then its neighbours. Gives the record and the log."""
     from distributed import get_worker
 
-    job, worker, log = msgspec.json.decode(encoded, type=Job), get_worker(), Log()
-    task, slots = worker.state.tasks[worker.get_current_task()], worker.state.nthreads
+    job = msgspec.json.decode(encoded, type=Job)
+    worker, log = get_worker(), Log()
+    task = worker.state.tasks[worker.get_current_task()]
+    slots = worker.state.nthreads
     limit = worker.memory_manager.memory_limit
     with tempfile.TemporaryDirectory(dir=worker.local_directory) as folder:
-        (path := Path(folder, "problem.mps")).write_bytes(zlib.decompress(problem))
+        path = Path(folder, "problem.mps")
+        path.write_bytes(zlib.decompress(problem))
         room = limit / slots / 2**30 if limit else None
         job = replace(job, problem_path=bytes(path), sharers=slots, room=room)
         for name, content in code:

@@ -162,7 +162,7 @@ def _note_unfetched(supply: options.Supply, store: "Store") -> None:
 
 
 def _executor(jobs: int, scheduler: str | None, threads: int) -> "Executor":
-    from densebench.bench.batch import Executor
+    from densebench.bench.batch import LocalExecutor
     from densebench.bench.cluster import ClusterExecutor
     from densebench.bench.provenance import usable_cores
 
@@ -177,7 +177,7 @@ def _executor(jobs: int, scheduler: str | None, threads: int) -> "Executor":
             f"{cores:g} core(s) hold {slots} run(s) of {threads} thread(s), "
             f"so --jobs is cut to {slots}"
         )
-    return Executor(slots)
+    return LocalExecutor(slots)
 
 
 def _do(planned: list["Job"], store: "Store", executor: "Executor", force: bool) -> list[str]:

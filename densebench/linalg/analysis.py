@@ -80,7 +80,7 @@ class Analysis:
             order = None
             if dissect:
                 with handlers_kept():
-                    order = self.backend.ordering(lower, True)
+                    order = self.backend.ordering(lower, dissect=True)
             others = others[self._minimum_degree(lower) if order is None else order]
         return np.append(others, self.pattern.block_rows)
 
@@ -89,7 +89,7 @@ class Analysis:
         degrees = np.diff(lower.indptr) + row_lengths(lower)
         is_busy = degrees > max(BUSY * np.sqrt(len(degrees)), BUSY_OVER_MEAN * degrees.mean())
         quiet, busy = np.flatnonzero(~is_busy), np.flatnonzero(is_busy)
-        order = self.backend.ordering(submatrix(lower, quiet, quiet), False)
+        order = self.backend.ordering(submatrix(lower, quiet, quiet), dissect=False)
         return np.append(quiet[order], busy[np.argsort(degrees[busy], kind="stable")])
 
     def _use(self, order: Indices) -> None:

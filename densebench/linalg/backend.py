@@ -1,10 +1,9 @@
 """The back ends, which are the libraries that can order the rows of a sparse matrix."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 from importlib import import_module
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 import scipy.sparse as sp
@@ -18,12 +17,15 @@ from densebench.model.sparse import ints
 BAND_ROWS = 256
 
 
+class Ordering(Protocol):
+    def __call__(self, lower: sp.csc_array, dissect: bool) -> Indices | None:
+        """Minimum degree or nested dissection, from a lower triangle. None if it lacks that one."""
+
+
 @dataclass(frozen=True)
 class Backend:
     name: str
-    # From a lower triangle: by nested dissection if the flag is set, and else by minimum degree.
-    # It gives None if it has no nested dissection.
-    ordering: Callable[[sp.csc_array, bool], Indices | None]
+    ordering: Ordering
 
 
 def _by_cholmod(lower: sp.csc_array, dissect: bool) -> Indices | None:
@@ -44,14 +46,16 @@ def _by_cvxopt(lower: sp.csc_array, dissect: bool) -> Indices | None:
     """The AMD in cvxopt's wheels, and the METIS in pymetis's."""
     if not dissect:
         return np.array(import_module("cvxopt.amd").order(_for_cvxopt(lower))).ravel()
-    below = sp.tril(lower, -1, format="csc")
     try:
         import pymetis
     except ImportError:
         return None
+    below = sp.tril(lower, -1, format="csc")
+    if not below.nnz:
+        return None
     edges = below + below.T
     graph = pymetis.CSRAdjacency(edges.indptr.astype(np.int64), edges.indices.astype(np.int64))
-    return np.array(pymetis.nested_dissection(graph)[0]) if edges.nnz else None
+    return np.array(pymetis.nested_dissection(graph)[0])
 
 
 def _for_cvxopt(M: sp.sparray) -> Any:

@@ -49,19 +49,14 @@ def fitted(rows: list[list[str]], left: list[bool], width: int) -> str:
     """As plain text. `left` tells which columns are set flush left."""
     sizes, blocks = layout(rows, width, min(sum(left), MAX_KEYS))
 
+    def padded(text: str, column: int) -> str:
+        return text.ljust(sizes[column]) if left[column] else text.rjust(sizes[column])
+
     def lines(row: list[str], block: list[int]) -> list[str]:
-        padded = [
-            [
-                part.ljust(sizes[i]) if left[i] else part.rjust(sizes[i])
-                for part in wrap(row[i], sizes[i])
-            ]
-            for i in block
-        ]
+        cells = [wrap(row[column], sizes[column]) for column in block]
         return [
-            (" " * GAP)
-            .join(part or " " * sizes[i] for part, i in zip(parts, block, strict=True))
-            .rstrip()
-            for parts in zip_longest(*padded)
+            (" " * GAP).join(map(padded, parts, block)).rstrip()
+            for parts in zip_longest(*cells, fillvalue="")
         ]
 
     ruled = [rows[0], ["-" * size for size in sizes], *rows[1:]]

@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 from densebench import InputError
-from densebench.bench.batch import Executor, plan
+from densebench.bench.batch import LocalExecutor, plan
 from densebench.bench.config import Experiment, amend, load_config, shipped_configs
 from densebench.instances.origin import Origin
 from densebench.instances.problem import Identity, Problem
@@ -139,7 +139,7 @@ def test_a_variant_can_have_its_own_methods_and_shuffles_until_an_option_overrid
     experiment = amend(Experiment(), table)
 
     def planned(experiment):
-        jobs = plan(experiment, [TINY], Executor())
+        jobs = plan(experiment, [TINY], LocalExecutor())
         return sorted((j.method, j.run.shuffle, j.run.settings["refinement"]) for j in jobs)
 
     usual = [("mod", 0, 8), ("mod", 1, 8), ("mod", 2, 8)]
@@ -151,15 +151,15 @@ def test_a_variant_can_have_its_own_methods_and_shuffles_until_an_option_overrid
 
 def test_the_jobs_of_a_variant_give_way_to_the_option():
     experiment = amend(Experiment(), {"methods": ["mod"], "variants": [{"jobs": 2}]})
-    assert [job.jobs for job in plan(experiment, [TINY], Executor())] == [2]
+    assert [job.jobs for job in plan(experiment, [TINY], LocalExecutor())] == [2]
     alone = amend(experiment, {"jobs": 1})
-    assert [job.jobs for job in plan(alone, [TINY], Executor())] == [1]
+    assert [job.jobs for job in plan(alone, [TINY], LocalExecutor())] == [1]
     with pytest.raises(InputError, match="jobs"):
         amend(Experiment(), {"variants": [{"jobs": 0}]})
 
 
 def test_no_method_always_runs_first_and_the_order_is_the_same_each_time():
     experiment = amend(Experiment(), {"shuffles": 19})
-    first, again = ([j.method for j in plan(experiment, [TINY], Executor())] for _ in "ab")
+    first, again = ([j.method for j in plan(experiment, [TINY], LocalExecutor())] for _ in "ab")
     assert first == again
     assert set(first[::4]) == set(experiment.methods)

@@ -115,4 +115,4 @@ def test_bad_input_is_named(change):
 
 
 def test_dir_lists_the_api():
-    assert {"LP", "linprog", "solve"} <= set(densebench.__all__) <= set(dir(densebench))
+    assert {"LP", "linprog", "solve"} <= set(densebench.__all__) < set(dir(densebench))
