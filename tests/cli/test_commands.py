@@ -74,6 +74,16 @@ def test_no_optimum_exits_with_1_and_gives_the_certificate(small, tmp_path):
     assert json.loads((tmp_path / "x.json").read_text())["farkas"]["R3"] < 0
 
 
+def test_an_unbounded_lp_gives_a_feasible_point_and_a_ray(small, tmp_path):
+    small.write_text(SMALL_MPS.replace(" E  R3", " G  R3"))
+    densebench("solve", small, "--solution", tmp_path / "x.json", code=1)
+    answer = json.loads((tmp_path / "x.json").read_text())
+    point, ray = answer["primal"], answer["ray"]
+    assert answer["status"] == "UNBOUNDED"
+    assert point["Y"] + point["Z"] >= 4 - 1e-8
+    assert ray["X"] == 0 and 0 <= 2 * ray["Y"] < ray["Z"]
+
+
 BAD = {
     "solve none.mps": "does not exist",
     "solve bad.mps": "line 1",

@@ -71,6 +71,7 @@ SAME = {
     "second N row": edited(" G  R1", " N  OTHER\n G  R1").replace(
         "RHS\n", " X OTHER 7\nRHS\n RHS OTHER 5\n"
     ),
+    "objective named": edited("ROWS\n", "OBJNAME\n    COST\nROWS\n N  FIRST\n"),
     "minimise": edited("ROWS", "OBJSENSE\n    MINIMIZE\nROWS"),
     "bom": SMALL_MPS.encode("utf-8-sig"),
     "utf-16": SMALL_MPS.encode("utf-16"),
@@ -109,6 +110,20 @@ def test_fixed_names_hold_spaces(read):
     )
     assert (lp.row_names[0], lp.column_names[0]) == ("R 1", "X 1")
     assert (lp.row_lower[0], lp.upper[0], lp.A[0, 0]) == (2, 3, 1)
+
+
+def test_a_dollar_opens_a_comment_in_the_fixed_layout(read):
+    commented = edited(
+        "X         R2                 1.0", f"{'X         R2                 1.0':35}$ R3 9"
+    )
+    lp = read(commented.replace("X  ", "X 1"))
+    assert lp.column_names[0] == "X 1"
+    assert (lp.A != read(SMALL_MPS).A).nnz == 0
+
+
+def test_the_objective_that_is_named_must_be_an_n_row(read):
+    with pytest.raises(InputError, match="OBJNAME names 'R1'"):
+        read(edited("ROWS\n", "OBJNAME R1\nROWS\n"))
 
 
 @pytest.mark.parametrize(

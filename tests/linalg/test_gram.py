@@ -81,6 +81,15 @@ def test_cg_takes_a_step_for_each_distinct_eigenvalue():
     assert x == pytest.approx(1 / eigenvalues)
 
 
+def test_minimum_degree_puts_the_hub_of_a_large_star_last(backend):
+    """Its column is long enough for cvxopt to be given it in bands."""
+    rows = np.arange(2000)
+    star = sp.csc_array((np.ones(2000), (rows, 0 * rows)), shape=(2000, 2000))
+    order = choose_backend(backend).ordering(sp.csc_array(star + sp.eye_array(2000)), dissect=False)
+    assert sorted(order) == list(rows)
+    assert 0 in order[-2:]
+
+
 def test_a_long_columns_rows_are_ordered_last(backend):
     if backend == "scipy":
         pytest.skip("SciPy has no nested dissection")

@@ -29,6 +29,18 @@ def test_compare(tmp_path, case):
     assert words in done.stdout
 
 
+def test_each_setup_is_compared_with_the_one_that_has_its_settings(tmp_path):
+    def run(dense, status):
+        return record("p", "mod", status=status, settings={"dense": dense})
+
+    old = [run("paper", "UNKNOWN"), run("auto", "OPTIMAL"), run("none", "OPTIMAL")]
+    new = [run("paper", "UNKNOWN"), run("auto", "WRONG")]
+    done = densebench("compare", stored(tmp_path / "a", old), stored(tmp_path / "b", new), code=1)
+    said = " ".join(done.stdout.split())
+    assert "OPTIMAL → WRONG" in said and "1 regression(s)" in said
+    assert "1 setup(s) in OLD have no counterpart" in said
+
+
 def test_one_run_a_side_cannot_be_told_from_noise(tmp_path):
     sides = [stored(tmp_path / str(time), [record("p", "mod", time)]) for time in (1, 3)]
     said = " ".join(densebench("compare", *sides).stdout.split())
