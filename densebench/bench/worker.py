@@ -8,7 +8,7 @@ import time
 import traceback
 from collections.abc import Callable
 from copy import deepcopy
-from dataclasses import asdict, fields, replace
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -192,12 +192,23 @@ def hold_to_catalogue(outcome: Outcome, problem: Identity, plain: bool = False) 
 
 def _outcome(result: Result, warnings: tuple[str, ...]) -> Outcome:
     """The parent adds the dimensions and the trace, which it has been sent as they arose."""
-    shared = {one.name for one in fields(Outcome)} & vars(result).keys()
-    return replace(
-        Outcome(**{name: getattr(result, name) for name in shared - {"trace"}}),
+    return Outcome(
+        status=result.status,
+        objective=result.objective,
+        iterations=result.iterations,
+        solve_seconds=result.solve_seconds,
+        presolve_seconds=result.presolve_seconds,
+        backend=result.backend,
+        message=result.message,
         warnings=(*warnings, *result.warnings),
         check=asdict(result.check) if result.check else {},
+        phase_seconds=result.phase_seconds,
         factorizations=result.factorizations if result.dimensions else None,
+        factor_nonzeros=result.factor_nonzeros,
+        factor_flops=result.factor_flops,
+        crossover=result.crossover,
+        stop=result.stop,
+        stopped_by=result.stopped_by,
     )
 
 

@@ -5,6 +5,7 @@ import scipy.sparse as sp
 
 from densebench.linalg.gram import GramFactor
 from densebench.linalg.memory import require_memory
+from densebench.linalg.symbolic import starts_of
 from densebench.linalg.tall import Tall
 from densebench.loops import border as loops
 from densebench.model.lp import Mask, Vector
@@ -71,7 +72,7 @@ class Border:
         self._full, lengths[full] = np.flatnonzero(full), 0
         size = int(lengths.sum()) + len(self._full) * width
         require_memory(G_BYTES * size, f"a block of {width} dense columns")
-        self._row_starts = ints(np.append(0, np.cumsum(lengths)))
+        self._row_starts = starts_of(lengths)
         self._columns = np.empty(lengths.sum(), dtype=np.intc)
         self._firsts = self._row_starts[:-1].astype(np.longlong)
         self._firsts[full] = len(self._columns) + width * np.arange(len(self._full))

@@ -67,7 +67,7 @@ def write_report(
 
     tables = [_files(setup) for setup in setups] or [[]]
     own = [one for one in document.sections if not one.title.startswith("Setup ")]
-    shown = [part for one in own for part in one.parts if isinstance(part, Table)]
+    shown = general.tables_in(own)
     # The tables of a comparison are among the files of their own setup already.
     tables[0] += [table for table in shown if table.name not in COMPARISON_TABLES]
     files = write.contents(document, setups, tables)
@@ -158,7 +158,7 @@ def compose(setups: list[Setup], absent: set[str], compared: Setup | None) -> Do
         *([Section("The paper's plots" if compared else "Plots", plots)] if plots else []),
         *general.closing_sections(setups, _setup_tables, whole),
     ]
-    more = [part for one in (*guarded, *variants) for part in one.parts if isinstance(part, Table)]
+    more = general.tables_in(guarded + variants)
     brief = tables[:3] if first_is_compared else [one for one in tables if one.name != "w"]
     terminal = for_terminal(first, [*brief, *more], judged) if first else []
     words = [*head.opening, opening(first, judged)]

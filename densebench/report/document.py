@@ -42,6 +42,10 @@ class Document:
         return [part for one in self.sections for part in one.parts if isinstance(part, Plot)]
 
 
+def tables_in(sections: Sequence[Section]) -> list[Table]:
+    return [part for one in sections for part in one.parts if isinstance(part, Table)]
+
+
 def setup_tables(setup: Setup) -> list[Table]:
     return [
         summary(setup), results(setup), *side_by_side(setup), *ranges(setup, TOTAL_TIME),
@@ -85,8 +89,8 @@ def compose(setups: list[Setup], absent: set[str], compared: Setup | None) -> Do
         *head.sections[2:],
         *closing_sections(setups, setup_tables, [setup]),
     ]
-    more = [part for one in variants for part in one.parts if isinstance(part, Table)]
-    return Document(head.opening, notices(setups, absent, [setup]), sections, head.shown + more)
+    shown = head.shown + tables_in(variants)
+    return Document(head.opening, notices(setups, absent, [setup]), sections, shown)
 
 
 def sweep_sections(setups: list[Setup]) -> list[Section]:

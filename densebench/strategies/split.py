@@ -36,7 +36,7 @@ class Split(Strategy):
 
     def _neighbourly_order(self) -> Indices:
         """Rows sorted by where their neighbours are eliminated, so a piece adds little fill."""
-        position = np.argsort(self.factor_of_S().order)
+        position = self.factor_of_S().position
         rows, columns = self.S.indices, entry_owners(self.S)
         plain = np.bincount(self.sparse_D.indices, minlength=self.m)[rows] == 0
         nearest = np.full(self.S.shape[1], self.m)
