@@ -5,6 +5,7 @@ FOLDER has the records of each experiment, in a folder or an archive of its name
 
 import sys
 from collections.abc import Iterable
+from functools import partial
 from pathlib import Path
 from statistics import geometric_mean
 
@@ -15,8 +16,8 @@ from densebench.report.table import Table, seconds_text
 from densebench.report.tables import PROBLEM, cell_text
 from densebench.status import Status
 
-SIMPLEX = "highs-simplex"
-INTERIOR = tuple(peer for peer in PEERS if not peer.endswith("simplex"))
+SIMPLEX = tuple(peer for peer in PEERS if peer.endswith("simplex"))
+INTERIOR = tuple(peer for peer in PEERS if peer not in SIMPLEX)
 GROUPS = {
     "Castro's tables": ("five20b", "peers"),
     "Large generated tables": ("large",),
@@ -75,10 +76,12 @@ def _lead_over_claims(line: Line, method: str) -> float:
 
 def _row(line: Line) -> list[str]:
     solved = [peer for peer in PEERS if peer in line.cells and line.cells[peer].optimal]
-    best = min(set(solved) - {SIMPLEX}, key=lambda peer: seconds(line, peer), default=None)
+    time_of = partial(seconds, line)
+    best = min((peer for peer in solved if peer in INTERIOR), key=time_of, default=None)
+    simplex = min((peer for peer in SIMPLEX if peer in line.cells), key=time_of, default=None)
     auto = line.cells["auto"]
     first = auto.records[0].outcome
-    timed = ("auto", "mod", best, SIMPLEX)
+    timed = ("auto", "mod", best, simplex)
     times = [cell_text(line.cells[method], TOTAL_TIME) if method else "" for method in timed]
     over = "over " if auto.optimal and not solved else ""
     return [

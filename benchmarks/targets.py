@@ -9,7 +9,7 @@ import sys
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from statistics import geometric_mean
+from statistics import geometric_mean, mean
 
 from benchmarks import probes, speed, unseen
 from benchmarks.speed import INTERIOR, lead, lines_of, seconds
@@ -66,6 +66,19 @@ class Target:
         return [self.measure, goal, measured, "met" if met else "MISSED"]
 
 
+@dataclass(frozen=True)
+class Figure:
+    """A target that is measured directly, and not from stored runs."""
+
+    measure: str
+    limit: float
+    value: float
+
+    def row(self) -> list[str]:
+        verdict = "met" if self.value <= self.limit else "MISSED"
+        return [self.measure, f"at most {self.limit:.3g}", f"{self.value:.3g}", verdict]
+
+
 def run(folder: Path, problems: Iterable[object], *options: str) -> list[Line]:
     """The runs, in the order of the problems if those are given by name."""
     names = list(map(str, problems))
@@ -91,16 +104,32 @@ def peak(line: Line, method: str = "auto") -> float:
     return line.cells[method].runs["peak_memory_bytes"].max() / 1e9
 
 
-def against_peers(planning: list[Line], dense_large: list[Line]) -> Iterator[Target]:
+def against_peers(public: list[Line], unseen_kinds: list[Line]) -> Iterator[Target]:
     def over_interior(line: Line) -> float:
         return lead(line, INTERIOR)
 
-    words = "speed over the best interior-point peer"
-    yield Target(f"Planning LPs: mean {words}", 1.9, planning, over_interior, at_least=True)
-    yield Target(f"Planning LPs: least {words}", 0.9, planning, over_interior, min, at_least=True)
-    yield Target(f"dense-large: mean {words}", 1.55, dense_large, over_interior, at_least=True)
-    measure = "Both groups: mean speed over the best peer, with simplex"
-    yield Target(measure, 1.3, planning + dense_large, lead, at_least=True)
+    words = "mean speed over the best interior-point peer"
+    yield Target(f"Public LPs: {words}", 2.1, public, over_interior, at_least=True)
+    measure = "Public LPs: mean speed over the best peer, with simplex"
+    yield Target(measure, 1.4, public, lead, at_least=True)
+    yield Target(f"Unseen kinds: {words}", 2.0, unseen_kinds, over_interior, at_least=True)
+
+
+def of_folding(public: list[Line]) -> Iterator[Target | Figure]:
+    files = {path.name: path for path in (*probes.PLANNING, OUTSIDE_CATALOGUE)}
+
+    def percent_lost(line: Line) -> float:
+        path = files.get(line.label) or Cache().path(line.label)
+        return 100 * probes.seconds_of_folding(path) / seconds(line, "auto")
+
+    unfolded = [x for x in public if not (outcome(x).folded_rows or outcome(x).folded_columns)]
+    lost = {line.label: percent_lost(line) for line in unfolded}
+    title = "Public LPs that do not fold: percentage of the time lost on the attempt"
+    yield Target(f"{title}, arithmetic mean", 2, unfolded, lambda line: lost[line.label], mean)
+    yield Target(f"{title}, greatest", 5, unfolded, lambda line: lost[line.label], max)
+    for kind, make in (("A chain", probes.chain), ("A shuffled symmetric LP", probes.planted)):
+        measure = f"{kind} of ten times the size: growth of the partition's time"
+        yield Figure(measure, 13, probes.partition_growth(make))
 
 
 def against_our_own(groups: dict[str, list[Line]], public: list[Line]) -> Iterator[Target]:
@@ -127,7 +156,7 @@ def against_our_own(groups: dict[str, list[Line]], public: list[Line]) -> Iterat
     )  # fmt: skip
 
 
-def memory_and_growth(folder: Path, dense_large: list[Line]) -> Iterator[Target]:
+def memory_and_growth(folder: Path, dense_large: list[Line]) -> Iterator[Target | Figure]:
     def time(line: Line) -> float:
         return seconds(line, "auto")
 
@@ -156,9 +185,8 @@ def memory_and_growth(folder: Path, dense_large: list[Line]) -> Iterator[Target]
     measure = f"{title}: growth of the memory, within the factor's"
     yield Target(measure, nonzeros, tables, peak, own_growth)
     entries, reading, held = probes.reading_growth(*map(Cache().path, TABLE_SIZES[1:]))
-    limit, last = 1.2 * entries, tables[-1:]
-    yield Target(f"{title}: growth of the time to read it", limit, last, lambda _: reading)
-    yield Target(f"{title}: growth of the memory to read it", limit, last, lambda _: held)
+    yield Figure(f"{title}: growth of the time to read it", 1.2 * entries, reading)
+    yield Figure(f"{title}: growth of the memory to read it", 1.2 * entries, held)
 
 
 def main(folder: Path) -> None:
@@ -175,9 +203,11 @@ def main(folder: Path) -> None:
         "Applications": stored("applications"),
         "Unseen kinds": beside_every_peer(folder / "unseen", unseen_files),
     }
-    targets = [
-        *against_peers(planning, dense_large),
-        *against_our_own(groups, planning + dense_large),
+    public = planning + dense_large
+    targets: list[Target | Figure] = [
+        *against_peers(public, groups["Unseen kinds"]),
+        *of_folding(public),
+        *against_our_own(groups, public),
         *memory_and_growth(folder, dense_large),
     ]
     rows = [target.row() for target in targets]

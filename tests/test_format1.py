@@ -34,6 +34,7 @@ def test_the_record_opens_whole_and_keeps_its_key():
     migrated["run"]["settings"] |= {"form": "primal", "presolve": "paper", "crossover": "off"}
     migrated["run"]["settings"] |= {"phases": "all", "iteration": "guarded"}
     migrated["outcome"] |= {"stop": None, "stopped_by": None, "strategy": None}
+    migrated["outcome"] |= {"folded_rows": None, "folded_columns": None}
     migrated |= {"method_label": "", "solver_sha256": ""}
     migrated["machine"] |= {"cpu_family": None, "cpu_model": None}
     migrated["run"] |= {"shuffle": 0, "options": {}, "label": ""}

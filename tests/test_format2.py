@@ -19,6 +19,7 @@ def test_the_record_opens_whole_and_keeps_its_key():
     migrated["run"]["settings"] |= {"crossover": "off", "phases": "all", "iteration": "guarded"}
     migrated["outcome"] |= {"crossover": False, "predicted_seconds": None, "stop": None}
     migrated["outcome"] |= {"stopped_by": None, "strategy": None}
+    migrated["outcome"] |= {"folded_rows": None, "folded_columns": None}
     migrated |= {"method_label": "", "solver_sha256": ""}
     migrated["machine"] |= {"cpu_family": None, "cpu_model": None}
     assert json.loads(msgspec.json.encode(record)) == migrated

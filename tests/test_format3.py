@@ -18,6 +18,7 @@ def test_the_record_opens_whole_and_keeps_its_key():
     migrated = json.loads(STORE.path(record.run).read_text())
     migrated["run"]["settings"]["iteration"] = "guarded"
     migrated["outcome"] |= {"stop": None, "stopped_by": None, "strategy": None}
+    migrated["outcome"] |= {"folded_rows": None, "folded_columns": None}
     migrated |= {"method_label": "", "solver_sha256": ""}
     migrated["machine"] |= {"cpu_family": None, "cpu_model": None}
     assert json.loads(msgspec.json.encode(record)) == migrated

@@ -18,6 +18,7 @@ def test_the_record_opens_whole_and_keeps_its_key():
     (record,) = store.read().records
     migrated = json.loads(store.path(record.run).read_text())
     migrated["outcome"] |= {"stopped_by": None, "strategy": None}
+    migrated["outcome"] |= {"folded_rows": None, "folded_columns": None}
     migrated |= {"method_label": "", "solver_sha256": ""}
     assert json.loads(msgspec.json.encode(record)) == migrated
     assert (record.format, record.run.plain, record.outcome.stop) == (4, True, "OPTIMAL")

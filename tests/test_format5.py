@@ -12,6 +12,7 @@ def test_the_record_opens_whole_and_keeps_its_key():
     store = Store(ROOT / "tests" / "format5" / "results", print)
     (record,) = store.read().records
     migrated = json.loads(store.path(record.run).read_text()) | {"solver_sha256": ""}
+    migrated["outcome"] |= {"folded_rows": None, "folded_columns": None}
     assert json.loads(msgspec.json.encode(record)) == migrated
     assert (record.format, record.run.plain, record.has_earlier_rules) == (5, True, False)
 

@@ -69,6 +69,12 @@ def test_no_mean_is_made_where_a_peers_run_is_missing(tmp_path, last):
 def test_a_target_is_missed_by_a_slow_run_and_by_a_failed_one(tmp_path, second, verdict):
     peers = [record(name, "piqp", 4.0) for name in "ab"]
     stored(tmp_path, [record("a", "auto", 1.0), record("b", "auto", *second), *peers])
-    mean, least, other_group, _ = against_peers(list(lines_of(tmp_path).values()), [])
-    assert [mean.row()[-1], least.row()[-1]] == [verdict, verdict]
-    assert other_group.row()[-1] == "not measured"
+    targets = against_peers(list(lines_of(tmp_path).values()), [])
+    assert [target.row()[-1] for target in targets] == [verdict, verdict, "not measured"]
+
+
+def test_the_faster_simplex_is_shown_and_neither_counts_as_interior(tmp_path):
+    times = {"auto": 1.0, "mod": 1.0, "piqp": 8.0, "highs-simplex": 4.0, "clp-simplex": 2.0}
+    stored(tmp_path / "large", [record("a", *run) for run in times.items()])
+    rows = markdown_rows(page(tmp_path))
+    assert (rows["a"][2], *rows["a"][-3:]) == ("piqp", "8.00", "2.00", "2.00")

@@ -209,8 +209,7 @@ class _Watch:
         elif message.stopped:
             self.deadline = time.monotonic() + UNTIMED_SECONDS
         elif message.dimensions:
-            sizes = message.dimensions.items()  # those of folding are for the log alone
-            self.dimensions = {name: size for name, size in sizes if not name.startswith("folded")}
+            self.dimensions = message.dimensions
         elif message.iteration:
             self.trace.append(message.iteration)
             now = time.monotonic()

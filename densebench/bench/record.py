@@ -116,6 +116,8 @@ class Outcome:
     stop: Status | None = None  # the iteration's own last word
     stopped_by: StoppedBy | None = None
     strategy: str | None = None  # the method, or for `auto` its choice; None for a peer
+    folded_rows: int | None = None  # that folding has removed
+    folded_columns: int | None = None
 
     @property
     def total_seconds(self) -> float:

@@ -157,9 +157,10 @@ def _cancelled_variables(model: Any, columns: list[Any]) -> list[Any]:
 
     compiled = set(map(id, columns))
     # The constraints of a block can use variables from anywhere in the model around it.
-    every_variable = model.model().component_data_objects(Var) if model.model() else None
-    if every_variable and all(one.fixed or id(one) in compiled for one in every_variable):
-        return []
+    if (whole := model.model()) is not None:
+        every_variable = whole.component_data_objects(Var)
+        if all(one.fixed or id(one) in compiled for one in every_variable):
+            return []
     kinds = Constraint, Objective
     used = get_vars_from_components(model, kinds, include_fixed=False, active=True)
     return [one for one in used if id(one) not in compiled]

@@ -52,14 +52,11 @@ def _is_of_solver(record: Record) -> bool:
 def _iteration_of(records: list[Record]) -> str:
     """A whole solver has its own, so it adds none."""
     records = [record for record in records if not _is_of_solver(record)]
-    earlier = {record.has_earlier_rules for record in records if record.run.plain}
     words = []
-    if earlier == {False}:
-        words.append("the plain iteration, which follows PCx's rules")
-    elif earlier == {True}:
+    if any(record.has_earlier_rules for record in records):
         words.append("the plain iteration, with the rules of an earlier release")
-    elif earlier:
-        words.append("the plain iteration, in part with the rules of an earlier release")
+    elif any(record.run.plain for record in records):
+        words.append("the plain iteration, which follows PCx's rules")
     if not all(record.run.plain for record in records):
         words.append("our own guarded iteration")
     return ", and ".join(words)

@@ -19,6 +19,8 @@ COUNTS = (
     "nonzeros",
     "ndense",
     "dense_nonzeros",
+    "folded_rows",
+    "folded_columns",
     "factorizations",
     "factor_nonzeros",
     "correctors",

@@ -32,8 +32,10 @@ def verdict(method, lp):
 def test_a_peer_runs_in_the_same_harness(method):
     if method.startswith("piqp-"):
         pytest.skip("a table needs the scaled costs that only `piqp` has")
-    answer = json.loads(densebench("solve", "gen_small", "--method", method, "--json").stdout)
-    assert answer["objective"] == pytest.approx(by_highs(preset("gen_small"))[1], rel=1e-6)
+    done = densebench("solve", "gen_tiny", "--method", method, "--json")
+    answer = json.loads(done.stdout)
+    assert done.stderr == ""  # HiGHS has a banner
+    assert answer["objective"] == pytest.approx(by_highs(preset("gen_tiny"))[1], rel=1e-6)
     assert answer["iterations"] > 0 and max(answer["check"].values()) < 1e-6
     assert answer["backend"].split()[0] == method.split("-")[0]
 

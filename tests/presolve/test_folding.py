@@ -1,5 +1,6 @@
 """Folding finds an LP's symmetry, merges nothing else, and maps every kind of answer back."""
 
+import json
 from collections import Counter
 
 import numpy as np
@@ -119,7 +120,9 @@ def test_linprog_gives_a_vertex_of_the_original_lp():
     assert sorted(result.x) == pytest.approx([0, 0, 0, 0, 1, 1])
 
 
-def test_the_log_and_inspect_say_what_was_folded(tmp_path):
+def test_the_log_inspect_and_the_outcome_say_what_was_folded(tmp_path):
     write_mps(blown_up(irregular(), np.random.default_rng(0), 5), path := tmp_path / "lp.mps")
     for command in ("solve", "inspect"):
         assert "48 rows and 80 columns" in " ".join(densebench(command, path).stdout.split())
+    outcome = json.loads(densebench("solve", path, "--json").stdout)
+    assert (outcome["folded_rows"], outcome["folded_columns"]) == (48, 80)
