@@ -6,7 +6,7 @@ import json
 import os
 import re
 import shutil
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
@@ -15,7 +15,6 @@ from densebench.errors import InputError
 from densebench.files import COMPRESSORS, is_stream, plain_ending, unused, write_text
 from densebench.formats.source import DAMAGE
 from densebench.ipm.result import Result
-from densebench.model.lp import LP, Vector
 from densebench.status import SOLVED, Status
 from densebench.text import csv_text
 
@@ -24,26 +23,9 @@ OUR_START = re.compile(
 )
 
 
-def write_solution(path: Path, lp: LP, result: Result) -> None:
-    rows, columns = lp.row_names, lp.column_names
-    parts: dict[str, tuple[Sequence[str], Vector | None]] = {}
+def write_solution(path: Path, result: Result) -> None:
     unverified = result.status not in SOLVED and result.x is not None and result.check
-    if result.status is Status.OPTIMAL or unverified:
-        parts = {
-            "primal": (columns, result.x),
-            "dual": (rows, result.y),
-            "reduced_cost": (columns, result.z),
-            "activity": (rows, None if result.x is None else lp.A @ result.x),
-        }
-    elif result.status is Status.INFEASIBLE:
-        parts = {"farkas": (rows, result.certificate)}
-    elif result.status is Status.UNBOUNDED:
-        parts = {"primal": (columns, result.x), "ray": (columns, result.certificate)}
-    values = {
-        kind: dict(zip(names, vector.tolist(), strict=True))
-        for kind, (names, vector) in parts.items()
-        if vector is not None
-    }
+    values = result.by_name if result.status in SOLVED or unverified else {}
     objective = result.objective if result.status is Status.OPTIMAL else None
     head: dict[str, object] = {"status": result.status, "objective": objective}
     if unverified:

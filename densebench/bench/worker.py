@@ -166,7 +166,7 @@ def _conclude(job: Job, lp: LP, result: Result, predicted: float | None) -> Outc
     if job.solution_path:
         path = Path(os.fsdecode(job.solution_path))
         judged = replace(result, status=outcome.status, message=outcome.message)
-        write_solution(path, lp, judged)
+        write_solution(path, judged)
     return outcome
 
 

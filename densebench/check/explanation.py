@@ -6,10 +6,12 @@ import numpy as np
 
 from densebench.check.optimum import priced_side
 from densebench.model.lp import LP, Indices, Mask, Vector
+from densebench.model.names import line_name
 from densebench.model.sparse import sums_and_terms
 from densebench.text import printable
 
 SHOWN = 6
+WHOLE_CONFLICT = 24  # a conflict of at most so many rows is listed in full
 UNMENTIONED = 1e-7  # beside the largest weight; an interior point leaves no exact zeros
 LARGE_MISS = 1e-4  # of 1 + |side|, in the user's own units
 
@@ -23,7 +25,9 @@ def conflict(lp: LP, farkas: Vector) -> str:
     bounding = _mentioned(np.abs(z) * bounding)
     weights = np.abs(farkas) * np.where(lengths > 0, lengths, 1.0)
     taking_part = _mentioned(weights)
-    rows = _linked_rows(lp, farkas * taking_part, weights)
+    count = int(taking_part.sum())
+    shown = count if count <= WHOLE_CONFLICT else SHOWN
+    rows = _linked_rows(lp, farkas * taking_part, weights, shown)
 
     def row(i: int) -> str:
         return _side(_name(lp.row_names, "row", i), farkas[i], lp.row_lower[i], lp.row_upper[i])
@@ -31,7 +35,7 @@ def conflict(lp: LP, farkas: Vector) -> str:
     def bound(j: int) -> str:
         return _side(_name(lp.column_names, "x", j), z[j], lp.lower[j], lp.upper[j])
 
-    text = f"these rows conflict: {_listed(rows, taking_part.sum(), row)}"
+    text = f"these rows conflict: {_listed(rows, count, row, shown)}"
     if not bounding.any():
         return text
     columns = np.flatnonzero(bounding)
@@ -39,7 +43,7 @@ def conflict(lp: LP, farkas: Vector) -> str:
     return f"{text}; with these bounds: {_listed(columns, len(columns), bound)}"
 
 
-def _linked_rows(lp: LP, farkas: Vector, weights: Vector) -> Indices:
+def _linked_rows(lp: LP, farkas: Vector, weights: Vector, most: int) -> Indices:
     """The row whose side does most for the contradiction, and then the rows that cancel it.
 
     A certificate from an interior point blends many conflicts, and this follows one of them.
@@ -49,7 +53,7 @@ def _linked_rows(lp: LP, farkas: Vector, weights: Vector) -> Indices:
     left = left[np.lexsort((-weights[left], -np.maximum(force[left], 0.0)))]
     chosen = np.zeros(lp.m)  # their multipliers
     rows: list[int] = []
-    while len(left) and len(rows) < SHOWN:
+    while len(left) and len(rows) < most:
         cancelled = -farkas * (lp.A @ np.sign(lp.A.T @ chosen))
         best = np.argmax(np.maximum(cancelled[left], 0.0))
         rows.append(left[best])
@@ -104,7 +108,7 @@ def named(names: Sequence[str], kind: str, lines: Indices) -> str:
 
 
 def _name(names: Sequence[str], kind: str, index: int) -> str:
-    return printable(names[index]) if names else f"{kind}[{index}]"
+    return printable(line_name(names, kind, index))
 
 
 def _line_name(lp: LP, i: int) -> str:
@@ -126,6 +130,6 @@ def _largest(weights: Vector, describe: Callable[[int], str]) -> str:
     return _listed(np.argsort(-weights, kind="stable")[:count], count, describe)
 
 
-def _listed(first: Indices, count: int, describe: Callable[[int], str]) -> str:
-    shown = ", ".join(describe(i) for i in first[:SHOWN])
-    return shown + (f" and {count - SHOWN:,} more" if count > SHOWN else "")
+def _listed(first: Indices, count: int, describe: Callable[[int], str], most: int = SHOWN) -> str:
+    shown = ", ".join(describe(i) for i in first[:most])
+    return shown + (f" and {count - most:,} more" if count > most else "")

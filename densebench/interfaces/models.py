@@ -59,7 +59,7 @@ def named_lp(
                 f"{what} of {printable(name(lines[0]))} is NaN, or not a usable number"
             )
     lp = LP(entries, c, *sides, *bounds, offset, maximize)
-    return lp.altered(row_names=_Names(row_name), column_names=_Names(column_name))
+    return lp.altered(row_names=_Names(row_name, lp.m), column_names=_Names(column_name, lp.n))
 
 
 def solve_and_warn(lp: LP, *options: Mapping[str, Any]) -> Result:
@@ -73,8 +73,12 @@ def solve_and_warn(lp: LP, *options: Mapping[str, Any]) -> Result:
 class _Names:
     """Looked up only for the few lines that a message names."""
 
-    def __init__(self, name: Namer) -> None:
-        self._name = name
+    def __init__(self, name: Namer, count: int) -> None:
+        self._name, self._count = name, count
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A result holds its LP's names, and must be pickled without the model."""
+        return tuple, ([self._name(index) for index in range(self._count)],)
 
     def __getitem__(self, index: int) -> str:
         return self._name(index)

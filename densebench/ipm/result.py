@@ -1,9 +1,12 @@
 """What a solve reports, as it goes and at its end."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from densebench.check.optimum import Check
-from densebench.model.lp import Vector
+from densebench.model.lp import LP, Vector
+from densebench.model.names import line_name
 from densebench.status import Status, StoppedBy
 from densebench.strategies.spectrum import Spectrum
 
@@ -80,6 +83,35 @@ class Result:
     crossover_iterations: int = 0  # its pushes and pivots, which `iterations` leaves out
     stop: Status | None = None  # the iteration's own last word; None if it was cut short
     stopped_by: StoppedBy | None = None
+    activity: Vector | None = field(default=None, repr=False)  # A x
+    row_names: Sequence[str] = field(default=(), repr=False)
+    column_names: Sequence[str] = field(default=(), repr=False)
+
+    def describe(self, lp: LP) -> None:
+        """Takes what it needs of the LP that was solved, once x is final."""
+        self.row_names, self.column_names = lp.row_names, lp.column_names
+        self.activity = None if self.x is None else lp.A @ self.x
+
+    @cached_property
+    def by_name(self) -> dict[str, dict[str, float]]:
+        """The values of the solution file, as in `by_name["primal"]["x1"]`."""
+        rows, columns = (self.row_names, "row"), (self.column_names, "x")
+        if self.status is Status.INFEASIBLE:
+            parts = {"farkas": (rows, self.certificate)}
+        elif self.status is Status.UNBOUNDED:
+            parts = {"primal": (columns, self.x), "ray": (columns, self.certificate)}
+        else:
+            parts = {
+                "primal": (columns, self.x),
+                "dual": (rows, self.y),
+                "reduced_cost": (columns, self.z),
+                "activity": (rows, self.activity),
+            }
+        return {
+            kind: {line_name(*names, i): value for i, value in enumerate(vector.tolist())}
+            for kind, (names, vector) in parts.items()
+            if vector is not None
+        }
 
     @property
     def stopped_at_limit(self) -> bool:

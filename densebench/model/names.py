@@ -1,6 +1,13 @@
-"""The names of a large LP, in little memory."""
+"""The names of an LP's rows and columns."""
+
+from collections.abc import Sequence
 
 import numpy as np
+
+
+def line_name(names: Sequence[str], kind: str, index: int) -> str:
+    """As in "row[3]" where the LP has no names."""
+    return names[index] if names else f"{kind}[{index}]"
 
 
 class PackedNames:

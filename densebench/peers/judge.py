@@ -34,6 +34,7 @@ def judge(lp: LP, answer: Answer, name: str, elapsed: float) -> Result:
         _judge_ray(lp, result, vector("y" if answer.ray is None else "ray", lp.m), None)
     elif result.status is Status.UNBOUNDED:
         _judge_ray(lp, result, vector("ray", lp.n), vector("x", lp.n))
+    result.describe(lp)
     return result
 
 

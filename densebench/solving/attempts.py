@@ -12,7 +12,7 @@ from densebench.ipm.phases import CAPPED, CAUTIOUS, MAIN, PRECISE, TOLERANT
 from densebench.presolve import NoOptimum, Presolved
 from densebench.presolve.reduction import Reduction
 from densebench.settings import USUAL, Settings
-from densebench.solving.crossover import cross_over
+from densebench.solving.crossover import cross_over, shrink_conflict
 from densebench.solving.findings import Findings
 from densebench.solving.plain_run import run_plain
 from densebench.solving.proofs import find_proof
@@ -152,6 +152,10 @@ def run_attempts(known: Findings, runner: Runner) -> None:
         with runner.clock.timing("crossover"):
             optional = runner.settings.crossover == "auto" and bool(known.optimum)
             cross_over(known, runner.clock, optional=optional)
+    if runner.settings.crossover != "off" and known.has_conflict_of_several_rows():
+        runner.notify("Crossover: HiGHS is cutting the conflict down to the rows that it needs")
+        with runner.clock.timing("crossover"):
+            shrink_conflict(known, runner.clock)
 
 
 def _wants_crossover(known: Findings, runner: Runner) -> bool:

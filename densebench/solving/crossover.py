@@ -1,10 +1,13 @@
 """From our best point to a vertex, by HiGHS. What it returns is checked like any other answer."""
 
+from contextlib import suppress
+
 import numpy as np
 
 from densebench.check.certificates import farkas_near, ray_near
 from densebench.check.optimum import TOLERANCE, matches
 from densebench.ipm.clock import Clock
+from densebench.solving.conflict import irreducible
 from densebench.solving.findings import CheckedPoint, Findings
 from densebench.solving.highs_crossover import Reply, run_highs
 from densebench.solving.highs_tasks import AsGiven, Scaled
@@ -21,8 +24,7 @@ TIME_SHARE = 0.9  # of the time left, so that the interior point can still be re
 def cross_over(known: Findings, clock: Clock, *, optional: bool) -> None:
     """If it fails, what is known stays as it is."""
     known.crossover_iterations = 0
-    allowed = (OPTIONAL_TIME_FACTOR if optional else TIME_FACTOR) * max(clock.elapsed(), 1.0)
-    left = TIME_SHARE * clock.seconds_left()
+    allowed, left = _limits(clock, OPTIONAL_TIME_FACTOR if optional else TIME_FACTOR)
     end = clock.elapsed() + min(allowed, left)
     try:
         failure = _failure(known, Scaled(known), end - clock.elapsed())
@@ -37,6 +39,25 @@ def cross_over(known: Findings, clock: Clock, *, optional: bool) -> None:
     if failure:
         kept = ", so this optimum is an interior point" if known.optimum else ""
         known.warnings += (f"the crossover {failure}{kept}",)
+
+
+def shrink_conflict(known: Findings, clock: Clock) -> None:
+    """Moves a proof of infeasibility to a vertex. If that fails, the proof stays as it is."""
+    assert known.proof is not None
+    known.crossover_iterations = known.crossover_iterations or 0
+    seconds = min(_limits(clock, TIME_FACTOR))
+    with suppress(OSError, MemoryError):  # a TimeoutError is an OSError
+        farkas, pivots = irreducible(
+            known.lp, known.checker.scales, known.proof.certificate, seconds
+        )
+        known.crossover_iterations += pivots
+        if farkas is not None:
+            known.proof = Proof(Status.INFEASIBLE, farkas)
+
+
+def _limits(clock: Clock, factor: float) -> tuple[float, float]:
+    """The seconds that HiGHS may take by the time so far, and by the time that is left."""
+    return factor * max(clock.elapsed(), 1.0), TIME_SHARE * clock.seconds_left()
 
 
 def _failure(known: Findings, problem: Scaled | AsGiven, seconds: float) -> str | None:

@@ -66,6 +66,11 @@ class Findings:
     def no_sure_answer(self) -> bool:
         return not self.proof and not (self.optimum and self.optimum.error <= DOUBTFUL)
 
+    def has_conflict_of_several_rows(self) -> bool:
+        if self.proof is None or self.status is not Status.INFEASIBLE:
+            return False
+        return bool(np.count_nonzero(self.proof.certificate) > 1)
+
     @property
     def recombined_at_best(self) -> Recombined:
         if self.best and self.best.error < np.inf:

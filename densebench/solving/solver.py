@@ -36,7 +36,8 @@ from densebench.strategies.mod import Mod
 LARGE_BLOCK = 2**25 - 2**16
 NO_DENSE_COLUMN = (
     "the strategy was given no dense column, so its handling of them was not tested. "
-    "Choose them with the setting `dense`, as in --dense paper"
+    "`densebench inspect` shows the longest columns, and --dense N splits off those with more than "
+    "N nonzeros"
 )
 
 
@@ -116,6 +117,7 @@ def solve(
     result.trace, result.iterations = trace.steps, len(trace.steps)
     result.factorizations = sum(step.factorizations for step in trace.steps)
     result.dimensions = runner.dimensions
+    result.describe(lp)
     if trace.size:
         result.factor_nonzeros, result.factor_flops = trace.size.nonzeros, trace.size.flops
     result.warnings = (*from_reader, *result.warnings, *undeclared_options(loaded, options))
@@ -159,9 +161,13 @@ def _decide(lp: LP, runner: Runner, result: Result) -> None:
         return
     except KeyboardInterrupt:
         known.fall_back_on(runner)
-        known.fill_point(result)
-        if known.optimum and known.crossover_iterations is not None:
-            known.warnings += ("the crossover was stopped, so this optimum is an interior point",)
+        if known.no_answer() or known.crossover_iterations is None:
+            known.fill_point(result)
+        else:
+            if known.optimum:
+                known.warnings += (
+                    "the crossover was stopped, so this optimum is an interior point",
+                )
             known.conclude(result)
         result.stopped_by = StoppedBy.CTRL_C
         result.message = "stopped by Ctrl-C"
