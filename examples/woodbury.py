@@ -11,10 +11,12 @@ from densebench import Strategy
 from densebench.linalg.gram import GramFactor
 
 Vector = NDArray[np.float64]
+OPTIONS = {"floor": 1e-12}
 
 
 class Woodbury(Strategy):
     factor: GramFactor
+    options = OPTIONS
 
     def setup(self) -> None:
         self.factor = self.factor_of_S()
@@ -22,7 +24,7 @@ class Woodbury(Strategy):
     def update(self, theta: Vector, delta: Vector) -> None:
         self.V = self.scaled_dense(theta)
         # A floor under the diagonal keeps M invertible; the caller's refinement takes it out again.
-        floor = 1e-12 * np.square(self.V).sum(axis=1)
+        floor = self.options["floor"] * np.square(self.V).sum(axis=1)
         self.factor.factorize(theta[self.sparse], delta + floor, self.shift)
         self.MV = self.factor.solve(self.V) if self.k else self.V
         self.small = np.eye(self.k) + self.V.T @ self.MV

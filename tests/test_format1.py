@@ -114,7 +114,7 @@ def test_a_cached_table_gets_its_stamp_and_its_run_stays_done(tmp_path, interrup
         add_stamp(copy / "cache" / "gen_tiny.mps")
     done = densebench(
         "run", "--problem=gen_tiny", "--method=mod", "--refinement=2", "--timeout=60",
-        "--backend=cholmod", f"--cache={copy / 'cache'}",
+        "--backend=cholmod", "--dense=paper", f"--cache={copy / 'cache'}",
         f"--results={copy / 'results'}",
     )  # fmt: skip
     assert done.stderr.startswith("0 of 1 runs to do")

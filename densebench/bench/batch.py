@@ -8,12 +8,13 @@ from concurrent.futures import ThreadPoolExecutor, as_completed
 from dataclasses import replace
 from typing import Protocol
 
-from densebench.bench.config import Experiment
+from densebench.bench.config import Experiment, Variant
 from densebench.bench.isolation import Cancelled, Log, run_isolated
 from densebench.bench.job import Job, make_job
 from densebench.bench.record import Record
 from densebench.bench.resume import is_done, is_too_slow_to_repeat
 from densebench.bench.store import Store
+from densebench.bench.sweeps import variants_for
 from densebench.instances.problem import Problem
 from densebench.linalg.backend import choose_backend
 
@@ -60,14 +61,10 @@ def plan(experiment: Experiment, problems: list[Problem], executor: Executor) ->
     ]
     owns = [experiment.for_variant(variant) for variant in variants]
     turns = [
-        (own.shuffles, [
-            make_job(problem, method, variant, own)
-            for method in own.methods
-            if variant.covers(problem.identity.name, method)
-        ])
+        (own.shuffles, _jobs(problem, variant, own))
         for problem in problems
         for variant, own in zip(variants, owns, strict=True)
-    ]  # fmt: skip
+    ]
     draw = random.Random(0)
     jobs = (
         replace(job, run=replace(job.run, repeat=repeat, shuffle=shuffle))
@@ -81,6 +78,15 @@ def plan(experiment: Experiment, problems: list[Problem], executor: Executor) ->
     for job in jobs:  # a run that several variants ask for is made as the first asks
         distinct.setdefault(job.run.key, job)
     return list(distinct.values())
+
+
+def _jobs(problem: Problem, variant: Variant, experiment: Experiment) -> list[Job]:
+    return [
+        make_job(problem, method, one, experiment)
+        for method in experiment.methods
+        if variant.covers(problem.identity.name, method)
+        for one in variants_for(method, variant.on(problem.identity), experiment.methods)
+    ]
 
 
 def run_batch(

@@ -2,7 +2,9 @@
 
 import json
 import tomllib
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import product
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -11,9 +13,9 @@ import msgspec
 from densebench.errors import InputError, match_name, require_number
 from densebench.files import data_folder, marked_encoding
 from densebench.instances.catalogue import catalogue, suite_members
-from densebench.instances.origin import KINDS
+from densebench.instances.origin import KINDS, Origin
 from densebench.instances.presets import GENERATED
-from densebench.instances.problem import names_or_paths
+from densebench.instances.problem import Identity, names_or_paths
 from densebench.methods import PAPER_METHODS, PEERS, STRATEGIES, is_built_in, method_name
 from densebench.settings import MAX_SECONDS, MAX_THREADS, SETTING_NAMES, Settings
 
@@ -37,12 +39,15 @@ TYPES: dict[str, tuple[Any, str]] = {
 class Variant:
     """One way of running every method on every problem."""
 
-    settings: Settings
+    settings: Settings = field(default_factory=Settings)
     threads: int = 1
     options: dict[str, Any] = field(default_factory=dict)  # for a user's strategy or solver
     label: str = field(default="", compare=False)
     only: tuple[str, ...] = ()  # the problems and the methods that it keeps to, if it names any
     own: dict[str, Any] = field(default_factory=dict)  # its values for some of OWN_KEYS
+    has_dense_rule: bool = False  # or else the rule depends on the problem
+    # All the values of each setting of which it has one.
+    swept: dict[str, Sequence[Any]] = field(default_factory=dict, compare=False)
 
     def __post_init__(self) -> None:
         require_number("threads", self.threads, 1, MAX_THREADS, whole=True)
@@ -51,6 +56,26 @@ class Variant:
         methods = {name for name in self.only if is_built_in(name)}
         problems = set(self.only) - methods
         return method in (methods or {method}) and problem in (problems or {problem})
+
+    def on(self, problem: Identity) -> "Variant":
+        """The paper's rule is the default for Castro's tables and for the plain iteration."""
+        entry = None if problem.origin is Origin.FILE else catalogue().get(problem.name)
+        is_papers = self.settings.iteration == "plain" or (entry is not None and entry.is_table)
+        return self.amended({"dense": "paper"}) if is_papers and not self.has_dense_rule else self
+
+    def each_amended(self, values: dict[str, Any]) -> list["Variant"]:
+        """One for each combination of the settings that are given several values."""
+        swept = {
+            key: values[key]
+            for key in (*SETTING_NAMES, "threads")
+            if isinstance(values.get(key), list | tuple)
+        }
+        variants = []
+        for chosen in combinations(swept):
+            one = self.amended(values | chosen)
+            label = with_values(one.label, chosen)
+            variants.append(replace(one, label=label, swept=one.swept | swept))
+        return variants
 
     def amended(self, values: dict[str, Any]) -> "Variant":
         options = values.get("options", {})
@@ -66,6 +91,8 @@ class Variant:
             values.get("label", self.label),
             self.only + tuple(match_name("name", name, known) for name in _texts(values, "only")),
             {key: value for key, value in self.own.items() if key not in values},
+            self.has_dense_rule or "dense" in values,
+            {key: value for key, value in self.swept.items() if key not in values},
         )
 
 
@@ -75,7 +102,7 @@ class Experiment:
 
     problems: tuple[str | Path, ...] = tuple(suite_members("paper"))
     methods: tuple[str, ...] = PAPER_METHODS
-    variants: tuple[Variant, ...] = (Variant(Settings(dense="paper")),)
+    variants: tuple[Variant, ...] = (Variant(),)
     fallback: tuple[str | Path, ...] = ()  # run when none of the problems is available
     timeout: float = 600.0
     repeat: int = 1
@@ -100,6 +127,19 @@ class Experiment:
 
     def for_variant(self, variant: Variant) -> "Experiment":
         return replace(self, **variant.own)
+
+
+def combinations(swept: Mapping[str, Sequence[Any]]) -> list[dict[str, Any]]:
+    for name, values in swept.items():
+        if not values:
+            raise InputError(f"the list of values for {name} is empty")
+    distinct = [[v for i, v in enumerate(some) if v not in some[:i]] for some in swept.values()]
+    return [dict(zip(swept, chosen, strict=True)) for chosen in product(*distinct)]
+
+
+def with_values(label: str, values: Mapping[str, Any]) -> str:
+    """The label of one variant of a sweep, if the sweep as a whole has one."""
+    return label and " ".join([label, *(f"{name}={value}" for name, value in values.items())])
 
 
 def shipped_configs() -> dict[str, Path]:
@@ -149,9 +189,8 @@ def _variants(
     earlier: tuple[Variant, ...], values: dict[str, Any], base: Path
 ) -> tuple[Variant, ...]:
     tables = values.get("variants") or [{}]
-    every = [
-        _variant(before.amended(values), table, base) for before in earlier for table in tables
-    ]
+    shared = [one for before in earlier for one in before.each_amended(values)]
+    every = [one for before in shared for table in tables for one in _of_table(before, table, base)]
     labels = [variant.label for variant in every if variant.label]
     if twice := [label for label in labels if labels.count(label) > 1]:
         raise InputError(f"two variants have the label {twice[0]!r}")
@@ -163,14 +202,15 @@ def _variants(
     )
 
 
-def _variant(before: Variant, table: dict[str, Any], base: Path) -> Variant:
+def _of_table(before: Variant, table: dict[str, Any], base: Path) -> list[Variant]:
     values = _checked(table, (*VARIANT_KEYS, *OWN_KEYS, "label", "only"))
-    variant = before.amended(values)
-    own = {key: values[key] for key in OWN_KEYS if key in values}
-    if not own:
-        return variant
-    checked = amend(Experiment(), own, base)
-    return replace(variant, own=variant.own | {key: getattr(checked, key) for key in own})
+    if "label" in values:
+        shared = {name: getattr(before.settings, name, before.threads) for name in before.swept}
+        values["label"] = with_values(values["label"], shared)
+    given = {key: values[key] for key in OWN_KEYS if key in values}
+    checked = amend(Experiment(), given, base) if given else None
+    own = {key: getattr(checked, key) for key in given}
+    return [replace(one, own=one.own | own) for one in before.each_amended(values)]
 
 
 def _checked(table: dict[str, Any], keys: tuple[str, ...]) -> dict[str, Any]:

@@ -2,19 +2,18 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable
-from dataclasses import replace
 from fnmatch import fnmatchcase
 from functools import cache
 from pathlib import Path
 
 from densebench.bench.record import Record, Run
+from densebench.bench.versions import HASH_SHOWN, newest_versions, version
 from densebench.instances.catalogue import catalogue
 from densebench.instances.origin import Origin
-from densebench.methods import PEERS, is_built_in
+from densebench.methods import is_built_in
 from densebench.settings import USUAL, Settings
 from densebench.status import Status
 
-HASH_SHOWN = 8
 KINDS = {
     Origin.UPC: "UPC",
     Origin.MITTELMANN: "Mittelmann",
@@ -126,17 +125,6 @@ def names_of_method(record: Record) -> list[str]:
     return [record.run.method, *record.run.method.split(":"), record.method_label]
 
 
-def version(record: Record) -> str:
-    """A peer's release, or the hash of a user's files."""
-    if (method := record.run.method) in PEERS:
-        return record.versions.get(method.partition("-")[0].replace("highs", "highspy"), "")
-    return record.run.method_sha256[:HASH_SHOWN]
-
-
-def newest_versions(records: Iterable[Record]) -> dict[str, str]:
-    return {r.run.method: version(r) for r in sorted(records, key=lambda r: r.last_wanted)}
-
-
 def problem_labels(records: list[Record]) -> list[str]:
     """For each record. Files that share a name, with each other or the catalogue, are told apart.
 
@@ -156,11 +144,3 @@ def problem_labels(records: list[Record]) -> list[str]:
         return f"{name} ({'file ' if own else ''}{sha256[:HASH_SHOWN]})"
 
     return [label(one.name, one.sha256, one.origin is Origin.FILE) for one in problems]
-
-
-def superseded(records: list[Record]) -> set[str]:
-    """The keys of the runs that the newest version of their method has done too."""
-    newest = newest_versions(records)
-    done = [r for r in records if version(r) == newest[r.run.method]]
-    keys = {replace(r.run, method_sha256="").key for r in done if r.outcome.status != Status.ERROR}
-    return {r.run.key for r in records if replace(r.run, method_sha256="").key in keys}

@@ -8,6 +8,7 @@ from typing import Any
 import msgspec
 
 from densebench.instances.problem import Identity
+from densebench.methods import is_built_in
 from densebench.status import Status, StoppedBy
 
 FORMAT = 6
@@ -22,6 +23,7 @@ FORMAT_5_UNCHOSEN = {"regularization": 0.0, "refinement": 0}
 # A plain run is often less accurate than a guarded one, which its check and the tables' † show.
 _ON_ACCURACY = re.compile(r"the (answer passes the check|plain iteration stopped)")
 _ON_OPTIMUM = re.compile(r"the objective \S+ differs")
+_ON_NO_DENSE_COLUMN = re.compile("the strategy was given no dense column")
 
 Row = dict[str, int | float | str | None]
 
@@ -159,6 +161,13 @@ class Record:
         return self.run.plain and self.format < 5
 
     @property
+    def split_nothing(self) -> bool:
+        """Whether a method that is there to handle dense columns was given none."""
+        if not is_built_in(self.run.method):  # only the solver knew whether its class splits
+            return any(map(_ON_NO_DENSE_COLUMN.match, self.outcome.warnings))
+        return self.outcome.ndense == 0 and self.run.method not in ("auto", "full")
+
+    @property
     def notable_warnings(self) -> tuple[str, ...]:
         """Those that call for something to be done about an experiment."""
         if not self.run.plain:
@@ -179,6 +188,8 @@ class Record:
             machine = replace(machine, cpu_family=None, cpu_model=None)
         if self.format < 5:
             outcome = replace(outcome, stopped_by=_stopped_by(outcome))
+        if self.format < 6:
+            outcome = replace(outcome, folded_rows=None, folded_columns=None)
         if self.format < 6 and self.run.has_both_iterations:
             unchosen = [name for name, zero in FORMAT_5_UNCHOSEN.items() if settings[name] == zero]
             settings = settings | dict.fromkeys(unchosen)

@@ -1,6 +1,7 @@
 """Options that several commands share."""
 
 import tomllib
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import Field, dataclass, fields
@@ -66,6 +67,8 @@ def _setting(setting: Field[Any], default: object) -> Callable[[Command], Comman
     return click.option(
         f"--{setting.name.replace('_', '-')}",
         type=facts["type"],
+        multiple=True,
+        callback=lambda context, parameter, values: _one_or_several(values),
         metavar="|".join(names) or ("N" if facts["type"] is int else "X"),
         shell_complete=completion.words(*names),
         help=facts["help"] + ("" if default is None else f"  [default: {default}{plain}]"),
@@ -76,7 +79,14 @@ def solving(dense: str) -> Callable[[Command], Command]:
     """Limits and settings. What is left out arrives as None, so that a config's value holds."""
     return _together(
         click.option("--timeout", type=float, metavar="S", help="Seconds a run.  [default: 600]"),
-        click.option("--threads", type=int, metavar="N", help="Threads a run.  [default: 1]"),
+        click.option(
+            "--threads",
+            type=int,
+            multiple=True,
+            callback=lambda context, parameter, values: _one_or_several(values),
+            metavar="N",
+            help="Threads a run.  [default: 1]",
+        ),
         click.option(
             "--memory", type=float, metavar="GIB", help="Memory a run.  [default: what is free]"
         ),
@@ -91,11 +101,23 @@ def solving(dense: str) -> Callable[[Command], Command]:
             "--option",
             "options",
             multiple=True,
-            callback=lambda context, parameter, pairs: dict(map(_option, pairs)) or None,
+            callback=lambda context, parameter, pairs: _options(pairs),
             metavar="NAME=VALUE",
             help="For a strategy or solver of your own. Repeatable.",
         ),
     )
+
+
+def _one_or_several(values: tuple[Any, ...]) -> Any:
+    return values[0] if len(values) == 1 else values
+
+
+def _options(pairs: tuple[str, ...]) -> dict[str, Any] | None:
+    """A name that is given several times gets a tuple of its values."""
+    values: dict[str, tuple[Any, ...]] = defaultdict(tuple)
+    for name, value in map(_option, pairs):
+        values[name] += (value,)
+    return {name: _one_or_several(some) for name, some in values.items()} or None
 
 
 def _option(pair: str) -> tuple[str, Any]:

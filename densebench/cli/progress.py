@@ -10,10 +10,14 @@ from densebench.bench.resume import deserves_retry
 from densebench.bench.store import Store
 from densebench.methods import AS_PUBLISHED, PEERS
 from densebench.status import Status
-from densebench.text import printable, terminal_width, wrapped
+from densebench.text import listed, printable, terminal_width, wrapped
 
 MAX_LISTED = 10
 OBJECTIVE_WIDTH = 15
+NOTHING_SPLIT = (
+    "Such a run says nothing of how a method handles dense columns. `densebench inspect` shows "
+    "what each rule for --dense would split off."
+)
 
 
 def _iteration(run: Run) -> str:
@@ -70,6 +74,11 @@ class Lines:
         if logs := [path for path in paths if path.exists()]:
             where = logs[0] if len(logs) == 1 else logs[0].parent
             said.append(f"What {len(logs)} run(s) printed, with any traceback, is in:\n  {where}")
+        if unsplit := [record for record in records if record.split_nothing]:
+            methods = listed(dict.fromkeys(printable(record.method_shown) for record in unsplit))
+            problems = list(dict.fromkeys(printable(record.run.problem.name) for record in unsplit))
+            which = listed(problems) if len(problems) <= MAX_LISTED else f"{len(problems)} problems"
+            said.append(wrapped(f"{methods} had no dense column on {which}. {NOTHING_SPLIT}"))
         if failed := [record for record in records if deserves_retry(record)]:
             said.append(
                 f"{len(failed)} run(s) crashed or could not run, and will be tried again next time:"

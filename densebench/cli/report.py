@@ -45,9 +45,12 @@ RARELY = 10**6  # new objects between two searches for garbage
     shell_complete=completion.problems,
     help="Show only this one: a name or a glob. Repeatable.",
 )
+@click.option(
+    "--all-versions", is_flag=True, help="Also show the older versions of your own methods."
+)
 def report(
     folders: tuple[Path, ...], results: tuple[Path, ...], output: Path | None, setup: int,
-    method: tuple[str, ...], problem: tuple[str, ...],
+    method: tuple[str, ...], problem: tuple[str, ...], all_versions: bool,
 ) -> None:  # fmt: skip
     """Write tables, plots and a page from stored records."""
     # Imports, records and plots make many objects that stay. To search them for garbage, on the way
@@ -61,7 +64,7 @@ def report(
     sources = [*results, *folders] or [options.DEFAULT_RESULTS]
     named = options.DEFAULT_RESULTS / sources[0].name.partition(".")[0]
     output = output or (named if sources[0].is_file() else sources[0])
-    document = write_report(sources, output, warn, setup, Selection(method, problem))
+    document = write_report(sources, output, warn, setup, Selection(method, problem), all_versions)
     for block in document.screen:
         show(block)
     for notice in document.notices:
@@ -74,7 +77,7 @@ def report(
 
 @click.command()
 @click.argument("old", type=options.PATH)
-@click.argument("new", type=options.PATH)
+@click.argument("new", type=options.PATH, required=False)
 @click.option(
     "--threshold",
     default=0.2,
@@ -85,8 +88,10 @@ def report(
 @click.option(
     "--min-seconds", default=0.01, show_default=True, metavar="S", help="And this many seconds."
 )
-def compare(old: Path, new: Path, threshold: float, min_seconds: float) -> None:
+def compare(old: Path, new: Path | None, threshold: float, min_seconds: float) -> None:
     """Show what changed between two results folders or archives.
+
+    With one folder, it sets the newest version of each of your methods against the one before.
 
     Exits with 1 on a lost solve, a changed optimum, or a slowdown beyond noise and the threshold.
     """
@@ -95,12 +100,16 @@ def compare(old: Path, new: Path, threshold: float, min_seconds: float) -> None:
 
     require_number("threshold", threshold, 0, 1e6)
     require_number("min-seconds", min_seconds, 0, 1e6)
-    sides = [read_setups([folder], warn)[0] for folder in (old, new)]
-    comparison = comparing.compare(sides[0], sides[1], threshold, min_seconds)
+    before = read_setups([old], warn)[0]
+    if new is None:
+        comparison = comparing.compare_versions(before, threshold, min_seconds)
+    else:
+        comparison = comparing.compare(before, read_setups([new], warn)[0], threshold, min_seconds)
     show_prose(f"{comparison.opening}\n")
     for table in comparison.tables:
         show(table.terminal())
     for notice in comparison.notices:
         show_prose(f"Note: {notice}", "  ")
+    show_prose(comparison.overall)
     show(f"{comparison.regressions} regression(s)")
     raise SystemExit(1 if comparison.regressions else 0)

@@ -72,7 +72,7 @@ if TYPE_CHECKING:
     help="Runs at once; their timings are marked as shared.  [default: 1]",
 )
 @click.option("--scheduler", metavar="tcp://HOST:PORT", help="Send the runs to this Dask cluster.")
-@options.solving(dense="paper")
+@options.solving(dense="paper for Castro's tables and the plain iteration, else auto")
 @options.supplied
 def run(
     files: tuple[str, ...],
@@ -90,6 +90,9 @@ def run(
 
     With no config and no solver setting, each of the paper's methods runs twice on each of its LPs:
     as published, under the plain iteration, and then under our own guarded iteration.
+
+    A setting or an --option that is given several times is swept: each value is run, and several
+    of them give every combination.
 
     Runs that are stored already are skipped, unless they crashed. Exits with 1 if a problem that
     is named here, or every problem, is not available.
@@ -116,7 +119,8 @@ def run(
     if not problems:
         raise SystemExit(1)
     papers_lps = [one for one in problems if is_papers_lp(one.identity)]
-    if papers_lps and any(one.settings.dense == "paper" for one in experiment.variants):
+    rules = {one.on(lp.identity).settings.dense for one in experiment.variants for lp in papers_lps}
+    if "paper" in rules:
         _note_unfetched(supply, store)
     has_settings = config or chosen.keys() & set(SETTING_NAMES)
     twice = papers_lps and not has_settings and set(experiment.methods) <= set(PAPER_METHODS)
@@ -124,7 +128,9 @@ def run(
     threads = max(one.threads for one in experiment.variants)
     first = experiment.variants[0]
     with closing(_executor(experiment.jobs, scheduler, threads)) as executor:
-        if not (planned := plan(experiment, problems, executor)):
+        with redirect_stdout(io.StringIO()):
+            planned = plan(experiment, problems, executor)
+        if not planned:
             raise InputError("no variant covers any of these problems and methods")
         if twice:
             say(TWO_RUNS)
@@ -188,10 +194,12 @@ def _do(planned: list["Job"], store: "Store", executor: "Executor", force: bool)
     from densebench.bench.batch import run_batch
     from densebench.bench.provenance import solver_sha256
     from densebench.bench.resume import is_done, standing_record
+    from densebench.bench.versions import keep_sources
     from densebench.cli.progress import Lines
 
     runs = [job.run for job in planned]
     store.note_versions(runs)
+    keep_sources(store, planned)
     if force:
         store.begin_forcing(runs)
     jobs = [job for job in planned if not is_done(job, store, force)]

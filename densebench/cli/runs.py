@@ -35,6 +35,11 @@ from densebench.status import Status
     metavar="FILE.tar.xz",
     help="Add the listed runs to one file, which report and compare can read.",
 )
+@click.option(
+    "--show-source",
+    metavar="VERSION",
+    help="Print your method's source as it was: a hash from this list, newest or previous.",
+)
 @click.option("--remove", is_flag=True, help="Remove the listed runs, after asking.")
 @click.option("--yes", "-y", is_flag=True, help="Remove without asking.")
 def runs(
@@ -44,6 +49,7 @@ def runs(
     replaced: bool,
     restore: bool,
     archive: Path | None,
+    show_source: str | None,
     remove: bool,
     yes: bool,
     **filters: tuple,
@@ -52,7 +58,7 @@ def runs(
 
     Each filter can be repeated, and a name can be a glob, as in --problem 'Linf_nine*'.
     """
-    from densebench.bench import labels
+    from densebench.bench import labels, versions
     from densebench.bench.archive import write_archive
     from densebench.bench.store import Store
     from densebench.report.listing import listing
@@ -70,7 +76,7 @@ def runs(
     part = "replaced" if replaced or restore else "records"
     files = sorted(store.files(part), key=lambda file: file[1].finished)
     records = [record for _, record in files]
-    newest = labels.newest_versions(records)
+    newest = versions.newest_versions(records)
     variants = labels.variant_labels(record.run for record in records)
     chosen = [
         (path, record)
@@ -83,8 +89,10 @@ def runs(
         and labels.matches(filters["finished"], *(record.finished[:end] for end in (10, 19, None)))
         and (not statuses or record.outcome.status in statuses)
         and (not filters["shuffle"] or record.run.shuffle in filters["shuffle"])
-        and (not older or labels.version(record) != newest[record.run.method])
+        and (not older or versions.version(record) != newest[record.run.method])
     ]
+    if show_source is not None:
+        return _show_source(versions.source_of(store, [one for _, one in chosen], show_source))
     if chosen:
         table = listing([record for _, record in chosen], records, times=part == "replaced")
         show(table.terminal())
@@ -100,7 +108,7 @@ def runs(
     if remove and chosen:
         if not yes:
             click.confirm(f"Remove these {len(chosen)} run(s) for good?", abort=True, err=True)
-        redone = labels.superseded(records)
+        redone = versions.superseded(records)
         alone = [one for one in chosen if older and not replaced and one[1].run.key not in redone]
         if alone:
             store.set_aside(alone)
@@ -110,3 +118,12 @@ def runs(
             )
         store.remove(chosen)
         say(f"Removed {len(chosen) - len(alone)} run(s).")
+
+
+def _show_source(files: list[Path]) -> None:
+    """A single file comes out byte for byte, so that it can be redirected."""
+    say(f"This version is kept in {files[0].parent}")
+    for file in files:
+        if len(files) > 1:
+            show(f"# ==> {file.relative_to(files[0].parent)} <==")
+        click.echo(file.read_bytes(), nl=False)

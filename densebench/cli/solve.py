@@ -85,16 +85,18 @@ def _solved(
     chosen: dict[str, Any],
 ) -> tuple[dict[str, str], "Outcome"]:  # fmt: skip
     """The problem's and the method's names, and the outcome. A Path is for standard input."""
-    from densebench.bench.config import Experiment, Variant, amend
+    from densebench.bench.config import Experiment, amend
     from densebench.bench.isolation import timed_out
     from densebench.bench.job import make_job
     from densebench.bench.solution import Awaited
     from densebench.files import require_writable
     from densebench.methods import STRATEGIES
-    from densebench.settings import Settings
 
-    defaults = Experiment(variants=(Variant(Settings()),))
-    one = amend(defaults, options.given(chosen) | {"methods": method})
+    chosen = options.given(chosen)
+    for name, value in (*chosen.items(), *chosen.get("options", {}).items()):
+        if isinstance(value, tuple):
+            raise InputError(f"solve takes one value for {name}. To try several, use `run`")
+    one = amend(Experiment(), chosen | {"methods": method})
     options.check_unused(one)
     (method,), (variant,) = one.methods, one.variants
     if solution:
@@ -193,4 +195,5 @@ def _summary(outcome: "Outcome") -> None:
     seconds = f"{outcome.solve_seconds:.3f}, and {outcome.presolve_seconds:.3f} of presolve"
     show(f"Seconds:    {seconds}, on {outcome.backend}")
     if outcome.strategy:
-        show_prose(f"Strategy:   {outcome.strategy}, on the {outcome.form} form", " " * 12)
+        split = ", with no dense column" if outcome.ndense == 0 else ""
+        show_prose(f"Strategy:   {outcome.strategy}, on the {outcome.form} form{split}", " " * 12)

@@ -41,8 +41,9 @@ def against_paper(study: Study) -> list[Plot]:
     figure, grid = panels(2, 1, 1.8 + (0.3 + 0.25 * len(methods)) * len(lines))
     failures = []
     for axes, measure in zip(grid, (SOLVE_TIME, ITERATIONS), strict=True):
-        by_method = pens(methods.values(), linestyle="", markersize=5)
-        for index, (method, pen) in enumerate(zip(methods, by_method.values(), strict=True)):
+        by_method = pens(study.setup.all_methods, linestyle="", markersize=5)
+        for index, method in enumerate(methods):
+            pen = by_method[methods[method]]
             axes.plot([], [], **pen)
             for place, line in enumerate(lines):
                 paper = published()[study.names[line.label]]
@@ -65,7 +66,7 @@ def against_paper(study: Study) -> list[Plot]:
     for axes in grid:
         label_rows(axes, [line.label for line in lines])
     for label, face in (("ours", GREYS[1]), ("the paper's", "white")):
-        grid[0].plot([], [], "o", color=GREYS[1], markerfacecolor=face, markersize=5, label=label)
+        grid[0].fill([], [], edgecolor=GREYS[1], facecolor=face, label=label)
     caption = "Our times and iterations against the paper's, which come from another machine."
     return [finish(figure, "against_paper", caption)]
 
@@ -92,8 +93,9 @@ def w_plot(study: Study) -> list[Plot]:
         return []
     figure, grid = panels(3, 2, 6.0, sharex=True)
     traces = {f"{label} (k = {trace['k'].iloc[0]:g})": trace for label, trace in first}
+    by_problem = pens(traces, linewidth=1.1, marker="")  # a marker stands for a method
     for i, (axes, (name, title)) in enumerate(zip(grid, W_PANELS.items(), strict=True)):
-        for trace, pen in zip(traces.values(), pens(traces, linewidth=0.9).values(), strict=True):
+        for trace, pen in zip(traces.values(), by_problem.values(), strict=True):
             fall = trace["mu"] / trace["mu"].iloc[0]
             axes.plot(fall, trace[name].abs().clip(lower=1e-20), **pen)
         axes.set(title=title, xlabel="μ / first μ" if i >= 4 else "")

@@ -35,35 +35,32 @@ from densebench.report import write
 from densebench.report.cells import SOLVE_TIME
 from densebench.report.document import Document, Part, Section
 from densebench.report.plots import convergence, iterations_by_order, phases, profile_plot
-from densebench.report.provenance import notices
+from densebench.report.provenance import notices, older_versions
 from densebench.report.scores import summary
 from densebench.report.selection import EVERYTHING, Selection
-from densebench.report.setups import Line, Setup, read_setups
+from densebench.report.setups import Line, Setup, read_setups, without_older_versions
 from densebench.report.table import Table
 from densebench.report.tables import ranges
+from densebench.report.tidy import runs_csv
 from densebench.report.traces import w_rows
 from densebench.report.w import w_by_method, w_table
 
-# Every name that a report of any release has written, so that a stale file is cleared.
-TABLES = (
-    "table1", "table2", "table3", "orders", "guarded_iterations", "guarded_seconds",
-    "other_seconds", "other_iterations", "peers", "stress", "stress_strict", "literal", "verdicts",
-    "pairs",
-)  # fmt: skip
-COMPARISON_TABLES = ("summary", "results", "seconds", "ranges", "w")
-PLOTS = ("against_paper", "levels")
+COMPARISON_TABLES = ("summary", "results", "seconds", "ranges", "solves", "w")
 
 
 def write_report(
     folders: list[Path], output: Path, warn: Callable[[str], None], first: int = 1,
-    selection: Selection = EVERYTHING,
+    selection: Selection = EVERYTHING, all_versions: bool = False,
 ) -> Document:  # fmt: skip
     """`first` is the number of the setup to put first."""
     found, absent = read_setups(folders, warn, selection)
-    setups = arranged(found)
+    stored = arranged(found)
+    setups = stored if all_versions else arranged(without_older_versions(found))
     if not 1 <= first <= max(len(setups), 1):
         raise InputError(f"there is no setup {first}: the records hold {len(setups)}")
-    setups = setups[first - 1 : first] + setups[: first - 1] + setups[first:]
+    setups, stored = (
+        some[first - 1 : first] + some[: first - 1] + some[first:] for some in (setups, stored)
+    )
     on_paper = is_papers(setups[0]) if setups else bool(absent & published().keys())
     candidates = setups if first == 1 else setups[:1]
     compared = next((setup for setup in candidates if setup.has_own_method), None)
@@ -71,6 +68,8 @@ def write_report(
     named: general.Naming = told_apart if has_plain else general.as_it_is
     document = (compose if on_paper else general.compose)(setups, absent, compared, named)
     document.notices.extend(selection.notices())
+    if not all_versions:
+        document.notices.extend(older_versions(stored))
     if on_paper and setups and not has_plain:
         folder = folders[0] if folders[0].is_dir() else output
         document.notices.extend(how_to_add_plain_runs(Study(setups[0]), folder))
@@ -81,7 +80,10 @@ def write_report(
     tables[0] += [table for table in general.tables_in(own) if table.name not in COMPARISON_TABLES]
     tables[0] += document.only_in_files
     files = write.contents(document, setups, tables)
-    write.write_files(output, files, write.TABLES + TABLES, write.PLOTS + PLOTS, warn)
+    files["runs.csv"] = runs_csv([setup.every_run for setup in stored]).encode(
+        errors="backslashreplace"
+    )
+    write.write_files(output, files, warn)
     return document
 
 
@@ -113,7 +115,7 @@ def compose(
     # The paper's experiment adds andersen to its plain runs. Any other method is the user's wish.
     is_wished = setup is not compared and set(setup.methods) - {*PAPER_METHODS, *LITERAL_METHODS}
     wished = others if is_wished else []
-    variants = general.sweep_sections([s for s in setups if not (guarded and s is guarded.setup)])
+    variants, hidden = general.of_sweep([s for s in setups if not (guarded and s is guarded.setup)])
     answer = [
         *head.sections,
         Section("The paper's tables" if compared else "Tables", tables),
@@ -141,7 +143,7 @@ def compose(
         [*notices(setups, absent, whole), *more_runs(study, judged)],
         [section for section in (*answer, *evidence) if section.parts],
         [*head.screen, *more, *screen(tables, judged)],
-        only_in_files=[verdict_table],
+        only_in_files=[verdict_table, *hidden],
     )
 
 

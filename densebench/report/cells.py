@@ -54,6 +54,10 @@ class Cell:
         return self.records[0].outcome.predicted_seconds
 
     @property
+    def split_nothing(self) -> bool:
+        return any(record.split_nothing for record in self.records)
+
+    @property
     def objectives(self) -> list[float]:
         optimal = [r.outcome for r in self.records if r.outcome.status is Status.OPTIMAL]
         return [outcome.objective for outcome in optimal if outcome.objective is not None]

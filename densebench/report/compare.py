@@ -1,14 +1,16 @@
 """What changed between two sets of results."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from statistics import geometric_mean, median
 
-from densebench.bench.labels import newest_versions, version
+from densebench.bench.versions import ages, newest_versions, version
 from densebench.check.optimum import PLAIN_TOLERANCE, TOLERANCE
 from densebench.errors import InputError
 from densebench.report.cells import ITERATIONS, TOTAL_TIME, Cell
-from densebench.report.differs import ratio_interval
+from densebench.report.differs import RESOLUTION, ratio_interval
+from densebench.report.mixing import finished_at
 from densebench.report.provenance import earlier_rules, mixed_machines
-from densebench.report.setups import Setup
+from densebench.report.setups import Setup, group_setups
 from densebench.report.table import Table, seconds_text
 from densebench.report.tables import PROBLEM
 from densebench.settings import SETTING_NAMES
@@ -16,6 +18,8 @@ from densebench.text import listed
 
 LOST, OBJECTIVE, SLOWER = REGRESSIONS = "LOST", "OBJECTIVE", "SLOWER"
 CHOSEN = (*SETTING_NAMES, "threads", "memory")
+FAR_APART_HOURS = 1.0
+ALIKE = "The two sides have the same settings, machine and code."
 ONE_RUN = (
     "With one run a side, compare cannot tell noise from change. So a time marked with ? is not "
     "counted as a regression. Use --repeat or --shuffles"
@@ -30,18 +34,21 @@ class Comparison:
     tables: list[Table]
     notices: list[str]
     regressions: int
+    overall: str
 
 
 def compare(old: list[Setup], new: list[Setup], threshold: float, floor: float) -> Comparison:
     """A slowdown must be beyond noise, `threshold` (a share) and `floor` (seconds)."""
     tables, notices, regressions = [], [], 0
     differences: list[str] = []
+    compared: list[tuple[Cell, Cell]] = []
     pairs = _pair_setups(old, new)
     for before, after in pairs:
         earlier, later, rows = _cells(before), _cells(after), []
         for key in (key for key in earlier if key in later):
             problem, method, was = earlier[key]
             now = later[key][2]
+            compared.append((was, now))
             change = _change(was, now, threshold, floor)
             regressions += change in REGRESSIONS
             rows.append([problem, method, change, *_figures(was, now)])
@@ -55,6 +62,7 @@ def compare(old: list[Setup], new: list[Setup], threshold: float, floor: float) 
             f"{name} ({before.facts.get(name)} → {after.facts.get(name)})"
             for name in before.differences(after)
         ]
+        notices += _timed_apart(before, after)
         records = [*before.records, *after.records]
         notices += mixed_machines(records) + earlier_rules(records)
         if any(record.shared for record in records):
@@ -66,14 +74,67 @@ def compare(old: list[Setup], new: list[Setup], threshold: float, floor: float) 
             title = f"OLD → NEW, presolve included{which}"
             tables.append(Table("", title, header, rows, text_columns=3))
     if not tables:
-        raise InputError("the two folders have no problem and method in common under like settings")
+        raise InputError("the two sides have no problem and method in common under like settings")
     for side, setups, index in (("OLD", old, 0), ("NEW", new, 1)):
         if left := sum(all(setup is not pair[index] for pair in pairs) for setup in setups):
             notices.append(f"{left} setup(s) in {side} have no counterpart, and are not compared")
-    opening = "The two sides have the same settings, machine and code."
+    opening = ALIKE
     if differences:
         opening = f"The two sides differ in {listed(dict.fromkeys(differences))}."
-    return Comparison(opening, tables, list(dict.fromkeys(notices)), regressions)
+    return Comparison(
+        opening, tables, list(dict.fromkeys(notices)), regressions, _overall(compared)
+    )
+
+
+def compare_versions(setups: list[Setup], threshold: float, floor: float) -> Comparison:
+    """The newest version of each of a user's methods, against the one before."""
+    records = [record for setup in setups for record in setup.every_run["record"]]
+    aged = list(zip(records, ages(records), strict=True))
+    old = [record for record, age in aged if age == 1]
+    before = newest_versions(old)
+    new = [record for record, age in aged if age == 0 and record.run.method in before]
+    if not old:
+        raise InputError(
+            "no method has two versions here. Edit your method and run it into this folder again, "
+            "or name a second folder"
+        )
+    edits = [
+        f"{method} was {before[method]} (OLD), and is {now} (NEW)."
+        for method, now in newest_versions(new).items()
+    ]
+    found = compare(group_setups(old), group_setups(new), threshold, floor)
+    rest = "Nothing else differs." if found.opening == ALIKE else found.opening
+    return replace(found, opening=" ".join([*edits, rest]))
+
+
+def _overall(pairs: list[tuple[Cell, Cell]]) -> str:
+    won = sum(new.solved and not old.solved for old, new in pairs)
+    lost = sum(old.solved and not new.solved for old, new in pairs)
+    text = f"{won} solve(s) won and {lost} lost."
+    both = [(old, new) for old, new in pairs if old.solved and new.solved]
+    if not both:
+        return text
+    times = geometric_mean(
+        max(new.total_seconds, RESOLUTION) / max(old.total_seconds, RESOLUTION) for old, new in both
+    )
+    before, after = (sum(cell.iterations for cell in side) for side in zip(*both, strict=True))
+    return (
+        f"{text} On the {len(both)} that both sides solved, the iterations go from {before} to "
+        f"{after}, and NEW takes {times:.2f} times OLD's time, as a geometric mean."
+    )
+
+
+def _timed_apart(old: Setup, new: Setup) -> list[str]:
+    """A notice, if the machine's speed had time to drift between the two."""
+    before, after = (median(map(finished_at, side.records)) for side in (old, new))
+    hours = abs(after - before) / 3600
+    if hours <= FAR_APART_HOURS:
+        return []
+    gap = f"{hours:.1f} hours" if hours < 48 else f"{hours / 24:.0f} days"
+    return [
+        f"The two sides were timed {gap} apart. The machine's speed can drift in that time, so "
+        "trust the iterations more than the seconds"
+    ]
 
 
 def _pair_setups(old: list[Setup], new: list[Setup]) -> list[tuple[Setup, Setup]]:

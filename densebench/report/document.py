@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from densebench.bench.labels import in_words
 from densebench.report.cells import TOTAL_TIME
+from densebench.report.curves import curve_plots, curve_table
 from densebench.report.plots import convergence, iterations_by_order, phases, profile_plot
 from densebench.report.provenance import notices, provenance
 from densebench.report.scores import summary
@@ -12,7 +13,7 @@ from densebench.report.setups import Setup
 from densebench.report.style import Plot
 from densebench.report.sweep import find_sweep, sweep_plot, sweep_table
 from densebench.report.table import Table
-from densebench.report.tables import ranges, results, side_by_side
+from densebench.report.tables import linear_solves, ranges, results, side_by_side
 from densebench.report.w import w_by_method, w_table
 
 # Spells out the names of the methods in a table of this setup's runs.
@@ -73,7 +74,7 @@ def tables_in(sections: Sequence[Section]) -> list[Table]:
 def setup_tables(setup: Setup) -> list[Table]:
     return [
         summary(setup), results(setup), *side_by_side(setup), *ranges(setup, TOTAL_TIME),
-        *w_table(setup),
+        *linear_solves(setup), *w_table(setup),
     ]  # fmt: skip
 
 
@@ -97,8 +98,8 @@ def comparison(setups: list[Setup], setup: Setup, named: Naming) -> Document:
         f"on {len(setup.measured)} problem(s), with {in_words(setup.chosen)} and a limit of "
         f"{setup.timeout:g} s. Times and iterations are medians."
     )
-    of_w = [table for table in tables if table.name == "w" and setup.has_own_method]
-    screen = [table.shown.terminal() for table in (scores, tables[0], *of_w)]
+    of_own = [table for table in tables if table.name in ("solves", "w") and setup.has_own_method]
+    screen = [table.shown.terminal() for table in (scores, tables[0], *of_own)]
     return Document([opening], [], sections, screen)
 
 
@@ -109,7 +110,8 @@ def compose(
     if not setups:
         return Document(["Nothing was run."], notices(setups, absent), [], [])
     setup = compared or setups[0]
-    head, variants = comparison(setups, setup, named), sweep_sections(setups)
+    head = comparison(setups, setup, named)
+    variants, hidden = of_sweep(setups)
     sections = [
         *head.sections[:2],
         *variants,
@@ -117,12 +119,17 @@ def compose(
         *closing_sections(setups, setup_tables, [setup], named),
     ]
     screen = head.screen + [table.shown.terminal() for table in tables_in(variants)]
-    return Document(head.opening, notices(setups, absent, [setup]), sections, screen)
+    return Document(head.opening, notices(setups, absent, [setup]), sections, screen, hidden)
 
 
-def sweep_sections(setups: list[Setup]) -> list[Section]:
+def of_sweep(setups: list[Setup]) -> tuple[list[Section], list[Table]]:
+    """What a reader is shown of the variants, and the tables that only go to files."""
     sweep = find_sweep(setups)
-    return [Section("Variants", [sweep_table(sweep), sweep_plot(sweep)])] if sweep else []
+    if sweep is None:
+        return [], []
+    if curves := curve_plots(sweep):
+        return [Section("Variants", [curve_table(sweep), *curves])], [sweep_table(sweep)]
+    return [Section("Variants", [sweep_table(sweep), sweep_plot(sweep)])], []
 
 
 def closing_sections(

@@ -85,11 +85,11 @@ def _by_native_libraries(records: list[Record]) -> dict[frozenset[str], list[Rec
     parts = _split(ours or [record for record in records if record.blas], native_libraries)
     if len(parts) < 2:
         return {next(iter(parts), frozenset()): records}
-    moments = {libraries: [_moment(one) for one in some] for libraries, some in parts.items()}
+    moments = {libraries: [finished_at(one) for one in some] for libraries, some in parts.items()}
     placed = {id(record) for some in parts.values() for record in some}
 
     def nearest(record: Record) -> frozenset[str]:
-        own, moment = native_libraries(record), _moment(record)
+        own, moment = native_libraries(record), finished_at(record)
         if id(record) in placed:
             return own
         return min(parts, key=lambda p: (len(own - p), min(abs(moment - m) for m in moments[p])))
@@ -97,7 +97,7 @@ def _by_native_libraries(records: list[Record]) -> dict[frozenset[str], list[Rec
     return _split(records, nearest)
 
 
-def _moment(record: Record) -> float:
+def finished_at(record: Record) -> float:
     try:
         return datetime.fromisoformat(record.finished).timestamp()
     except ValueError:

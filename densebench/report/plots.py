@@ -41,7 +41,7 @@ PHASES = {
 def profile_plot(setup: Setup) -> list[Plot]:
     if len(setup.methods) < 2:
         return []
-    curves, pen = profile(setup), pens(setup.methods)
+    curves, pen = profile(setup), pens(setup.all_methods)
     if not curves:
         return []
     worst = sorted(curve[-1][0] for curve in curves.values())
@@ -76,7 +76,7 @@ def convergence(setup: Setup) -> list[Plot]:
     lines, cut = first_lines(traced)
     if not lines:
         return []
-    pen = pens(setup.methods)
+    pen = pens(setup.all_methods)
     names = short_names(line.label for line in lines)
     columns = min(len(lines), 2)
     rows = -(-len(lines) // columns)
@@ -141,7 +141,9 @@ def iterations_by_order(setup: Setup) -> list[Plot]:
     if not (setup.shuffled and lines):
         return []
     figure, (axes,) = panels(1, 1, 1.0 + (0.22 + 0.11 * len(methods)) * len(lines))
-    for index, (method, pen) in enumerate(pens(methods, linestyle="", markersize=5).items()):
+    by_method = pens(setup.all_methods, linestyle="", markersize=5)
+    for index, method in enumerate(methods):
+        pen = by_method[method]
         axes.plot([], [], **pen)
         for place, line in enumerate(lines):
             counts = line.cells[method].sample(ITERATIONS) if method in line.cells else {}

@@ -46,6 +46,16 @@ def earlier_rules(records: list[Record]) -> list[str]:
     return [f"{text} To do them again, add --force to the `densebench run` that made them."]
 
 
+def older_versions(setups: list[Setup]) -> list[str]:
+    """A notice for a report that leaves them out, if there are any."""
+    if not (count := sum(setup.every_run["older"].sum() for setup in setups)):
+        return []
+    return [
+        f"{count} run(s) of a method's older versions are left out. --all-versions shows them, "
+        "and `densebench compare` on the folder tells what the last edit has changed."
+    ]
+
+
 def notices(setups: list[Setup], absent: set[str], shown: Sequence[Setup] = ()) -> list[str]:
     """`shown` has the setups of the main tables, where those are not the first alone."""
     found = []

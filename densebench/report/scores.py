@@ -1,5 +1,7 @@
 """Scores over all the problems of a setup: solved counts, mean times and performance profiles."""
 
+from collections import Counter
+
 import numpy as np
 import pandas as pd
 
@@ -63,6 +65,10 @@ def summary(setup: Setup) -> Table:
     ]
     if setup.runs["shared"].any():
         notes.append("Some timings are shared: other runs could use the same machine.")
+    unsplit = Counter(method for _, method, cell in setup.cells if cell.split_nothing)
+    if unsplit:
+        counted = listed(f"{method} on {count} problem(s)" for method, count in unsplit.items())
+        notes.append(f"There was no dense column for {counted}.")
     header = ["method", "solved", "problems", "not run", "shifted geometric mean (s)"]
     table = about(Table("summary", "Summary", header, rows, tuple(notes)), setup.records)
     more = "A problem is solved if over half of its orders are."

@@ -12,6 +12,7 @@ from densebench.bench.archive import ENDING
 from densebench.bench.labels import Choices, choices, method_labels, problem_labels
 from densebench.bench.record import Record, Row
 from densebench.bench.store import Store
+from densebench.bench.versions import ages
 from densebench.errors import InputError
 from densebench.instances.origin import Origin
 from densebench.instances.problem import Identity
@@ -41,6 +42,8 @@ class Setup:
     every_run: pd.DataFrame
     problems: dict[str, Identity | None]  # by label, in the order of the tables' rows
     absent: frozenset[str]
+    # Those of all the setups that it was read with, so that each keeps one marker in every plot.
+    all_methods: tuple[str, ...] = ()
 
     @cached_property
     def runs(self) -> pd.DataFrame:
@@ -152,8 +155,31 @@ def group_setups(records: Iterable[Record], noted_absent: Iterable[str] = ()) ->
     distinct = {(r.run.key, r.finished, r.outcome.total_seconds, r.machine): r for r in records}
     every = list(distinct.values())
     noted = set(noted_absent)
-    setups = [_setup(group, _still_absent(noted, every)) for group in groups(every, noted)]
-    return sorted(setups, key=_standing, reverse=True)
+    older = {record.run.key for record, age in zip(every, ages(every), strict=True) if age}
+    setups = [_setup(group, _still_absent(noted, every), older) for group in groups(every, noted)]
+    return _together(sorted(setups, key=_standing, reverse=True))
+
+
+def without_older_versions(setups: list[Setup]) -> list[Setup]:
+    """With only the newest version of each of a user's methods."""
+    kept = []
+    for setup in setups:
+        runs = setup.every_run[~setup.every_run["older"]]
+        records, outrun = (
+            runs["record"][mask].tolist() for mask in (~runs["outrun"], runs["outrun"])
+        )
+        if len(runs) == len(setup.every_run):
+            kept.append(setup)
+        elif records:
+            kept.append(_setup(Group(setup.facts, records, outrun), set(setup.absent), set()))
+    return _together(kept)
+
+
+def _together(setups: list[Setup]) -> list[Setup]:
+    """A curve names a method without its options, so that name is among them too."""
+    bare = {name for setup in setups for name in method_labels(setup.records, options=False)}
+    methods = sorted(bare.union(*(setup.methods for setup in setups)), key=method_rank)
+    return [replace(setup, all_methods=tuple(methods)) for setup in setups]
 
 
 def _still_absent(noted: set[str], records: list[Record]) -> set[str]:
@@ -161,16 +187,19 @@ def _still_absent(noted: set[str], records: list[Record]) -> set[str]:
     return noted - {problem.name for problem in problems if problem.origin is not Origin.FILE}
 
 
-def _standing(setup: Setup) -> tuple[bool, int, int, str]:
+def _standing(setup: Setup) -> tuple[bool, bool, int, int, str]:
+    cells = len(setup.runs[~setup.runs["older"]].drop_duplicates(list(KEYS)))
     newest = max(record.finished for record in setup.records)
-    return STAND_INS not in setup.facts, setup.cell_count, -len(setup.chosen), newest
+    return cells > 0, STAND_INS not in setup.facts, cells, -len(setup.chosen), newest
 
 
-def _setup(group: Group, absent: set[str]) -> Setup:
+def _setup(group: Group, absent: set[str], older: set[str]) -> Setup:
+    """`older` has the keys of the runs whose method has been edited since."""
     records = [*group.records, *group.outrun]
     labels = problem_labels(records)
     runs = tidy(records, labels, method_labels(records))
     runs["outrun"] = runs.index >= len(group.records)
+    runs["older"] = runs["key"].isin(older)
     problems: dict[str, Identity | None] = {
         label: record.run.problem for label, record in zip(labels, records, strict=True)
     }

@@ -3,10 +3,11 @@
 import io
 import re
 import warnings
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from itertools import count
+from itertools import cycle
 from typing import Any
 
 import matplotlib
@@ -15,6 +16,7 @@ from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.ticker import LogLocator, NullLocator
 
+from densebench.methods import PAPER_METHODS
 from densebench.text import printable
 
 # Okabe and Ito's colours, then Paul Tol's: both sets are safe for colour-blind readers.
@@ -29,11 +31,12 @@ COLOURS = {
     "mod-literal": "#004C77", "orig-literal": "#B07A00", "andersen-literal": "#44AA99",
 }  # fmt: skip
 SPARE_COLOURS = ("#AA4499", "#117733", "#DDAA33", "#004488", "#CC6677", "#6699CC", "#555555")
-MARKERS = "os^DvPpX<>h"
+MARKERS = "os^DvPp*<>hd"  # a cross marks a failure
 DASHES = ("-", "--", "-.", ":")
 GREYS = ("#222222", "#666666", "#999999", "#c4c4c4", "#e6e6e6")
 LONGEST_NAME, ONE_LINE = 32, 22
 NARROW_RANGE = 100  # a logarithmic axis within this ratio gets ticks between the powers of ten
+BEYOND_EDGE = 1.02  # as a share of the axis
 LINE = 0.19  # inches, in a legend
 WIDTH = 4.2  # inches: text of 9 points is then 10 pixels high on a phone
 _LOOK: Any = {
@@ -52,19 +55,32 @@ class Plot:
 
 
 def pens(names: Iterable[str], **changes: Any) -> dict[str, dict[str, Any]]:
-    """Marker and dash differ too, so that colour is never the only cue."""
-    found, spare = {}, count()
+    """Marker and dash differ too, so that colour is never the only cue.
+
+    A name's pen depends on the names before it, so every plot of a report must pass the same ones.
+    """
+    found: dict[str, dict[str, Any]] = {}
+    spare_colours = cycle(SPARE_COLOURS)
     for name, label in short_names(names).items():
-        own = next(spare) if name not in COLOURS else 0
-        index = list(COLOURS).index(name) if name in COLOURS else own + 4
+        usual = list(COLOURS).index(name) % len(MARKERS) if name in COLOURS else len(PAPER_METHODS)
+        uses = Counter(pen["marker"] for pen in found.values())
+        marker = min(MARKERS[usual:] + MARKERS[:usual], key=lambda marker: uses[marker])
         found[name] = {
-            "color": COLOURS.get(name) or SPARE_COLOURS[own % len(SPARE_COLOURS)],
-            "marker": MARKERS[index % len(MARKERS)],
-            "linestyle": DASHES[index % len(DASHES)],
+            "color": COLOURS.get(name) or next(spare_colours),
+            "marker": marker,
+            "linestyle": DASHES[MARKERS.index(marker) % len(DASHES)],
             "label": label,
-            **changes,
         }
-    return found
+    return {name: pen | changes for name, pen in found.items()}
+
+
+def mark_failure(
+    axes: Axes, colour: str, *, x: float | None = None, y: float | None = None
+) -> None:
+    """A cross beyond the top edge at x, or beyond the right edge at y."""
+    edge = axes.get_yaxis_transform() if x is None else axes.get_xaxis_transform()
+    place = (BEYOND_EDGE if value is None else value for value in (x, y))
+    axes.plot(*place, "x", color=colour, markersize=6, transform=edge, clip_on=False)
 
 
 def short_names(names: Iterable[str]) -> dict[str, str]:

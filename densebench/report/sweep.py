@@ -2,26 +2,43 @@
 
 from collections import defaultdict
 from dataclasses import asdict, dataclass
-
-import numpy as np
+from typing import Any
 
 from densebench.bench.labels import choices, method_labels, problem_labels, variant_labels
-from densebench.bench.record import Run
-from densebench.methods import is_built_in
 from densebench.report.cells import KEYS, TOTAL_TIME, Cell, cells_of
 from densebench.report.mixing import CODE, SHARED_LIBRARIES, STAND_INS
 from densebench.report.plots import MAX_BARS, first_lines
 from densebench.report.setups import Setup, method_rank
-from densebench.report.style import Plot, finish, log_scale, panels, pens, short_names, styled
+from densebench.report.style import (
+    Plot,
+    finish,
+    log_scale,
+    mark_failure,
+    panels,
+    pens,
+    short_names,
+    styled,
+)
 from densebench.report.table import Table
 from densebench.report.tables import LEGEND, PROBLEM, compared, with_remarks
 from densebench.report.tidy import tidy
+
+BASELINE = "baseline"
+OF_BASELINE = "A baseline is a method that was run in only one way."
 
 
 @dataclass(frozen=True)
 class Sweep:
     variants: list[str]
     rows: dict[tuple[str, str], dict[str, Cell]]  # by problem and method, then by variant
+    varied: dict[str, list[str]]  # by method: the settings and options in which its runs differ
+    methods: list[str]  # all of the report's, in the order in which they get their pens
+
+    def values(self, method: str, cell: Cell) -> dict[str, Any]:
+        """Of what was varied. None stands for an option that was left at its default."""
+        run = cell.records[0].run
+        every = run.settings | {"threads": run.threads} | run.options
+        return {name: every.get(name) for name in self.varied[method]}
 
 
 def find_sweep(setups: list[Setup]) -> Sweep | None:
@@ -34,62 +51,58 @@ def find_sweep(setups: list[Setup]) -> Sweep | None:
         if not fixed & set(setup.differences(setups[0])):
             near.setdefault(setup.chosen, setup)
     records = sorted((r for s in near.values() for r in s.records), key=lambda r: r.finished)
-    # A built-in method gets no options, so its runs stand in every variant with its settings.
-    with_options = {choices(r.run, options=False) for r in records if r.run.options}
-    names = variant_labels(
-        r.run for r in records if not (is_built_in(r.run.method) and choices(r.run) in with_options)
-    )
-    settings = {choices(r.run): choices(r.run, options=False) for r in records}
-
-    def variants(run: Run) -> list[str]:
-        own = choices(run)
-        return [
-            name
-            for chosen, name in names.items()
-            if chosen == own or (is_built_in(run.method) and settings[chosen] == own)
-        ]
-
     runs = tidy(records, problem_labels(records), method_labels(records, options=False))
-    runs = runs.assign(variant=[variants(record.run) for record in records]).explode("variant")
-    cells = cells_of(runs.reset_index(drop=True), (*KEYS, "variant"))
+
+    varied = {}
+    for method, own in runs.groupby("method")["record"]:
+        ways = [choices(record.run) for record in own]
+        differing = frozenset.union(*ways) - frozenset.intersection(*ways)
+        varied[method] = sorted({name for name, _ in differing})
+    is_varied = runs["method"].map(lambda method: bool(varied[method])).astype(bool)
+    names = variant_labels(record.run for record in runs["record"][is_varied])
+    runs["variant"] = [names.get(choices(record.run)) for record in records]
+    runs.loc[~is_varied, "variant"] = BASELINE
+
+    cells = cells_of(runs, (*KEYS, "variant"))
     rows: dict[tuple[str, str], dict[str, Cell]] = defaultdict(dict)
     for problem, method, variant in sorted(cells, key=lambda key: (key[0], method_rank(key[1]))):
         rows[problem, method][variant] = cells[problem, method, variant]
-    return Sweep(list(names.values()), rows) if any(len(row) > 1 for row in rows.values()) else None
+    if all(len(row) == 1 for row in rows.values()):
+        return None
+    variants = list(dict.fromkeys([*names.values(), *runs["variant"]]))
+    return Sweep(variants, rows, varied, [*setups[0].all_methods, *varied])
 
 
 def sweep_table(sweep: Sweep) -> Table:
-    rows = [
-        [*key, *compared([row.get(name) for name in sweep.variants], TOTAL_TIME)]
-        for key, row in sweep.rows.items()
-    ]
+    rows = []
+    for key, row in sweep.rows.items():
+        texts = dict(zip(row, compared(list(row.values()), TOTAL_TIME), strict=True))
+        rows.append([*key, *(texts.get(name, "") for name in sweep.variants)])
     header, title = [PROBLEM, "method", *sweep.variants], "Variants: seconds, presolve included"
-    table = Table("sweep", title, header, rows, (LEGEND,), 2)
+    notes = (LEGEND,) if all(sweep.varied.values()) else (LEGEND, OF_BASELINE)
+    table = Table("sweep", title, header, rows, notes, 2)
     return with_remarks(table, list(sweep.rows.values()), TOTAL_TIME)
 
 
 @styled()
 def sweep_plot(sweep: Sweep) -> Plot:
-    keys, cut = first_lines(list(sweep.rows), MAX_BARS, "rows")
-    count = len(sweep.variants)
-    problems, methods = (short_names(key[part] for key in keys) for part in (0, 1))
-    figure, (axes,) = panels(1, 1, 1.0 + (0.28 + 0.05 * min(count, 8)) * len(keys))
-    offsets = np.linspace(-0.25, 0.25, count)
-    by_variant = pens(sweep.variants, linestyle="")
-    for (name, pen), offset in zip(by_variant.items(), offsets, strict=True):
-        axes.plot([], [], **pen)
-        for place, key in enumerate(keys):
-            cell = sweep.rows[key].get(name)
-            y = place + offset
-            if cell and cell.solved:
-                axes.plot(cell.span(TOTAL_TIME), [y, y], color=pen["color"], linewidth=0.8)
-                axes.plot(cell.total_seconds, y, **pen)
-            elif cell:
-                at_edge = axes.get_yaxis_transform()
-                axes.plot(1.02, y, "x", color=pen["color"], transform=at_edge, clip_on=False)
-    axes.set_yticks(range(len(keys)), [f"{problems[p]}\n{methods[m]}" for p, m in keys])
-    axes.set(ylim=(len(keys) - 0.5, -0.5), xlabel="seconds, presolve included")
-    if any(cell.solved for key in keys for cell in sweep.rows[key].values()):
+    every = [(*key, *named) for key, row in sweep.rows.items() for named in row.items()]
+    rows, cut = first_lines(every, MAX_BARS, "rows")
+    problems = short_names(problem for problem, _ in sweep.rows)
+    variants = short_names(sweep.variants)
+    pen = pens(sweep.methods, linestyle="", markersize=5)
+    figure, (axes,) = panels(1, 1, 1.0 + 0.32 * len(rows))
+    for y, (_, method, _, cell) in enumerate(rows):
+        colour = pen[method]["color"]
+        axes.plot([], [], **pen[method])
+        if cell.solved:
+            axes.plot(cell.span(TOTAL_TIME), [y, y], color=colour, linewidth=0.8)
+            axes.plot(cell.total_seconds, y, **pen[method])
+        else:
+            mark_failure(axes, colour, y=y)
+    axes.set_yticks(range(len(rows)), [f"{problems[p]}\n{variants[v]}" for p, _, v, _ in rows])
+    axes.set(ylim=(len(rows) - 0.5, -0.5), xlabel="seconds, presolve included")
+    if any(cell.solved for *_, cell in rows):
         log_scale(axes, "x")
     caption = "The variants: medians, with the range as a line. A cross at the edge is a failure."
     return finish(figure, "sweep", caption + cut)

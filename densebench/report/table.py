@@ -12,7 +12,7 @@ from densebench.report.layout import fitted
 from densebench.text import csv_text, limit_text, markdown_text, printable, terminal_width, wrapped
 
 NOT_RUN, NOT_AVAILABLE = "not run", "not available"
-BEST = "* the best of its row"
+BEST = "* the best of those compared"
 
 
 class Best(str):

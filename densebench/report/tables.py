@@ -9,7 +9,7 @@ from densebench.bench.record import Record
 from densebench.instances.catalogue import catalogue
 from densebench.instances.origin import Origin
 from densebench.methods import PEERS
-from densebench.report.cells import ITERATIONS, TOTAL_TIME, Cell
+from densebench.report.cells import ITERATIONS, KEYS, TOTAL_TIME, Cell
 from densebench.report.differs import ratio_interval
 from densebench.report.setups import Line, Setup
 from densebench.report.table import (
@@ -30,6 +30,7 @@ LEGEND = (
     "Bold marks the best value of a row, those that do not differ from it by a 95% interval over "
     "the repeats and shuffles, and any between."
 )
+NO_DENSE_COLUMN = "A run with no dense column says nothing of how its method handles them."
 KINDS_OF_LP = {
     Origin.UPC: "UPC's LPs",
     Origin.MITTELMANN: "Mittelmann's copy of UPC's LP",
@@ -45,13 +46,13 @@ def about(table: Table, records: Iterable[Record]) -> Table:
     return replace(table, iteration=_iteration_of(records), made_from=_kinds_of_lp(records))
 
 
-def _is_of_solver(record: Record) -> bool:
+def is_of_solver(record: Record) -> bool:
     return record.run.method in PEERS or "peer" in record.outcome.phase_seconds
 
 
 def _iteration_of(records: list[Record]) -> str:
     """A whole solver has its own, so it adds none."""
-    records = [record for record in records if not _is_of_solver(record)]
+    records = [record for record in records if not is_of_solver(record)]
     words = []
     if any(record.has_earlier_rules for record in records):
         words.append("the plain iteration, with the rules of an earlier release")
@@ -133,6 +134,8 @@ def with_remarks(table: Table, rows: list[dict[str, Cell]], measure: str) -> Tab
     )
     table = about(table, (r for row in rows for cell in row.values() for r in cell.records))
     table = table.with_column("predicted", foreseen, why)
+    unsplit = [", ".join(name for name, cell in row.items() if cell.split_nothing) for row in rows]
+    table = table.with_column("no dense column", unsplit, NO_DENSE_COLUMN)
     note = "A shared timing was taken while other runs could use the same machine."
     table = table.with_column("orders solved", partly, "An order that failed counts as the worst.")
     return table.with_column("shared timing", shared, note)
@@ -152,7 +155,7 @@ def by_method(
 
 def is_solver(setup: Setup, method: str) -> bool:
     """A whole solver, whose presolve cannot be timed apart."""
-    return any(map(_is_of_solver, setup.runs["record"][setup.runs["method"] == method]))
+    return any(map(is_of_solver, setup.runs["record"][setup.runs["method"] == method]))
 
 
 def results(setup: Setup) -> Table:
@@ -166,7 +169,27 @@ def results(setup: Setup) -> Table:
     rows = [[x.label, method, word_text(cell), *figures(cell)] for x, method, cell in setup.cells]
     header = [PROBLEM, "method", "status", "objective", "seconds", "iterations"]
     table = Table("results", "Results", header, rows, ("Seconds include presolve.",), 3)
-    return about(table, setup.records)
+    unsplit = ["none" if cell.split_nothing else "" for _, _, cell in setup.cells]
+    return about(table.with_column("dense columns", unsplit, NO_DENSE_COLUMN), setup.records)
+
+
+def linear_solves(setup: Setup) -> list[Table]:
+    """How well each strategy solved its Newton systems."""
+    runs = setup.runs.dropna(subset=["refinement_steps", "cg_steps", "worst_residual"])
+    by_cell = runs.groupby(list(KEYS), sort=False)
+    figures = by_cell[[ITERATIONS, "refinement_steps", "cg_steps"]].median()
+    figures["worst_residual"] = by_cell["worst_residual"].max()
+    rows = [
+        [*key, *(f"{count:.0f}" for count in counts), f"{residual:.1e}"]
+        for key, *counts, residual in figures.itertuples()
+    ]
+    header = [PROBLEM, "method", "iterations", "refinement steps", "CG steps", "worst residual"]
+    note = (
+        "The counts are a run's totals, as the median over all runs. The residual is the largest "
+        "relative residual of the normal equations in any step that was taken, after refinement."
+    )
+    table = Table("solves", "Linear solves", header, rows, (note,), 2)
+    return [about(table, runs["record"])] if rows else []
 
 
 def side_by_side(setup: Setup) -> list[Table]:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from densebench.bench.record import Record
+from densebench.bench.record import Record, Row
 from densebench.report.mixing import BACKEND_LIBRARIES, NATIVE, facts_of, native_libraries
 from densebench.status import Status
 from densebench.text import csv_text
@@ -25,10 +25,19 @@ COUNTS = (
     "factor_nonzeros",
     "correctors",
     "refinement",
+    "refinement_steps",
+    "cg_steps",
 )
-REALS = ("objective", "factor_flops", "predicted_seconds", "memory", "regularization")
+REALS = (
+    "worst_residual",
+    "objective",
+    "factor_flops",
+    "predicted_seconds",
+    "memory",
+    "regularization",
+)
 # What a report works out from a record. These columns are not in runs.csv.
-WORKED_OUT = ["record", "word", "error", "total_seconds", "outrun"]
+WORKED_OUT = ["record", "word", "error", "total_seconds", "outrun", "older"]
 
 
 def tidy(
@@ -122,4 +131,15 @@ def _columns(record: Record) -> dict[str, object]:
         "finished": record.finished,
         "key": run.key,
         "format": record.format,
+        **_of_linear_solves(outcome.trace),
     }
+
+
+def _of_linear_solves(trace: Sequence[Row]) -> dict[str, float | None]:
+    """A residual that is stored as null was not finite."""
+    residuals = [np.inf if row.get("residual") is None else row["residual"] for row in trace]
+    totals = {
+        name: sum(int(row.get(name) or 0) for row in trace) if trace else None
+        for name in ("refinement_steps", "cg_steps")
+    }
+    return {**totals, "worst_residual": np.max(np.array(residuals)) if trace else None}

@@ -37,7 +37,7 @@ def w_by_method(setup: Setup) -> list[Plot]:
     problems, cut = first_lines(list(rows["problem"].unique()))
     if not problems:
         return []
-    pen = pens(setup.methods)
+    pen = pens(setup.all_methods)
     names = short_names(problems)
     figure, grid = panels(len(problems), 2, 0.5 + 1.8 * len(problems))
     for problem, eigenvalues, steps in zip(problems, grid[::2], grid[1::2], strict=True):

@@ -1,7 +1,8 @@
 """Write a report's files into a folder."""
 
 import json
-from collections.abc import Callable, Iterable
+import re
+from collections.abc import Callable
 from contextlib import suppress
 from hashlib import sha256
 from pathlib import Path
@@ -13,12 +14,11 @@ from densebench.report.render import as_html, as_markdown
 from densebench.report.scores import profile_table
 from densebench.report.setups import Setup
 from densebench.report.table import Table
-from densebench.report.tidy import runs_csv
 
 FORMS = {"csv": Table.csv, "md": Table.markdown, "tex": latex}
-TABLES = ("summary", "results", "seconds", "ranges", "sweep", "w")
-PLOTS = ("profile", "convergence", "phases", "orders", "sweep", "w")
 MANIFEST = ".densebench-report.json"  # the hash of each file that the last report wrote
+# A manifest can come from anyone, so it is trusted with no other path.
+REPORT_FILE = re.compile(r"(plots/|setup-\d+/)?[\w-]+\.(csv|md|tex|html|png|pdf)")
 
 
 def contents(
@@ -35,7 +35,6 @@ def contents(
                 )
     if setups:
         texts["profile.csv"] = profile_table(setups[0]).csv()
-    texts["runs.csv"] = runs_csv([setup.every_run for setup in setups])
     texts |= {"report.md": as_markdown(document), "report.html": as_html(document)}
     files = {name: text.encode(errors="backslashreplace") for name, text in texts.items()}
     for plot in document.plots:
@@ -43,30 +42,24 @@ def contents(
     return files
 
 
-def write_files(
-    output: Path, files: dict[str, bytes], tables: Iterable[str], plots: Iterable[str],
-    warn: Callable[[str], None],
-) -> None:  # fmt: skip
-    """Also clears what an earlier report wrote under these names, which would pass for this one's.
+def write_files(output: Path, files: dict[str, bytes], warn: Callable[[str], None]) -> None:
+    """Also clears the other files of the last report, which would pass for this one's.
 
     Only a file that is still as a report wrote it is ever overwritten or removed.
     """
     written = _manifest(output)
-    hashes = {n: sha256(data).hexdigest() for n, data in files.items()}
-    unlisted = not written and all((output / name).exists() for name in ("report.html", "runs.csv"))
-    folders = list(output.glob("setup-[0-9]*"))
-    earlier = [output / "plots" / f"{name}.{end}" for name in plots for end in ("png", "pdf")]
-    earlier += output.glob("plots/setup-[0-9]*")
-    earlier += [f / f"{name}.{end}" for name in tables for f in (output, *folders) for end in FORMS]
-    for path in filter(Path.is_file, dict.fromkeys([*earlier, *(output / name for name in files)])):
-        name = path.relative_to(output).as_posix()
+    hashes = {name: sha256(data).hexdigest() for name, data in files.items()}
+    for name in written | hashes:
+        path = output / name
+        if not (path.is_file() and REPORT_FILE.fullmatch(name)):
+            continue
         if sha256_of(path) not in (written.get(name), hashes.get(name)):
-            if name in files or unlisted:  # releases before the manifest listed nothing
+            if name in files:
                 set_aside(path, warn)
         elif name not in files:
             with suppress(OSError):  # if the folder is read-only, the first write says so
                 path.unlink()
-    for folder in folders:
+    for folder in output.glob("setup-[0-9]*"):
         with suppress(OSError):
             folder.rmdir()
     for name, data in files.items():

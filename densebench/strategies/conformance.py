@@ -1,12 +1,15 @@
 """One test for every strategy, built in or not: hold it against a dense solve."""
 
-from collections.abc import Iterator
+import warnings
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import scipy.linalg
 import scipy.sparse as sp
 
+from densebench.methods import undeclared_options, with_options
 from densebench.model.lp import Indices, Vector
 from densebench.settings import Settings
 from densebench.strategies.base import Strategy
@@ -42,14 +45,21 @@ CASES = (
 
 
 def check_strategy(
-    method: str | type[Strategy], backend: str = "auto", seed: int = 0
+    method: str | type[Strategy],
+    backend: str = "auto",
+    seed: int = 0,
+    *,
+    options: Mapping[str, Any] | None = None,
 ) -> dict[str, float]:
     """The worst relative error in each case. Raises AssertionError, naming the cases that fail.
 
     The easy cases test the strategy alone. The hard ones give it the shared regularisation and
-    refinement, as the interior-point method does.
+    refinement, as the interior-point method does. `options` are as in `solve`.
     """
-    strategy = load_strategy(method)
+    loaded = load_strategy(method)
+    for text in undeclared_options(loaded, options):
+        warnings.warn(text, stacklevel=2)
+    strategy = with_options(loaded, options)
     rng, settings = np.random.default_rng(seed), Settings(backend=backend)
     errors = {
         case.name: float(np.max(list(_errors(strategy, settings, case, rng)))) for case in CASES

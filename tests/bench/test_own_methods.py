@@ -108,7 +108,10 @@ def test_editing_a_neighbour_makes_a_new_run_and_the_newest_is_named(tmp_path):
         said = densebench("run", "gen_tiny", "--method", method, cwd=tmp_path).stderr
         assert f"{count} of 1 runs to do" in said
     newest = version_of(tmp_path / "odd.py")[:8]
-    assert f"odd.py:Odd ({newest}, newest)" in densebench("report", cwd=tmp_path).stdout
+    assert (
+        f"odd.py:Odd ({newest}, newest)"
+        in densebench("report", "--all-versions", cwd=tmp_path).stdout
+    )
 
     densebench("runs", "--older", "--remove", input="n\n", cwd=tmp_path, code=1)
     assert (

@@ -54,7 +54,7 @@ def test_a_record_is_whole_and_only_what_is_missing_is_run(tmp_path):
     densebench(*run(tmp_path, "MOD"))
     (record,) = records(tmp_path)
     outcome = record.outcome
-    assert (record.format, record.run.settings["dense"], record.run.timeout) == (6, "paper", 600)
+    assert (record.format, record.run.settings["dense"], record.run.timeout) == (6, "auto", 600)
     assert len(record.run.problem.sha256) == 64
     assert record.machine.cpu and {"numpy", "scipy", "densebench"} <= set(record.versions)
     assert outcome.backend == record.run.settings["backend"] != "auto"
@@ -100,6 +100,7 @@ def test_a_long_run_is_not_repeated(tmp_path):
 
 def test_a_hopeless_run_is_not_started_where_the_config_says_so(tmp_path):
     command = ["run", "gen_2way", "--method=full", "--timeout=1", "--results", tmp_path / "out"]
+    command.append("--dense=paper")
     densebench(*command, "--config=ci")
     (record,) = records(tmp_path)
     assert (record.outcome.status, record.outcome.iterations) == ("TIMEOUT", 0)

@@ -74,12 +74,12 @@ def test_a_sweep_is_labelled_and_set_side_by_side(folder):
     assert all(label in " ".join(lines.split()) for label in labels) and "[5/5]" in lines
     logs = sorted(path.read_text() for path in (folder / "results" / "logs").iterdir())
     assert logs == ["{'step': 1}\n", "{'step': 2}\n", "{}\n"]
-    assert "Variants" in printed("report", cwd=folder)
+    assert "By step and threads" in printed("report", cwd=folder)
     with (folder / "results" / "sweep.csv").open() as stream:
-        header, mod, own = (row[1:5] for row in csv.reader(stream))
-    assert (header, mod[0], own[0]) == (["method", *labels], "mod", "odd.py:Odd")
-    assert mod[1] == mod[2] and all(float(cell) > 0 for cell in mod[1:] + own[1:])
-    assert (folder / "results" / "plots" / "sweep.png").exists()
+        header, mod, own = (row[1:6] for row in csv.reader(stream))
+    assert (set(header), mod[0], own[0]) == ({"method", "default", *labels}, "mod", "odd.py:Odd")
+    assert [sum(map(bool, row[1:])) for row in (mod, own)] == [2, 3]
+    assert (folder / "results" / "plots" / "curve-step.png").exists()
     assert "1 of 5 stored" in printed("runs", "--variant=first", "--method=odd.py", cwd=folder)
 
 
