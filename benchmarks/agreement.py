@@ -22,7 +22,7 @@ from benchmarks.families import (
 )
 from benchmarks.reference import Verdict, by_highs, in_exact_arithmetic
 from densebench import solve
-from densebench.check.optimum import matches
+from densebench.solver.check.optimum import matches
 
 COUNT = 20_000
 # The families, their share of COUNT, and the crossover.

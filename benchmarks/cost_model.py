@@ -1,7 +1,7 @@
 """Hold `auto`'s choices against measured times: python -m benchmarks.cost_model [NAME|FILE ...]
 
 Each LP is solved as `auto` chooses, and with every form and cut forced that is not hopeless. The
-prices of planning/cost.py are then fitted anew to the times of those iterations.
+prices of solver/planning/cost.py are then fitted anew to the times of those iterations.
 """
 
 import sys
@@ -17,14 +17,14 @@ from scipy.optimize import lsq_linear
 
 from benchmarks.probes import PLANNING
 from densebench import LP, Result, Settings, read_mps, solve
-from densebench.instances.cache import Cache
-from densebench.instances.catalogue import suites
-from densebench.linalg.backend import choose_backend
-from densebench.planning.cost import PRICES, Work
-from densebench.planning.plan import choose_plan
-from densebench.planning.search import Option, options_for
-from densebench.presolve import simplified
-from densebench.strategies.base import Handling
+from densebench.harness.instances.cache import Cache
+from densebench.harness.instances.catalogue import suites
+from densebench.solver.factor.backend import choose_backend
+from densebench.solver.planning.cost import PRICES, Work
+from densebench.solver.planning.plan import choose_plan
+from densebench.solver.planning.search import Option, options_for
+from densebench.solver.presolve import simplified
+from densebench.solver.strategies.base import Handling
 
 HOPELESS = 3.0  # times the predicted time of the choice
 LONGEST_STEP = 3e9  # nanoseconds; an option whose analysis takes longer is hopeless too

@@ -8,7 +8,7 @@ from numpy.random import Generator
 
 from benchmarks.sample import Sample
 from densebench import LP
-from densebench.instances.applications import error_fit
+from densebench.harness.instances.applications import error_fit
 from densebench.model.lp import Vector
 
 INF = np.inf

@@ -12,8 +12,8 @@ import scipy.sparse as sp
 
 from benchmarks.symmetric import blown_up
 from densebench import LP, read_mps
-from densebench.presolve import simplified
-from densebench.presolve.folding import equitable_colours
+from densebench.solver.presolve import simplified
+from densebench.solver.presolve.folding import equitable_colours
 
 REPEATS = 5
 PARTITIONED_COLUMNS = 50_000  # as many as a typical one of the public LPs has

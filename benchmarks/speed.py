@@ -9,12 +9,12 @@ from functools import partial
 from pathlib import Path
 from statistics import geometric_mean
 
-from densebench.methods import PEERS
-from densebench.report.cells import TOTAL_TIME
-from densebench.report.setups import Line, read_setups
-from densebench.report.table import Table, seconds_text
-from densebench.report.tables import PROBLEM, cell_text
-from densebench.status import Status
+from densebench.harness.report.cells import TOTAL_TIME
+from densebench.harness.report.result_tables import PROBLEM, cell_text
+from densebench.harness.report.setups import Line, read_setups
+from densebench.harness.report.table import Table, seconds_text
+from densebench.solver.methods import PEERS
+from densebench.solver.status import Status
 
 SIMPLEX = tuple(peer for peer in PEERS if peer.endswith("simplex"))
 INTERIOR = tuple(peer for peer in PEERS if peer not in SIMPLEX)

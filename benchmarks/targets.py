@@ -13,12 +13,12 @@ from statistics import geometric_mean, mean
 
 from benchmarks import probes, speed, unseen
 from benchmarks.speed import INTERIOR, lead, lines_of, seconds
-from densebench.bench.record import Outcome
-from densebench.files import write_text
-from densebench.instances.cache import Cache
-from densebench.methods import PEERS
-from densebench.report.setups import Line
-from densebench.report.table import Table
+from densebench.common.files import write_text
+from densebench.harness.instances.cache import Cache
+from densebench.harness.report.setups import Line
+from densebench.harness.report.table import Table
+from densebench.harness.runs.record import Outcome
+from densebench.solver.methods import PEERS
 
 OURS = ("auto", "mod", "augmented")
 LARGER_TABLES = ("Linf_five20b", "Linf_nine5d", "Linf_ninenew", "Linf_nine12")

@@ -7,8 +7,7 @@ With M = S Θ_S Sᵀ + diag(delta) and V = D Θ_D^½, this is the Woodbury formu
 import numpy as np
 from numpy.typing import NDArray
 
-from densebench import Strategy
-from densebench.linalg.gram import GramFactor
+from densebench import GramFactor, Strategy
 
 Vector = NDArray[np.float64]
 OPTIONS = {"floor": 1e-12}

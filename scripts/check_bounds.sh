@@ -12,5 +12,6 @@ DENSEBENCH_BOUNDS_CHECKS=1 "$bin/python" scripts/build_loops.py
 try: moved(np.ones(2), np.ones(1), 0.5)
 except IndexError: pass
 else: raise SystemExit("The indices are not checked")'
-"$bin/pytest" -q -n 2 --dist worksteal tests/linalg tests/presolve tests/strategies tests/ipm tests/solving tests/planning \
-    tests/interfaces tests/check/test_check.py tests/model tests/formats/test_cplex_lp*.py tests/instances/test_applications.py
+"$bin/pytest" -q -n 2 --dist worksteal tests/solver/factor tests/solver/presolve tests/solver/strategies \
+    tests/solver/ipm tests/solver/driver tests/solver/planning \
+    tests/interfaces tests/solver/check/test_check.py tests/model tests/formats/test_cplex_lp*.py tests/harness/instances/test_applications.py

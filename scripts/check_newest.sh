@@ -20,8 +20,8 @@ done
 
 export PYTHONWARNINGS=error DENSEBENCH_CACHE="$scratch/cache"
 "$python" -m pytest -q -n 2 -W error -k 'not real and not known_optimum and not table_1' \
-    tests/strategies tests/linalg tests/planning tests/presolve tests/model tests/interfaces \
-    tests/report/test_report.py
+    tests/solver/strategies tests/solver/factor tests/solver/planning tests/solver/presolve tests/model tests/interfaces \
+    tests/harness/report/test_report.py
 "$python" -m densebench run --config quick --results "$scratch/results" >"$scratch/log"
 test "$(grep -c OPTIMAL "$scratch/log")" = 8
 "$python" -m densebench report "$scratch/results" >/dev/null

@@ -13,8 +13,8 @@ END
 "$scratch/env/bin/pip" install --quiet --no-compile -r "$scratch/oldest.txt" pytest pytest-xdist hypothesis
 export PYTHONPATH="$PWD"
 "$scratch/env/bin/pytest" -q -n 2 -p no:cacheprovider -k 'not real and not known_optimum and not table_1' \
-    tests/strategies tests/linalg tests/presolve tests/model tests/interfaces \
-    tests/report/test_report.py
+    tests/solver/strategies tests/solver/factor tests/solver/presolve tests/model tests/interfaces \
+    tests/harness/report/test_report.py
 export DENSEBENCH_CACHE="$scratch/cache"
 "$scratch/env/bin/python" -m densebench run --config quick --results "$scratch/results" >"$scratch/log"
 test "$(grep -c OPTIMAL "$scratch/log")" = 8

@@ -3,8 +3,8 @@
 import sys
 from pathlib import Path
 
-from densebench.check.optimum import matches
-from densebench.report.setups import read_setups
+from densebench.harness.report.setups import read_setups
+from densebench.solver.check.optimum import matches
 
 
 def faults(folder: Path) -> list[str]:

@@ -3,7 +3,7 @@ import os
 import pytest
 from hypothesis import HealthCheck, settings
 
-from densebench.linalg.backend import backend_problem
+from densebench.solver.factor.backend import backend_problem
 from tests.support import DATA
 
 settings.register_profile(

@@ -17,16 +17,16 @@ import scipy.sparse as sp
 from click.testing import CliRunner
 
 from densebench import LP, solve
-from densebench.check.certificates import proves_infeasible, proves_unbounded
-from densebench.check.checker import check_solution, primal_error
-from densebench.check.optimum import matches
 from densebench.cli import main
 from densebench.formats.mps_reader import read_diagonal_qp
-from densebench.instances.catalogue import catalogue
-from densebench.instances.generator import generate
-from densebench.instances.linf import linf_lp, table_from_l2
-from densebench.instances.presets import PRESETS
+from densebench.harness.instances.catalogue import catalogue
+from densebench.harness.instances.generator import generate
+from densebench.harness.instances.linf import linf_lp, table_from_l2
+from densebench.harness.instances.presets import PRESETS
 from densebench.model import shuffle
+from densebench.solver.check.certificates import proves_infeasible, proves_unbounded
+from densebench.solver.check.checker import check_solution, primal_error
+from densebench.solver.check.optimum import matches
 
 ROOT = Path(__file__).parents[1]
 DATA = ROOT.parent / "shared" / "data"
@@ -231,7 +231,7 @@ def strategy_file(folder, action, name="Odd"):
     path.write_text(
         "import ctypes, os, signal, time\n"
         "from pathlib import Path\n"
-        "from densebench.strategies.mod import Mod\n"
+        "from densebench.solver.strategies.mod import Mod\n"
         f"HERE = Path({str(folder)!r})\n"
         f"class {name}(Mod):\n"
         "    def setup(self):\n"

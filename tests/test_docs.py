@@ -5,12 +5,12 @@ import re
 import pytest
 
 from benchmarks import speed
-from densebench.paper.published import published
-from densebench.paper.report import write_report
-from densebench.paper.setups import arranged
-from densebench.paper.study import Study
-from densebench.paper.tables import three_tables
-from densebench.report.setups import read_setups
+from densebench.harness.paper.published import published
+from densebench.harness.paper.report import write_report
+from densebench.harness.paper.setups import arranged
+from densebench.harness.paper.study import Study
+from densebench.harness.paper.tables import three_tables
+from densebench.harness.report.setups import read_setups
 from tests.support import ROOT, markdown_rows
 
 REFERENCE = ROOT / "results" / "reference"

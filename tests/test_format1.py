@@ -9,18 +9,18 @@ import msgspec
 import pytest
 
 from densebench import Status, read_mps, solve, write_mps
-from densebench.bench.config import load_config
-from densebench.bench.job import Job
-from densebench.bench.record import Outcome
-from densebench.bench.resume import is_done
-from densebench.bench.store import Store
-from densebench.files import sha256_of
+from densebench.common.files import sha256_of
 from densebench.formats.mps_stamp import add_stamp
-from densebench.instances.cache import Cache
-from densebench.instances.problem import file_problem
-from densebench.linalg.backend import backend_problem
-from densebench.paper.report import write_report
-from densebench.userfile import version_of
+from densebench.harness.instances.cache import Cache
+from densebench.harness.instances.problem import file_problem
+from densebench.harness.paper.report import write_report
+from densebench.harness.runs.config import load_config
+from densebench.harness.runs.job import Job
+from densebench.harness.runs.record import Outcome
+from densebench.harness.runs.resume import is_done
+from densebench.harness.runs.store import Store
+from densebench.solver.factor.backend import backend_problem
+from densebench.solver.user_files import version_of
 from tests.support import ROOT, densebench
 
 SAMPLE = ROOT / "tests" / "format1"

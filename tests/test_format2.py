@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import msgspec
 
-from densebench.bench.job import Job
-from densebench.bench.resume import is_done
-from densebench.bench.store import Store
+from densebench.harness.runs.job import Job
+from densebench.harness.runs.resume import is_done
+from densebench.harness.runs.store import Store
 from tests.support import ROOT
 
 STORE = Store(ROOT / "tests" / "format2" / "results", print)

@@ -6,10 +6,10 @@ from dataclasses import replace
 import msgspec
 
 from densebench import Status
-from densebench.bench.job import Job
-from densebench.bench.record import Outcome
-from densebench.bench.resume import is_done
-from densebench.bench.store import Store
+from densebench.harness.runs.job import Job
+from densebench.harness.runs.record import Outcome
+from densebench.harness.runs.resume import is_done
+from densebench.harness.runs.store import Store
 from tests.support import ROOT
 
 

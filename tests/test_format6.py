@@ -4,7 +4,7 @@ import json
 
 import msgspec
 
-from densebench.bench.store import Store
+from densebench.harness.runs.store import Store
 from tests.support import ROOT
 
 

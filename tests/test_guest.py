@@ -12,7 +12,7 @@ import pytest
 from threadpoolctl import threadpool_info, threadpool_limits
 
 from densebench import InputError, read_mps, solve
-from densebench.bench import family
+from densebench.harness.runs import process_tree
 from tests.support import ROOT, preset
 
 
@@ -73,8 +73,8 @@ def test_first_solves_in_a_pool_put_the_threads_back():
 
 SIGNALLED = """
 import os, signal, sys, threading
-from densebench.linalg.backend import choose_backend
-from densebench.linalg.gram import GramFactor
+from densebench.solver.factor.backend import choose_backend
+from densebench.solver.factor.gram import GramFactor
 from tests.support import chain
 
 def handler(*_):
@@ -99,8 +99,8 @@ def test_a_sigterm_handler_works_after_metis(backend):
 TERMINATED = """
 import os, subprocess, sys
 import numpy as np, scipy.sparse as sp
-from densebench.linalg.backend import choose_backend
-from densebench.linalg.signals import handlers_kept
+from densebench.solver.factor.backend import choose_backend
+from densebench.solver.factor.metis_signals import handlers_kept
 
 backend, path = choose_backend(sys.argv[1]), sp.eye_array(45) + sp.eye_array(45, k=-1)
 lower = sp.csc_array(sp.kronsum(sp.kronsum(path, path), path))
@@ -129,5 +129,5 @@ def test_only_newer_processes_have_their_environment_read(monkeypatch, error):
 
     monkeypatch.setattr(psutil.Process, "environ", environ)
     born = psutil.Process().create_time()
-    assert not family._belongs(os.getpid(), -1, "mark", born + 1) and not read
-    assert not family._belongs(os.getpid(), -1, "mark", born) and read
+    assert not process_tree._belongs(os.getpid(), -1, "mark", born + 1) and not read
+    assert not process_tree._belongs(os.getpid(), -1, "mark", born) and read

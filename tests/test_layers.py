@@ -23,22 +23,30 @@ def imports(file):
             yield from [name for name in names if name in MODULES][:1]
 
 
+def folder(module):
+    return MODULES[module].parent.relative_to(PACKAGE).as_posix()
+
+
+GRAPH = {module: set(imports(file)) for module, file in MODULES.items()}
+
+
 def test_no_import_goes_up_the_map_or_round_in_a_circle():
     text = (ROOT / "CONTRIBUTING.md").read_text(encoding="utf-8").partition("| elsewhere")[0]
-    layers = re.findall(r"^\| `(\w+)/`", text, re.MULTILINE)
-    assert set(layers) == {path.parent.name for path in PACKAGE.glob("*/__init__.py")}
+    depth = {name: i for i, name in enumerate(re.findall(r"^\| `([\w/]+)/`", text, re.MULTILINE))}
+    assert set(depth) == set(map(folder, MODULES))
+    assert [(a, b) for a in GRAPH for b in GRAPH[a] if depth[folder(b)] < depth[folder(a)]] == []
+    assert len(list(TopologicalSorter(GRAPH).static_order())) == len(MODULES)
 
-    def depth(module):
-        return [*layers, folder := module.split(".")[1]].index(folder)
 
-    graph = {module: set(imports(file)) for module, file in MODULES.items()}
-    assert [(a, b) for a in graph for b in graph[a] if depth(b) < depth(a)] == []
-    assert len(list(TopologicalSorter(graph).static_order())) == len(MODULES)
+def test_the_solver_and_its_interfaces_import_nothing_of_the_harness():
+    users = {a for a in GRAPH for b in GRAPH[a] if folder(b).startswith("harness")}
+    assert {folder(module).partition("/")[0] for module in users} == {"cli", "harness"}
 
 
 def test_starting_a_run_imports_no_slow_part_of_scipy():
     program = (
-        "import sys, densebench.bench.batch, densebench.bench.worker, densebench.instances.fetch;"
+        "import sys, densebench.harness.instances.fetch;"
+        "import densebench.harness.runs.batch, densebench.harness.runs.worker;"
         "print(*sys.modules)"
     )
     imported = subprocess.check_output([sys.executable, "-c", program], text=True).split()

@@ -4,8 +4,8 @@ import pytest
 
 from benchmarks.speed import lines_of, page
 from benchmarks.targets import against_peers
-from densebench.bench.store import Store
-from tests.report.records import record, stored
+from densebench.harness.runs.store import Store
+from tests.harness.report.records import record, stored
 from tests.support import markdown_rows
 
 

@@ -15,7 +15,7 @@ import click
 from densebench import __version__
 from densebench.cli import doctor, problems, report, run, runs, solve
 from densebench.cli.output import say
-from densebench.errors import InputError
+from densebench.common.errors import InputError
 
 BAD_INPUT, INTERRUPTED = 2, 130
 

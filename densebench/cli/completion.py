@@ -7,7 +7,7 @@ from pathlib import Path
 
 import click
 
-from densebench.files import data_folder
+from densebench.common.files import data_folder
 
 Completer = Callable[[click.Context, click.Parameter, str], list[str]]
 
@@ -29,20 +29,20 @@ def _offering(names: Callable[[], Iterable[str]], files: str = "") -> Completer:
 
 
 def _problems() -> list[str]:
-    from densebench.instances.catalogue import catalogue
-    from densebench.instances.presets import GENERATED
+    from densebench.harness.instances.catalogue import catalogue
+    from densebench.harness.instances.presets import GENERATED
 
     return [*catalogue(), *GENERATED]
 
 
 def _methods() -> list[str]:
-    from densebench.methods import PEERS, STRATEGIES, plugins
+    from densebench.solver.methods import PEERS, STRATEGIES, plugins
 
     return [*STRATEGIES, *PEERS, *plugins()]
 
 
 def _suites() -> Iterable[str]:
-    from densebench.instances.catalogue import SUITES
+    from densebench.harness.instances.catalogue import SUITES
 
     return SUITES
 

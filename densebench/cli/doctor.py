@@ -8,7 +8,7 @@ import click
 
 from densebench.cli import options
 from densebench.cli.output import show_prose
-from densebench.errors import InputError
+from densebench.common.errors import InputError
 
 GET_CHOLMOD = """`pip install cvxopt pymetis` brings it where those have wheels.
 In a clone, `make install` sets it up. By hand, install SuiteSparse and OpenBLAS:
@@ -23,23 +23,23 @@ On Windows, or with conda: conda install -c conda-forge 'scikit-sparse=0.4.16'""
 @options.cache
 def doctor(cache: Path | None) -> None:
     """Show what is installed, and how to mend what is missing."""
-    from densebench.bench import provenance
-    from densebench.files import require_writable
-    from densebench.instances.cache import Cache
-    from densebench.linalg.backend import backend_problem, choose_backend
-    from densebench.methods import PEERS
-    from densebench.peers.choice import peer
+    from densebench.common.files import require_writable
+    from densebench.harness.instances.cache import Cache
+    from densebench.harness.peers.load_method import peer
+    from densebench.harness.runs import machine
+    from densebench.solver.factor.backend import backend_problem, choose_backend
+    from densebench.solver.methods import PEERS
 
     def item(name: str, state: str, mend: str = "") -> None:
         show_prose(f"{name + ':':<20}{state}", " " * 20)
         for line in mend.splitlines():
             show_prose(f"  {line}")
 
-    machine, trouble = provenance.this_machine(), backend_problem("cholmod")
-    item("Machine", f"{machine.cpu}, {machine.memory_gib} GiB, {machine.system}")
-    item("Libraries", ", ".join(map(" ".join, provenance.library_versions().items())))
+    computer, trouble = machine.this_machine(), backend_problem("cholmod")
+    item("Machine", f"{computer.cpu}, {computer.memory_gib} GiB, {computer.system}")
+    item("Libraries", ", ".join(map(" ".join, machine.library_versions().items())))
     item("Back end", choose_backend().name)
-    libraries = provenance.loaded_blas()  # before cvxopt adds its own
+    libraries = machine.loaded_blas()  # before cvxopt adds its own
     wheels = backend_problem("cvxopt")
     if not trouble:
         item("CHOLMOD", "ok, through scikit-sparse" + ("" if wheels else " and from cvxopt"))
@@ -53,7 +53,7 @@ def doctor(cache: Path | None) -> None:
     elif trouble:
         item("METIS", "missing, so large factors fill more", "`pip install pymetis` brings it.")
     item("BLAS", "; ".join(libraries) or "none that can be inspected")
-    cores = provenance.usable_cores()
+    cores = machine.usable_cores()
     item("Threads", f"{cores:g} core(s) to use; a run is pinned to --threads, by default 1")
     for name in PEERS:
         reason = peer(name).missing()

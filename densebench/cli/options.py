@@ -13,14 +13,14 @@ import click
 
 from densebench.cli import completion
 from densebench.cli.output import download_progress, warn
-from densebench.errors import InputError
-from densebench.instances.origin import KINDS
-from densebench.settings import USUAL, Settings
+from densebench.common.errors import InputError
+from densebench.harness.instances.origin import KINDS
+from densebench.solver.settings import USUAL, Settings
 
 if TYPE_CHECKING:
-    from densebench.bench.config import Experiment
-    from densebench.instances.fetch import Fetcher
-    from densebench.instances.problem import Problem
+    from densebench.harness.instances.fetch import Fetcher
+    from densebench.harness.instances.problem import Problem
+    from densebench.harness.runs.config import Experiment
 
 PATH = click.Path(path_type=Path)
 DEFAULT_RESULTS = Path("results")
@@ -136,7 +136,7 @@ def given(values: dict[str, Any]) -> dict[str, Any]:
 
 
 def check_unused(experiment: "Experiment") -> None:
-    from densebench.methods import PEERS, is_built_in
+    from densebench.solver.methods import PEERS, is_built_in
 
     for one in experiment.variants:
         methods = experiment.for_variant(one).methods
@@ -160,10 +160,10 @@ class Supply:
 
     @contextmanager
     def fetcher(self, source: str | None = None) -> Iterator["Fetcher"]:
-        from densebench.instances.cache import Cache
-        from densebench.instances.download import Downloader
-        from densebench.instances.fetch import Fetcher
-        from densebench.instances.sources import Sources
+        from densebench.harness.instances.cache import Cache
+        from densebench.harness.instances.download import Downloader
+        from densebench.harness.instances.fetch import Fetcher
+        from densebench.harness.instances.sources import Sources
 
         with download_progress() as progress:
             downloader = Downloader(progress=progress)
@@ -172,11 +172,11 @@ class Supply:
                 yield fetcher
 
     def one(self, file_or_name: str) -> "Problem":
-        from densebench.instances.problem import file_problem, name_or_path
+        from densebench.harness.instances.problem import file_problem, name_or_path
 
         if isinstance(wanted := name_or_path(file_or_name), Path):
             return file_problem(wanted)
-        from densebench.instances.fetch import HOW_TO_SUPPLY, NotAvailable
+        from densebench.harness.instances.fetch import HOW_TO_SUPPLY, NotAvailable
 
         with self.fetcher() as fetcher:
             try:

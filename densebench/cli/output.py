@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from densebench.text import printable, wrapped
+from densebench.common.text import printable, wrapped
 
 if TYPE_CHECKING:
     from rich.progress import Progress

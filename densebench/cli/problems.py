@@ -9,17 +9,17 @@ import click
 
 from densebench.cli import completion, options
 from densebench.cli.output import say, show, show_prose, warn
-from densebench.errors import InputError, match_name
+from densebench.common.errors import InputError, match_name
 
 if TYPE_CHECKING:
-    from densebench.instances.problem import Problem
+    from densebench.harness.instances.problem import Problem
 
 
 def gather(
     supply: options.Supply, wanted: Iterable[str | Path], source: str | None
 ) -> tuple[list["Problem"], list[str]]:
     """The problems that are available, and the names of the rest, with the reasons told."""
-    from densebench.instances.fetch import HOW_TO_SUPPLY, NotAvailable
+    from densebench.harness.instances.fetch import HOW_TO_SUPPLY, NotAvailable
 
     found, absent = [], []
     with supply.fetcher(source) as fetcher:
@@ -57,7 +57,7 @@ def fetch(
 
     By default, the paper's eight. Exits with 1 if any is not available.
     """
-    from densebench.instances.catalogue import problem_name, suite_members
+    from densebench.harness.instances.catalogue import problem_name, suite_members
 
     named = [problem_name(name) for name in (*names, *problem)]
     members = [name for one in suite or ([] if named else ["paper"]) for name in suite_members(one)]
@@ -72,20 +72,20 @@ def fetch(
 @options.cache
 def list_all(cache: Path | None) -> None:
     """Show problems, suites, methods, configs and the cache."""
-    from densebench import stored
-    from densebench.bench.config import load_config, shipped_configs
-    from densebench.instances.cache import Cache
-    from densebench.instances.catalogue import catalogue, suites
-    from densebench.instances.presets import GENERATED
-    from densebench.methods import PEERS, STRATEGIES, plugins
+    from densebench.harness import versioned_json
+    from densebench.harness.instances.cache import Cache
+    from densebench.harness.instances.catalogue import catalogue, suites
+    from densebench.harness.instances.presets import GENERATED
+    from densebench.harness.runs.config import load_config, shipped_configs
+    from densebench.solver.methods import PEERS, STRATEGIES, plugins
 
     kept = Cache(cache)
 
     def state(name: str) -> str:
         try:
             note = kept.note(name)
-        except (stored.Damaged, stored.NewerFormat) as error:
-            return "damaged" if isinstance(error, stored.Damaged) else "in a newer format"
+        except (versioned_json.Damaged, versioned_json.NewerFormat) as error:
+            return "damaged" if isinstance(error, versioned_json.Damaged) else "in a newer format"
         return f"cached ({note.origin})" if note else ""
 
     entries = [(e.name, " ".join(e.suites), state(e.name)) for e in catalogue().values()]
@@ -130,10 +130,10 @@ def generate(
 
     Start from a PRESET (gen_*: see `densebench list`), or from the --shape of a table to protect.
     """
-    from densebench.files import plain_ending, replacing
+    from densebench.common.files import plain_ending, replacing
     from densebench.formats.mps_writer import write_mps
-    from densebench.instances import generator
-    from densebench.instances.presets import GENERATED, Recipe, parse_shape
+    from densebench.harness.instances import generator
+    from densebench.harness.instances.presets import GENERATED, Recipe, parse_shape
 
     preset = preset or preset_option
     if bool(preset) == bool(shape):
@@ -176,10 +176,10 @@ def generate(
 @options.supplied
 def inspect(problem: str, plot: Path | None, dense: str, supply: options.Supply) -> None:
     """Show an LP's dense columns and what splitting would save."""
-    from densebench.files import replacing
+    from densebench.common.files import replacing
     from densebench.formats.mps_reader import read_mps
-    from densebench.inspection.anatomy import examine
-    from densebench.linalg.backend import choose_backend
+    from densebench.harness.inspection.anatomy import examine
+    from densebench.solver.factor.backend import choose_backend
 
     if plot and plot.suffix.lower() != ".png":
         raise InputError(f"the plot is a PNG, so its name must end in .png, not {plot.name!r}")
@@ -195,7 +195,7 @@ def inspect(problem: str, plot: Path | None, dense: str, supply: options.Supply)
     if plot and not anatomy.A.nnz:
         warn("there is no matrix left to plot")
     elif plot:
-        from densebench.inspection.sparsity import sparsity_plot
+        from densebench.harness.inspection.sparsity import sparsity_plot
 
         with replacing(plot, warn) as scratch:
             scratch.write_bytes(sparsity_plot(anatomy, dense).png)

@@ -3,14 +3,14 @@
 from collections import Counter
 from collections.abc import Iterable
 
-from densebench.bench.job import Job
-from densebench.bench.labels import choices, variant_labels
-from densebench.bench.record import Record, Run
-from densebench.bench.resume import deserves_retry
-from densebench.bench.store import Store
-from densebench.methods import AS_PUBLISHED, PEERS
-from densebench.status import Status
-from densebench.text import listed, printable, terminal_width, wrapped
+from densebench.common.text import listed, printable, terminal_width, wrapped
+from densebench.harness.runs.job import Job
+from densebench.harness.runs.labels import choices, variant_labels
+from densebench.harness.runs.record import Record, Run
+from densebench.harness.runs.resume import deserves_retry
+from densebench.harness.runs.store import Store
+from densebench.solver.methods import AS_PUBLISHED, PEERS
+from densebench.solver.status import Status
 
 MAX_LISTED = 10
 OBJECTIVE_WIDTH = 15

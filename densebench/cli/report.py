@@ -8,7 +8,7 @@ import click
 
 from densebench.cli import completion, options
 from densebench.cli.output import show, show_prose, warn
-from densebench.errors import require_number
+from densebench.common.errors import require_number
 
 RARELY = 10**6  # new objects between two searches for garbage
 
@@ -57,9 +57,9 @@ def report(
     # and at the exit, would add a third to the time.
     gc.set_threshold(RARELY)
     atexit.register(gc.freeze)
-    from densebench.paper.report import write_report
-    from densebench.report.document import Command
-    from densebench.report.selection import Selection
+    from densebench.harness.paper.report import write_report
+    from densebench.harness.report.document import Command
+    from densebench.harness.report.selection import Selection
 
     sources = [*results, *folders] or [options.DEFAULT_RESULTS]
     named = options.DEFAULT_RESULTS / sources[0].name.partition(".")[0]
@@ -95,8 +95,8 @@ def compare(old: Path, new: Path | None, threshold: float, min_seconds: float) -
 
     Exits with 1 on a lost solve, a changed optimum, or a slowdown beyond noise and the threshold.
     """
-    from densebench.report import compare as comparing
-    from densebench.report.setups import read_setups
+    from densebench.harness.report import compare as comparing
+    from densebench.harness.report.setups import read_setups
 
     require_number("threshold", threshold, 0, 1e6)
     require_number("min-seconds", min_seconds, 0, 1e6)

@@ -12,17 +12,17 @@ import click
 from densebench.cli import completion, options
 from densebench.cli.output import progress_bar, say, show, warn, warn_of_backend
 from densebench.cli.problems import gather
-from densebench.errors import InputError
-from densebench.methods import PAPER_METHODS
-from densebench.settings import SETTING_NAMES
-from densebench.text import listed
+from densebench.common.errors import InputError
+from densebench.common.text import listed
+from densebench.solver.methods import PAPER_METHODS
+from densebench.solver.settings import SETTING_NAMES
 
 if TYPE_CHECKING:
-    from densebench.bench.batch import Executor
-    from densebench.bench.config import Experiment
-    from densebench.bench.job import Job
-    from densebench.bench.store import Store
-    from densebench.instances.problem import Problem
+    from densebench.harness.instances.problem import Problem
+    from densebench.harness.runs.batch import Executor
+    from densebench.harness.runs.config import Experiment
+    from densebench.harness.runs.job import Job
+    from densebench.harness.runs.store import Store
 
 
 @click.command()
@@ -97,12 +97,12 @@ def run(
     Runs that are stored already are skipped, unless they crashed. Exits with 1 if a problem that
     is named here, or every problem, is not available.
     """
-    from densebench.bench.batch import plan
-    from densebench.bench.config import Experiment, amend, load_config
-    from densebench.bench.store import Store
-    from densebench.instances.problem import names_or_paths
-    from densebench.paper.experiment import TWO_RUNS, as_published, is_papers_lp
-    from densebench.peers.choice import load_method
+    from densebench.harness.instances.problem import names_or_paths
+    from densebench.harness.paper.experiment import TWO_RUNS, as_published, is_papers_lp
+    from densebench.harness.peers.load_method import load_method
+    from densebench.harness.runs.batch import plan
+    from densebench.harness.runs.config import Experiment, amend, load_config
+    from densebench.harness.runs.store import Store
 
     if scheduler and (chosen["jobs"] or 1) > 1:
         raise InputError("--jobs is for one machine; on a cluster the workers decide")
@@ -163,17 +163,17 @@ def _problems(
 
 def _note_unfetched(supply: options.Supply, store: "Store") -> None:
     """The paper's tables have a row for each of its LPs, and must say which `fetch` did not get."""
-    from densebench.instances.cache import Cache
-    from densebench.paper.published import published
+    from densebench.harness.instances.cache import Cache
+    from densebench.harness.paper.published import published
 
     for name in filter(Cache(supply.cache).is_missing, published()):
         store.note_absence(name)
 
 
 def _executor(jobs: int, scheduler: str | None, threads: int) -> "Executor":
-    from densebench.bench.batch import LocalExecutor
-    from densebench.bench.cluster import ClusterExecutor
-    from densebench.bench.provenance import usable_cores
+    from densebench.harness.runs.batch import LocalExecutor
+    from densebench.harness.runs.cluster import ClusterExecutor
+    from densebench.harness.runs.machine import usable_cores
 
     if scheduler:
         return ClusterExecutor(scheduler, say)
@@ -191,11 +191,11 @@ def _executor(jobs: int, scheduler: str | None, threads: int) -> "Executor":
 
 def _do(planned: list["Job"], store: "Store", executor: "Executor", force: bool) -> list[str]:
     """Gives what is left to say at the end."""
-    from densebench.bench.batch import run_batch
-    from densebench.bench.provenance import solver_sha256
-    from densebench.bench.resume import is_done, standing_record
-    from densebench.bench.versions import keep_sources
     from densebench.cli.progress import Lines
+    from densebench.harness.runs.batch import run_batch
+    from densebench.harness.runs.machine import solver_sha256
+    from densebench.harness.runs.resume import is_done, standing_record
+    from densebench.harness.runs.versions import keep_sources
 
     runs = [job.run for job in planned]
     store.note_versions(runs)

@@ -6,8 +6,8 @@ import click
 
 from densebench.cli import completion, options
 from densebench.cli.output import say, show, warn
-from densebench.errors import InputError, match_name
-from densebench.status import Status
+from densebench.common.errors import InputError, match_name
+from densebench.solver.status import Status
 
 
 @click.command()
@@ -58,10 +58,10 @@ def runs(
 
     Each filter can be repeated, and a name can be a glob, as in --problem 'Linf_nine*'.
     """
-    from densebench.bench import labels, versions
-    from densebench.bench.archive import write_archive
-    from densebench.bench.store import Store
-    from densebench.report.listing import listing
+    from densebench.harness.report.listing import listing
+    from densebench.harness.runs import labels, versions
+    from densebench.harness.runs.archive import write_archive
+    from densebench.harness.runs.store import Store
 
     if folder and results:
         raise InputError("give the folder once, as the argument or with --results")

@@ -13,15 +13,15 @@ import click
 from densebench.cli import completion, options
 from densebench.cli.output import say, show, show_prose, warn, warn_of_backend
 from densebench.cli.stdin import save_standard_input
-from densebench.errors import InputError
-from densebench.log import IterationLog
-from densebench.status import SOLVED, Status, StoppedBy
-from densebench.text import printable
+from densebench.common.errors import InputError
+from densebench.common.text import printable
+from densebench.solver.iteration_log import IterationLog
+from densebench.solver.status import SOLVED, Status, StoppedBy
 
 if TYPE_CHECKING:
-    from densebench.bench.job import Job, Message
-    from densebench.bench.record import Outcome
-    from densebench.bench.solution import Awaited
+    from densebench.harness.runs.job import Job, Message
+    from densebench.harness.runs.record import Outcome
+    from densebench.harness.runs.solution import Awaited
 
 STDIN = "stdin"  # the name of a problem that comes from standard input
 
@@ -85,12 +85,12 @@ def _solved(
     chosen: dict[str, Any],
 ) -> tuple[dict[str, str], "Outcome"]:  # fmt: skip
     """The problem's and the method's names, and the outcome. A Path is for standard input."""
-    from densebench.bench.config import Experiment, amend
-    from densebench.bench.isolation import timed_out
-    from densebench.bench.job import make_job
-    from densebench.bench.solution import Awaited
-    from densebench.files import require_writable
-    from densebench.methods import STRATEGIES
+    from densebench.common.files import require_writable
+    from densebench.harness.runs.config import Experiment, amend
+    from densebench.harness.runs.isolation import timed_out
+    from densebench.harness.runs.job import make_job
+    from densebench.harness.runs.solution import Awaited
+    from densebench.solver.methods import STRATEGIES
 
     chosen = options.given(chosen)
     for name, value in (*chosen.items(), *chosen.get("options", {}).items()):
@@ -132,7 +132,7 @@ def _solved(
 
 
 def _attended(job: "Job", quiet: bool, solution: "Awaited | None") -> "Outcome":
-    from densebench.bench.isolation import run_isolated
+    from densebench.harness.runs.isolation import run_isolated
 
     observer = None if quiet else partial(_log, IterationLog(show))
     try:

@@ -7,8 +7,8 @@ from concurrent.futures import Future
 from pathlib import Path
 from typing import IO
 
-from densebench.errors import InputError
-from densebench.limits import Limits
+from densebench.common.errors import InputError
+from densebench.formats.limits import Limits
 
 CHUNK_BYTES = 2**20
 

@@ -9,7 +9,7 @@ from typing import IO
 
 import numpy as np
 
-from densebench.errors import InputError
+from densebench.common.errors import InputError
 from densebench.formats.lp_builder import LISTED, Builder
 from densebench.formats.lp_tokens import SENSE, Text
 from densebench.formats.source import CHUNK_BYTES

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import scipy.sparse as sp
 
-from densebench.errors import InputError, MpsError
+from densebench.common.errors import InputError, MpsError
 from densebench.formats.reader_warnings import relaxed, some_of, unused_columns
 from densebench.model.lp import LP, Vector
 from densebench.model.sparse import Ints, ints

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from densebench.errors import MpsError
+from densebench.common.errors import MpsError
 from densebench.loops import lp_text
 from densebench.loops.lp_text import AT_MARGIN, EQUAL, INDENTED, LABEL, MINUS, NAME, NUMBER, PLUS
 

@@ -7,7 +7,7 @@ from decimal import Decimal
 import numpy as np
 import scipy.sparse as sp
 
-from densebench.errors import MpsError
+from densebench.common.errors import MpsError
 from densebench.formats.mps_fields import (
     EXACT,
     LineError,

@@ -9,10 +9,10 @@ from collections.abc import Iterable, Iterator
 from functools import cache, lru_cache, partial
 from itertools import islice
 
-from densebench.errors import MpsError
+from densebench.common.errors import MpsError
+from densebench.formats.limits import Limits
 from densebench.formats.mps_builder import VALUED_BOUNDS, Builder
 from densebench.formats.mps_fields import LineError, bound_number, finite_number
-from densebench.limits import Limits
 from densebench.model.lp import LP
 
 ALPHABET = "".join(chr(code) for code in range(33, 127) if chr(code) not in ":\\")

@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from densebench.errors import MpsError
+from densebench.common.errors import MpsError
 from densebench.formats.mps_builder import PLAIN_BOUNDS, VALUED_BOUNDS, Builder, spread
 from densebench.formats.mps_fields import (
     LineError,

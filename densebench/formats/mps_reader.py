@@ -3,13 +3,13 @@
 import os
 from pathlib import Path
 
-from densebench.errors import MpsError
+from densebench.common.errors import MpsError
 from densebench.formats.cplex_lp import read_cplex_lp
+from densebench.formats.limits import Limits
 from densebench.formats.mps_packed import Unpacker, packed_start
 from densebench.formats.mps_parser import Parser
 from densebench.formats.sniff import is_cplex_lp, seems_to_be
 from densebench.formats.source import first_text, screen, text_lines
-from densebench.limits import Limits
 from densebench.model import inputs
 from densebench.model.lp import LP, Vector
 

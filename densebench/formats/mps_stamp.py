@@ -8,7 +8,7 @@ import hashlib
 import shutil
 from pathlib import Path
 
-from densebench.files import replacing
+from densebench.common.files import replacing
 
 # The comment keeps the hash of anyone else's file that says FREE as it is.
 STAMP = " FREE\n* Written by densebench. FREE tells Clp that the fields are not in fixed columns."

@@ -10,8 +10,8 @@ from pathlib import Path
 import numpy as np
 import scipy.sparse as sp
 
-from densebench.errors import InputError
-from densebench.files import plain_ending, replacing
+from densebench.common.errors import InputError
+from densebench.common.files import plain_ending, replacing
 from densebench.formats.mps_fields import EXACT
 from densebench.formats.mps_stamp import STAMP
 from densebench.model.inputs import INFINITY

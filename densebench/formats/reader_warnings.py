@@ -2,7 +2,7 @@
 
 import difflib
 
-from densebench.errors import InputError
+from densebench.common.errors import InputError
 
 NAMES_SHOWN = 5
 MOST_SEARCHED = 20_000  # names, for one that is near; nobody has typed a file with more

@@ -13,10 +13,10 @@ from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 from typing import IO, Any
 
-from densebench.errors import InputError, MpsError
-from densebench.files import marked_encoding
-from densebench.formats.archive import Member, files_in
-from densebench.limits import Limits
+from densebench.common.errors import InputError, MpsError
+from densebench.common.files import marked_encoding
+from densebench.formats.limits import Limits
+from densebench.formats.zip_and_tar import Member, files_in
 
 CHUNK_BYTES = 2**20
 MAX_LAYERS = 3  # a gzipped file in a gzipped tar is common; a deeper nest is not

@@ -14,11 +14,11 @@ from cvxpy.reductions.solvers import utilities
 from cvxpy.reductions.solvers.conic_solvers.conic_solver import ConicSolver
 
 from densebench.interfaces.options import with_timeout
-from densebench.ipm.result import Result
-from densebench.methods import STRATEGIES
 from densebench.model.lp import LP
-from densebench.solving.solver import solve
-from densebench.status import Status
+from densebench.solver.driver.solve import solve
+from densebench.solver.ipm.result import Result
+from densebench.solver.methods import STRATEGIES
+from densebench.solver.status import Status
 
 STATUSES = {
     Status.OPTIMAL: keys.OPTIMAL,

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from densebench.errors import InputError
+from densebench.common.errors import InputError
 from densebench.interfaces.models import named_lp, refuse, solve_and_warn
 from densebench.model.lp import Indices, Vector
-from densebench.status import Status
+from densebench.solver.status import Status
 
 CONDITIONS = {
     Status.OPTIMAL: "optimal",

@@ -9,18 +9,18 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.optimize import Bounds, OptimizeResult, OptimizeWarning
 
-from densebench.check.optimum import priced_side
-from densebench.errors import InputError
+from densebench.common.errors import InputError
 from densebench.interfaces.options import with_timeout
-from densebench.ipm.result import Result
-from densebench.methods import is_built_in
 from densebench.model import inputs
 from densebench.model.lp import LP, Vector
 from densebench.model.precision import ROUNDING
-from densebench.settings import MAX_ITERATIONS, SETTING_NAMES, Settings
-from densebench.solving.solver import solve
-from densebench.status import Status
-from densebench.strategies.base import Strategy
+from densebench.solver.check.optimum import priced_side
+from densebench.solver.driver.solve import solve
+from densebench.solver.ipm.result import Result
+from densebench.solver.methods import is_built_in
+from densebench.solver.settings import MAX_ITERATIONS, SETTING_NAMES, Settings
+from densebench.solver.status import Status
+from densebench.solver.strategies.base import Strategy
 
 SCIPY_METHODS = ("highs", "highs-ds", "highs-ipm", "interior-point", "simplex", "revised simplex")
 RENAMED = {"maxiter": "total_iterations"}

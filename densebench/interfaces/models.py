@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from densebench.errors import InputError
+from densebench.common.errors import InputError
+from densebench.common.text import printable
 from densebench.formats.reader_warnings import some_of
 from densebench.interfaces.options import with_timeout
-from densebench.ipm.result import Result
 from densebench.model.lp import LP, Vector
-from densebench.solving.solver import solve
-from densebench.text import printable
+from densebench.solver.driver.solve import solve
+from densebench.solver.ipm.result import Result
 
 Namer = Callable[[int], str]
 

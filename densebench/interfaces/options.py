@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from numbers import Real
 from typing import Any
 
-from densebench.errors import InputError
-from densebench.settings import LEAST_SECONDS, MAX_SECONDS
+from densebench.common.errors import InputError
+from densebench.solver.settings import LEAST_SECONDS, MAX_SECONDS
 
 
 def with_timeout(*layers: Mapping[str, Any]) -> dict[str, Any]:

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
-from densebench.errors import InputError
+from densebench.common.errors import InputError
 
 if TYPE_CHECKING:
     from densebench.interfaces.pulp_plugin import PulpSolver

@@ -4,7 +4,7 @@ from typing import Any
 
 import pulp
 
-from densebench.errors import InputError
+from densebench.common.errors import InputError
 
 RENAMED = {"msg": "log", "timeLimit": "timeout"}
 

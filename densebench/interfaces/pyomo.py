@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from densebench.errors import InputError
+from densebench.common.errors import InputError
 from densebench.interfaces.models import bounds_of, named_lp, refuse, solve_and_warn
-from densebench.ipm.result import Result
 from densebench.model.lp import LP
-from densebench.status import Status
+from densebench.solver.ipm.result import Result
+from densebench.solver.status import Status
 
 
 @dataclass

@@ -1,4 +1,4 @@
-"""One round of the Gaussian elimination in presolve/elimination.py, on a CSR matrix."""
+"""One round of the Gaussian elimination in solver/presolve/elimination.py, on a CSR matrix."""
 
 import cython
 import numpy as np

@@ -1,4 +1,4 @@
-"""Finding and eliminating the leaves, which linalg/leaves.py explains."""
+"""Finding and eliminating the leaves, which solver/factor/leaves.py explains."""
 
 import cython
 import numpy as np

@@ -47,7 +47,7 @@ class Panels:
     widest: cython.Py_ssize_t
 
     def __init__(self, layout: Any, values: DoublesOut, updates: Any, queue: Ints) -> None:
-        """`layout` and `updates` are the tuples of those names in linalg/tail.py."""
+        """`layout` and `updates` are the tuples of those names in solver/factor/tail.py."""
         self.row_starts, self.rows, self.widths, self.negatives = layout
         self.offsets = layout.offsets
         self.values = values

@@ -7,7 +7,7 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
-from densebench.errors import BrokenContract, InputError
+from densebench.common.errors import BrokenContract, InputError
 
 MAX_ENTRIES = 2**30  # the compiled loops have 32-bit indices, and the dual can double the entries
 INFINITY = 1e30  # a bound of this size or more is no bound

@@ -8,7 +8,7 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
-from densebench.errors import InputError
+from densebench.common.errors import InputError
 from densebench.model import inputs
 
 Vector = NDArray[np.float64]

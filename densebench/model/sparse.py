@@ -6,7 +6,7 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
-from densebench.errors import InputError
+from densebench.common.errors import InputError
 from densebench.loops import products, structure
 from densebench.model.lp import Indices, Mask, Vector
 

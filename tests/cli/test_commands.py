@@ -11,7 +11,7 @@ import pytest
 
 from densebench import read_mps
 from densebench.cli import main
-from densebench.linalg.backend import backend_problem
+from densebench.solver.factor.backend import backend_problem
 from tests.support import ROOT, SMALL_MPS, assert_same_lp, densebench, preset
 
 

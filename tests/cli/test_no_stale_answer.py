@@ -7,8 +7,8 @@ from dataclasses import replace
 import pytest
 
 from densebench import LP, InputError, read_mps, solve, write_mps
-from densebench.bench.store import Store
-from tests.report.records import record, stored
+from densebench.harness.runs.store import Store
+from tests.harness.report.records import record, stored
 from tests.support import CASES, INF, SMALL_MPS, densebench, strategy_file
 
 KNAPSACK = CASES / "knapsack.lp"

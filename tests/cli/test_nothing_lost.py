@@ -6,9 +6,9 @@ import pytest
 from click.testing import CliRunner
 
 from densebench import LP, write_mps
-from densebench.bench import labels
-from densebench.bench.store import Store
 from densebench.cli import main
+from densebench.harness.runs import labels
+from densebench.harness.runs.store import Store
 from tests.support import INF, ROOT, densebench, tarred
 
 SAMPLE = Store(ROOT / "tests" / "format3" / "results", print).read().records[0]

@@ -9,8 +9,8 @@ from click.shell_completion import ShellComplete
 
 from densebench import write_mps
 from densebench.cli import main
-from densebench.report.layout import fitted
-from densebench.report.style import short_names
+from densebench.harness.report.layout import fitted
+from densebench.harness.report.style import short_names
 from tests.support import densebench, preset, strategy_file
 
 NAMES = [f"a_model_with_a_long_name_{size}_and_a_long_ending.mps" for size in ("s", "m")]

@@ -3,11 +3,11 @@
 import json
 import os
 import subprocess
+import time
 
 import pytest
 
 from densebench import solve
-from densebench.solving import solver
 from tests.support import CASES, SMALL_MPS, densebench, start, strategy_file
 
 
@@ -49,7 +49,10 @@ def test_the_time_limit_covers_the_reading(tmp_path):
     assert found["status"] == "TIMEOUT" and "reading" in found["message"]
 
 
-def test_it_does_in_python_too(monkeypatch):
-    clock = iter([0.0, 50.0])
-    monkeypatch.setattr(solver, "time", type("Slow", (), {"perf_counter": lambda: next(clock)}))
-    assert solve(CASES / "dust.mps", timeout=40).status == "TIMEOUT"
+def test_it_does_in_python_too():
+    class SlowDisk:
+        def __fspath__(self):
+            time.sleep(0.3)
+            return str(CASES / "dust.mps")
+
+    assert solve(SlowDisk(), timeout=0.2).status == "TIMEOUT"

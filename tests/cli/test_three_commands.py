@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from densebench import write_mps
-from densebench.bench.store import Store
+from densebench.harness.runs.store import Store
 from tests.support import densebench, preset
 
 LP = "Linf_table3"

@@ -12,8 +12,8 @@ from click.testing import CliRunner
 
 from densebench import read_mps
 from densebench.cli import main
-from densebench.files import write_text
-from densebench.text import csv_text
+from densebench.common.files import write_text
+from densebench.common.text import csv_text
 from tests.support import ROOT
 
 PENALTY = ROOT / "tests" / "cases" / "penalty.mps"
@@ -69,7 +69,7 @@ def test_what_a_killed_writer_left_is_removed_by_the_next(tmp_path):
     killed = """
 import os, sys
 from pathlib import Path
-from densebench.files import replacing
+from densebench.common.files import replacing
 with replacing(Path(sys.argv[1], "a")) as scratch:
     scratch.write_text("half")
     os._exit(1)

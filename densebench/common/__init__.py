@@ -1,0 +1,1 @@
+"""What every part may use: errors, files, text and processes. None of it needs NumPy."""

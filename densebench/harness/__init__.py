@@ -1,0 +1,1 @@
+"""The harness, which times methods on problems and reports on them."""

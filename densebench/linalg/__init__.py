@@ -1,1 +1,0 @@
-"""Sparse Cholesky factorisation of Gram matrices B·diag(w)·Bᵀ, and conjugate gradients."""

@@ -1,7 +1,0 @@
-"""`highs-simplex`: HiGHS's dual simplex method."""
-
-from densebench.peers.highs import Highs
-
-
-class HighsSimplex(Highs):
-    options = {"solver": "simplex"}  # noqa: RUF012

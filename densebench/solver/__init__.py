@@ -1,0 +1,1 @@
+"""The LP solver. It knows nothing of the harness."""

@@ -1,0 +1,1 @@
+"""Sparse Cholesky factorisation of Gram matrices B·diag(w)·Bᵀ."""
