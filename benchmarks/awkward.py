@@ -155,6 +155,15 @@ def _fit(X: Vector, b: Vector, minimax: bool) -> LP:
 
 
 MAKERS = (
-    years, powers, unix_time, tiny_costs, far_optimum, units, big_side, dust, subnormal,
-    gaussian_tails, flux,
-)  # fmt: skip
+    years,
+    powers,
+    unix_time,
+    tiny_costs,
+    far_optimum,
+    units,
+    big_side,
+    dust,
+    subnormal,
+    gaussian_tails,
+    flux,
+)

@@ -48,16 +48,18 @@ def network(rng: Generator) -> Sample:
     rating = sp.vstack([sp.eye_array(lines)] * hours)
 
     def plan(factor: float) -> LP:
-        A = sp.block_array([
-            [-sp.eye_array(plants), None, None, None],
-            [None, -sp.eye_array(lines), None, None],
-            [None, None, -output, None],
-            [-sp.vstack([sp.diags_array(one) for one in available]), None, output, None],
-            [None, -rating, None, flow],
-            [None, -rating, None, -flow],
-            [None, None, each_hour(np.tile(np.eye(buses), 2)), each_hour(incidence)],
-            [None, None, None, each_hour(factor * cycles)],
-        ])  # fmt: skip
+        A = sp.block_array(
+            [
+                [-sp.eye_array(plants), None, None, None],
+                [None, -sp.eye_array(lines), None, None],
+                [None, None, -output, None],
+                [-sp.vstack([sp.diags_array(one) for one in available]), None, output, None],
+                [None, -rating, None, flow],
+                [None, -rating, None, -flow],
+                [None, None, each_hour(np.tile(np.eye(buses), 2)), each_hour(incidence)],
+                [None, None, None, each_hour(factor * cycles)],
+            ]
+        )
         b = np.append(demand, np.zeros(hours * len(cycles)))
         limits = np.zeros(A.shape[0] - len(b))
         free = np.full(len(c), INF)

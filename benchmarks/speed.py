@@ -85,16 +85,31 @@ def _row(line: Line) -> list[str]:
     times = [cell_text(line.cells[method], TOTAL_TIME) if method else "" for method in timed]
     over = "over " if auto.optimal and not solved else ""
     return [
-        line.label, str(first.form), first.strategy or "", best or "none",
-        str(first.ndense), str(first.iterations), *times, f"{over}{lead(line):.2f}",
-    ]  # fmt: skip
+        line.label,
+        str(first.form),
+        first.strategy or "",
+        best or "none",
+        str(first.ndense),
+        str(first.iterations),
+        *times,
+        f"{over}{lead(line):.2f}",
+    ]
 
 
 def _group_table(lines: list[Line]) -> Table:
     header = [
-        PROBLEM, "form", "auto's choice", "fastest interior-point peer",
-        "columns split off", "iterations", "auto", "mod", "that peer", "simplex", "speed",
-    ]  # fmt: skip
+        PROBLEM,
+        "form",
+        "auto's choice",
+        "fastest interior-point peer",
+        "columns split off",
+        "iterations",
+        "auto",
+        "mod",
+        "that peer",
+        "simplex",
+        "speed",
+    ]
     limit = lines[0].cells["auto"].records[0].run.timeout
     note = f"The limit is {limit:g} s. {NODES}"
     table = Table("", "", header, list(map(_row, lines)), (note,), text_columns=4)
@@ -123,9 +138,13 @@ def page(folder: Path) -> str:
         if (lines := [line for name in names for line in lines_of(folder / name).values()])
     }
     header = [
-        "LPs", "solved by auto", "speed: geometric mean (range)", "without simplex",
-        "with refused answers", "the same for mod",
-    ]  # fmt: skip
+        "LPs",
+        "solved by auto",
+        "speed: geometric mean (range)",
+        "without simplex",
+        "with refused answers",
+        "the same for mod",
+    ]
     summary = Table("", "", header, [_summary(*group) for group in groups.items()], (NOTE,))
     parts = [f"# Speed over the peers\n\n{summary.markdown()}"]
     for title, lines in groups.items():

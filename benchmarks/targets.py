@@ -146,14 +146,20 @@ def against_our_own(groups: dict[str, list[Line]], public: list[Line]) -> Iterat
     yield Target(f"All these LPs: mean {words}", 1.1, every, over_the_faster)
     yield Target(f"All these LPs: greatest {words}", 1.6, every, over_the_faster, max)
     yield Target(
-        "All these LPs: greatest peak memory of auto over mod's", 1.2, every,
-        lambda line: peak(line) / peak(line, "mod"), max,
-    )  # fmt: skip
+        "All these LPs: greatest peak memory of auto over mod's",
+        1.2,
+        every,
+        lambda line: peak(line) / peak(line, "mod"),
+        max,
+    )
     yield Target(
-        "Linf_five20b and the three nine LPs: greatest time of augmented over mod's", 1.4,
+        "Linf_five20b and the three nine LPs: greatest time of augmented over mod's",
+        1.4,
         [line for line in every if line.label in LARGER_TABLES],
-        lambda line: over_mod(line, "augmented"), max, needs=("mod", "augmented"),
-    )  # fmt: skip
+        lambda line: over_mod(line, "augmented"),
+        max,
+        needs=("mod", "augmented"),
+    )
 
 
 def memory_and_growth(folder: Path, dense_large: list[Line]) -> Iterator[Target | Figure]:

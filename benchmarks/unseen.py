@@ -154,9 +154,17 @@ def project_crashing(rng: Generator, tasks: int = 100, scenarios: int = 300) -> 
 
 
 KINDS: tuple[Callable[..., LP], ...] = (
-    makespan, barycentre, peak_shaving, truss, network_design, filter_design, fair_rates,
-    queue_control, convex_fit, project_crashing,
-)  # fmt: skip
+    makespan,
+    barycentre,
+    peak_shaving,
+    truss,
+    network_design,
+    filter_design,
+    fair_rates,
+    queue_control,
+    convex_fit,
+    project_crashing,
+)
 
 
 def written(folder: Path) -> list[Path]:

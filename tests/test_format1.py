@@ -113,10 +113,16 @@ def test_a_cached_table_gets_its_stamp_and_its_run_stays_done(tmp_path, interrup
     if interrupted:
         add_stamp(copy / "cache" / "gen_tiny.mps")
     done = densebench(
-        "run", "--problem=gen_tiny", "--method=mod", "--refinement=2", "--timeout=60",
-        "--backend=cholmod", "--dense=paper", f"--cache={copy / 'cache'}",
+        "run",
+        "--problem=gen_tiny",
+        "--method=mod",
+        "--refinement=2",
+        "--timeout=60",
+        "--backend=cholmod",
+        "--dense=paper",
+        f"--cache={copy / 'cache'}",
         f"--results={copy / 'results'}",
-    )  # fmt: skip
+    )
     assert done.stderr.startswith("0 of 1 runs to do")
     assert (copy / "cache" / "gen_tiny.mps").read_text().splitlines()[0].endswith(" FREE")
     assert Cache(copy / "cache").note("gen_tiny").origin == "generated"

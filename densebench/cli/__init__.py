@@ -48,7 +48,15 @@ def main() -> None:
 
 
 for command in (
-    problems.fetch, problems.list_all, problems.generate, problems.inspect,
-    solve.solve, run.run, runs.runs, report.report, report.compare, doctor.doctor,
-):  # fmt: skip
+    problems.fetch,
+    problems.list_all,
+    problems.generate,
+    problems.inspect,
+    solve.solve,
+    run.run,
+    runs.runs,
+    report.report,
+    report.compare,
+    doctor.doctor,
+):
     main.add_command(command)

@@ -49,9 +49,14 @@ RARELY = 10**6  # new objects between two searches for garbage
     "--all-versions", is_flag=True, help="Also show the older versions of your own methods."
 )
 def report(
-    folders: tuple[Path, ...], results: tuple[Path, ...], output: Path | None, setup: int,
-    method: tuple[str, ...], problem: tuple[str, ...], all_versions: bool,
-) -> None:  # fmt: skip
+    folders: tuple[Path, ...],
+    results: tuple[Path, ...],
+    output: Path | None,
+    setup: int,
+    method: tuple[str, ...],
+    problem: tuple[str, ...],
+    all_versions: bool,
+) -> None:
     """Write tables, plots and a page from stored records."""
     # Imports, records and plots make many objects that stay. To search them for garbage, on the way
     # and at the exit, would add a third to the time.

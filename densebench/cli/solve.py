@@ -81,9 +81,13 @@ def solve(
 
 
 def _solved(
-    source: str | Path, method: str, quiet: bool, solution: Path | None, supply: options.Supply,
+    source: str | Path,
+    method: str,
+    quiet: bool,
+    solution: Path | None,
+    supply: options.Supply,
     chosen: dict[str, Any],
-) -> tuple[dict[str, str], "Outcome"]:  # fmt: skip
+) -> tuple[dict[str, str], "Outcome"]:
     """The problem's and the method's names, and the outcome. A Path is for standard input."""
     from densebench.common.files import require_writable
     from densebench.harness.runs.config import Experiment, amend

@@ -8,11 +8,23 @@ from collections.abc import Iterable
 
 _NUMBER = re.compile(r"-|-inf|[-+]([0-9][0-9,]*\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?%?")
 _LATEX = {
-    "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}",
-    "<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "]": "{]}",
-    "*": "{*}", "†": r"\dag{}", "×": r"$\times$", "–": "--", "≤": r"$\le$",
-    "→": r"$\to$", '"': "''", **{c: "\\" + c for c in "&%$#_{}"},
-}  # fmt: skip
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "[": "{[}",
+    "]": "{]}",
+    "*": "{*}",
+    "†": r"\dag{}",
+    "×": r"$\times$",
+    "–": "--",
+    "≤": r"$\le$",
+    "→": r"$\to$",
+    '"': "''",
+    **{c: "\\" + c for c in "&%$#_{}"},
+}
 
 
 def printable(text: str, keep: str = "") -> str:
@@ -29,11 +41,14 @@ def wrapped(text: str, hang: str = "") -> str:
     """Each line broken to fit the terminal. A path or a name stays whole."""
     return "\n".join(
         textwrap.fill(
-            line, terminal_width(), break_long_words=False, break_on_hyphens=False,
+            line,
+            terminal_width(),
+            break_long_words=False,
+            break_on_hyphens=False,
             subsequent_indent=hang or " " * (len(line) - len(line.lstrip())),
         )
         for line in text.split("\n")
-    )  # fmt: skip
+    )
 
 
 def csv_text(text: str) -> str:

@@ -49,9 +49,19 @@ class Builder:
         low, high = np.reshape(self.sides, (-1, 2)).T
         try:
             return LP(
-                A, c, low, high, lower[words], upper[words], self.offset, self.maximize, name,
-                self._row_names(), names, tuple(self.warnings),
-            )  # fmt: skip
+                A,
+                c,
+                low,
+                high,
+                lower[words],
+                upper[words],
+                self.offset,
+                self.maximize,
+                name,
+                self._row_names(),
+                names,
+                tuple(self.warnings),
+            )
         except InputError as error:
             raise MpsError(str(source), 1, str(error)) from None
 

@@ -112,9 +112,13 @@ class Text:
         return (_WORDS[word], i + 1, False) if word in _WORDS else None
 
     def _is_column(
-        self, i: int, kind: str, found: list[tuple[str, int, int]], columns: set[int],
+        self,
+        i: int,
+        kind: str,
+        found: list[tuple[str, int, int]],
+        columns: set[int],
         last: dict[str, int],
-    ) -> bool:  # fmt: skip
+    ) -> bool:
         """Whether a word that could be a header is a name."""
         section = found[-1][0]
         known = self.words[i] in columns

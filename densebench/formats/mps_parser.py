@@ -19,10 +19,26 @@ from densebench.formats.mps_fields import (
 from densebench.formats.mps_writer import CONSTANT_NOTE
 from densebench.model.lp import LP, Vector
 
-NOT_LINEAR = {"QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX", "CSECTION", "SOS", "SETS",
-              "INDICATORS", "GENCONS", "PWLOBJ"}  # fmt: skip
-SENSES = {"MAX": True, "MAXIMIZE": True, "MAXIMISE": True,
-          "MIN": False, "MINIMIZE": False, "MINIMISE": False}  # fmt: skip
+NOT_LINEAR = {
+    "QUADOBJ",
+    "QMATRIX",
+    "QSECTION",
+    "QCMATRIX",
+    "CSECTION",
+    "SOS",
+    "SETS",
+    "INDICATORS",
+    "GENCONS",
+    "PWLOBJ",
+}
+SENSES = {
+    "MAX": True,
+    "MAXIMIZE": True,
+    "MAXIMISE": True,
+    "MIN": False,
+    "MINIMIZE": False,
+    "MINIMISE": False,
+}
 PAIR_STARTS = {1: (), 3: (1,), 5: (1, 3)}  # by the number of fields on a COLUMNS line
 PULP_MAXIMUM = re.compile(r"\*\s*SENSE\s*:\s*MAX", re.IGNORECASE)
 GLPK_HEADER = re.compile(r"\*\s+Format:\s+(?:Free|Fixed) MPS")
@@ -224,6 +240,11 @@ def _without_constant_column(lp: LP) -> LP:
     if not (lp.n and lp.lower[-1] == lp.upper[-1] == 1 and lp.A.indptr[-2] == lp.A.nnz):
         return lp
     return replace(
-        lp, A=lp.A[:, :-1], c=lp.c[:-1], lower=lp.lower[:-1], upper=lp.upper[:-1],
-        column_names=lp.column_names[:-1], offset=lp.offset + lp.c[-1],
-    )  # fmt: skip
+        lp,
+        A=lp.A[:, :-1],
+        c=lp.c[:-1],
+        lower=lp.lower[:-1],
+        upper=lp.upper[:-1],
+        column_names=lp.column_names[:-1],
+        offset=lp.offset + lp.c[-1],
+    )

@@ -21,8 +21,18 @@ from densebench.formats.zip_and_tar import Member, files_in
 CHUNK_BYTES = 2**20
 MAX_LAYERS = 3  # a gzipped file in a gzipped tar is common; a deeper nest is not
 # zipfile raises the last two for a member that is encrypted or packed in a way it does not know.
-DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, UnicodeError,
-          tarfile.TarError, OverflowError, RuntimeError, NotImplementedError)  # fmt: skip
+DAMAGE = (
+    OSError,
+    EOFError,
+    zlib.error,
+    lzma.LZMAError,
+    zipfile.BadZipFile,
+    UnicodeError,
+    tarfile.TarError,
+    OverflowError,
+    RuntimeError,
+    NotImplementedError,
+)
 _DECOMPRESSORS: dict[bytes, Any] = {
     b"\x1f\x8b": gzip.open,
     b"BZh": bz2.open,

@@ -27,11 +27,30 @@ RENAMED = {"maxiter": "total_iterations"}
 OURS = (*SETTING_NAMES, "total_iterations", "timeout", "threads")
 # SciPy's options that steer its own algorithms, and mean nothing to this one.
 IGNORED = (
-    "dual_feasibility_tolerance", "primal_feasibility_tolerance", "ipm_optimality_tolerance",
-    "simplex_dual_edge_weight_strategy", "mip_rel_gap", "mip_max_nodes", "tol", "autoscale", "rr",
-    "rr_method", "alpha0", "beta", "sparse", "lstsq", "sym_pos", "cholesky", "pc", "ip",
-    "permc_spec", "bland", "maxupdate", "mast", "pivot",
-)  # fmt: skip
+    "dual_feasibility_tolerance",
+    "primal_feasibility_tolerance",
+    "ipm_optimality_tolerance",
+    "simplex_dual_edge_weight_strategy",
+    "mip_rel_gap",
+    "mip_max_nodes",
+    "tol",
+    "autoscale",
+    "rr",
+    "rr_method",
+    "alpha0",
+    "beta",
+    "sparse",
+    "lstsq",
+    "sym_pos",
+    "cholesky",
+    "pc",
+    "ip",
+    "permc_spec",
+    "bland",
+    "maxupdate",
+    "mast",
+    "pivot",
+)
 CODES = {Status.OPTIMAL: 0, Status.TIMEOUT: 1, Status.INFEASIBLE: 2, Status.UNBOUNDED: 3}
 MESSAGES = (
     "Optimization terminated successfully.",

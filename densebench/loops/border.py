@@ -57,9 +57,17 @@ def place(starts: Ints, slots: Longs, values: Doubles, scales: Doubles, G: Doubl
 
 
 def forward(
-    starts: Ints, rows: Ints, values: Doubles, scales: Doubles, inverse_roots: Doubles,
-    firsts: Longs, lengths: Ints, columns: Ints, k: cython.int, G: DoublesOut,
-) -> None:  # fmt: skip
+    starts: Ints,
+    rows: Ints,
+    values: Doubles,
+    scales: Doubles,
+    inverse_roots: Doubles,
+    firsts: Longs,
+    lengths: Ints,
+    columns: Ints,
+    k: cython.int,
+    G: DoublesOut,
+) -> None:
     """The forward solve with the first columns of the factor, for all the columns of G at once."""
     for j in range(len(scales)):
         source, length = firsts[j], lengths[j]

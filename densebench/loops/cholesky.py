@@ -83,9 +83,11 @@ class Columns:
                 f3 = sign * weights[self.columns[q + 3]] * self.values[p3]
                 for t in range(length):
                     work[self.rows[p + t]] += (
-                        f * self.values[p + t] + f1 * self.values[p1 + t]
-                        + f2 * self.values[p2 + t] + f3 * self.values[p3 + t]
-                    )  # fmt: skip
+                        f * self.values[p + t]
+                        + f1 * self.values[p1 + t]
+                        + f2 * self.values[p2 + t]
+                        + f3 * self.values[p3 + t]
+                    )
                 q += 4
             else:
                 for t in range(length if f != 0.0 else 0):
@@ -110,9 +112,15 @@ class Gram:
     diagonal: DoublesOut  # starts with what the panels will add, and receives the matrix's own
 
     def __init__(
-        self, B: Columns, weights: Doubles, added: Doubles, links: Any, block: Square,
-        shift: cython.double, diagonal: DoublesOut,
-    ) -> None:  # fmt: skip
+        self,
+        B: Columns,
+        weights: Doubles,
+        added: Doubles,
+        links: Any,
+        block: Square,
+        shift: cython.double,
+        diagonal: DoublesOut,
+    ) -> None:
         self.B = B
         self.weights = weights
         self.added = added
@@ -137,9 +145,14 @@ class Gram:
         return 0
 
     def eliminate(
-        self, L: Columns, signs: Doubles, floors: Doubles, huge: cython.double,
-        pivots: DoublesOut, scales: DoublesOut,
-    ) -> None:  # fmt: skip
+        self,
+        L: Columns,
+        signs: Doubles,
+        floors: Doubles,
+        huge: cython.double,
+        pivots: DoublesOut,
+        scales: DoublesOut,
+    ) -> None:
         """Computes L's columns. `pivots` gets the sizes of the pivots."""
         work: DoublesOut = np.zeros(len(pivots))
         for j in range(len(scales)):
@@ -153,9 +166,16 @@ class Gram:
                 work[L.rows[p]] = 0.0
 
     def assemble(
-        self, L: Columns, scales: Doubles, row_starts: Ints, rows: Ints, widths: Ints,
-        offsets: Longs, supernodes: DoublesOut, taken: IntsOut,
-    ) -> None:  # fmt: skip
+        self,
+        L: Columns,
+        scales: Doubles,
+        row_starts: Ints,
+        rows: Ints,
+        widths: Ints,
+        offsets: Longs,
+        supernodes: DoublesOut,
+        taken: IntsOut,
+    ) -> None:
         """Writes the Schur complement of L's columns into the supernodes.
 
         Several threads can run this at once. `taken[0]` counts the supernodes that they have taken.
@@ -176,9 +196,13 @@ class Gram:
 
 
 def forward(
-    starts: Ints, rows: Ints, values: Doubles, scales: Doubles, inverse_roots: Doubles,
+    starts: Ints,
+    rows: Ints,
+    values: Doubles,
+    scales: Doubles,
+    inverse_roots: Doubles,
     u: DoublesOut,
-) -> None:  # fmt: skip
+) -> None:
     """The forward solve with the first columns of the factor, in place."""
     for j in range(len(scales)):
         f = u[j] * scales[j]
@@ -195,9 +219,13 @@ def forward(
 
 
 def backward(
-    starts: Ints, rows: Ints, values: Doubles, scales: Doubles, inverse_roots: Doubles,
+    starts: Ints,
+    rows: Ints,
+    values: Doubles,
+    scales: Doubles,
+    inverse_roots: Doubles,
     v: DoublesOut,
-) -> None:  # fmt: skip
+) -> None:
     for j in range(len(scales) - 1, -1, -1):
         total = 0.0
         first = starts[j]

@@ -48,9 +48,14 @@ def independent_pivots(
 
 
 def substituted(
-    starts: Ints, columns: Ints, values: Doubles, pivots: Ints, pivot_rows: Ints, b: DoublesOut,
+    starts: Ints,
+    columns: Ints,
+    values: Doubles,
+    pivots: Ints,
+    pivot_rows: Ints,
+    b: DoublesOut,
     terms: DoublesOut,
-) -> tuple:  # fmt: skip
+) -> tuple:
     """The matrix once each pivot's row has cleared its column, which leaves that row empty.
 
     `b` is changed with it, and `terms` is the sum of the sizes that went into each entry of `b`.

@@ -44,9 +44,13 @@ def candidates(
 
 
 def describe(
-    starts: Ints, rows: Ints, values: Doubles, is_leaf: FlagsOut, leader: Ints,
+    starts: Ints,
+    rows: Ints,
+    values: Doubles,
+    is_leaf: FlagsOut,
+    leader: Ints,
     tolerance: cython.double,
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:  # fmt: skip
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """For each column its leaf row or −1, a and γ. Rows that fail the test stop being leaves."""
     n = len(starts) - 1
     other: cython.int
@@ -76,9 +80,16 @@ def describe(
 
 
 def eliminate(
-    leaf: Ints, column: Ints, a: Doubles, gamma: Doubles, weights: Doubles, diagonal: Doubles,
-    pivots: DoublesOut, ratios: DoublesOut, phi: DoublesOut,
-) -> None:  # fmt: skip
+    leaf: Ints,
+    column: Ints,
+    a: Doubles,
+    gamma: Doubles,
+    weights: Doubles,
+    diagonal: Doubles,
+    pivots: DoublesOut,
+    ratios: DoublesOut,
+    phi: DoublesOut,
+) -> None:
     """The first four arrays have an item for each entry in a leaf row."""
     for i in range(len(diagonal)):
         pivots[i], ratios[i] = diagonal[i], 0.0

@@ -48,9 +48,12 @@ def rates(
 
 
 def complementarity(
-    products: Doubles, primal: Doubles, dual: Doubles, primal_step: cython.double,
+    products: Doubles,
+    primal: Doubles,
+    dual: Doubles,
+    primal_step: cython.double,
     dual_step: cython.double,
-) -> float:  # fmt: skip
+) -> float:
     """sᵀz after these steps along these rates."""
     total = 0.0
     for i in range(len(products)):
@@ -68,9 +71,15 @@ def mehrotra_target(
 
 
 def add_gondzio_target(
-    products: Doubles, primal: Doubles, dual: Doubles, primal_step: cython.double,
-    dual_step: cython.double, low: cython.double, high: cython.double, target: DoublesOut,
-) -> None:  # fmt: skip
+    products: Doubles,
+    primal: Doubles,
+    dual: Doubles,
+    primal_step: cython.double,
+    dual_step: cython.double,
+    low: cython.double,
+    high: cython.double,
+    target: DoublesOut,
+) -> None:
     """Adds what brings the products after these steps to between `low` and `high`."""
     for i in range(len(products)):
         hoped = products[i] * (1.0 + primal_step * primal[i]) * (1.0 + dual_step * dual[i])
@@ -85,9 +94,13 @@ def moved(values: Doubles, own_rates: Doubles, step: cython.double) -> np.ndarra
 
 
 def moved_x(
-    x: Doubles, dx: Doubles, step: cython.double, s: Doubles, lower: Doubles,
+    x: Doubles,
+    dx: Doubles,
+    step: cython.double,
+    s: Doubles,
+    lower: Doubles,
     bounded: cython.Py_ssize_t,
-) -> np.ndarray:  # fmt: skip
+) -> np.ndarray:
     """No residual holds s to x − bound, so rounding would part them for good after a large value.
 
     With one bound, x is therefore taken from the new s, unless that is far the larger.

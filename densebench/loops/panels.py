@@ -31,9 +31,13 @@ def ends_before(starts: Ints, rows: Ints, row: cython.int) -> np.ndarray:
 
 
 def groups(
-    firsts: Ints, ends: Ints, rows: Ints, m: cython.int, speed: cython.double,
+    firsts: Ints,
+    ends: Ints,
+    rows: Ints,
+    m: cython.int,
+    speed: cython.double,
     overhead: cython.double,
-) -> tuple:  # fmt: skip
+) -> tuple:
     """Finds the runs of columns whose products cost less as a panel.
 
     Column j has `rows[firsts[j]:ends[j]]`. A loop takes length² for its products, and a panel takes
@@ -72,9 +76,18 @@ def groups(
 
 
 def fill(
-    rows: Ints, values: Doubles, weights: Doubles, columns: Ints, firsts: Ints, ends: Ints,
-    row_starts: Ints, panel_rows: Ints, widths: Ints, panels: DoublesOut, squares: DoublesOut,
-) -> None:  # fmt: skip
+    rows: Ints,
+    values: Doubles,
+    weights: Doubles,
+    columns: Ints,
+    firsts: Ints,
+    ends: Ints,
+    row_starts: Ints,
+    panel_rows: Ints,
+    widths: Ints,
+    panels: DoublesOut,
+    squares: DoublesOut,
+) -> None:
     """Copies the columns, each times √|weight|, and adds up each row's squares."""
     local: IntsOut = np.empty(len(squares), np.intc)
     j: cython.Py_ssize_t = 0

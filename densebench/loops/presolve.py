@@ -88,9 +88,16 @@ class Equations:
 
 
 def pivots(
-    starts: Ints, rows: Ints, values: Doubles, lower: Doubles, upper: Doubles, b: Doubles,
-    candidates: Ints, pivot_share: cython.double, limit: cython.double,
-) -> np.ndarray:  # fmt: skip
+    starts: Ints,
+    rows: Ints,
+    values: Doubles,
+    lower: Doubles,
+    upper: Doubles,
+    b: Doubles,
+    candidates: Ints,
+    pivot_share: cython.double,
+    limit: cython.double,
+) -> np.ndarray:
     """For each row, the entry to solve it for, or −1. No pivot's row holds another's column.
 
     The `candidates` are columns, the best first. No column may grow beyond `limit` entries.

@@ -24,9 +24,14 @@ def squares_times(
 
 
 def there_and_back(
-    starts: Ints, rows: Ints, values: Doubles, y: Doubles, theta: Doubles, x: DoublesOut,
+    starts: Ints,
+    rows: Ints,
+    values: Doubles,
+    y: Doubles,
+    theta: Doubles,
+    x: DoublesOut,
     out: DoublesOut,
-) -> float:  # fmt: skip
+) -> float:
     """x += Θ Aᵀy, and then out += A x. Returns yᵀAΘAᵀy."""
     curvature = 0.0
     for j in range(len(x)):

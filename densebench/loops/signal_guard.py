@@ -5,9 +5,13 @@ from cython.cimports.densebench.loops.arrays import Flags, SetAction, Sleep
 
 
 def keep_action(
-    number: cython.int, action: Flags, done: Flags, sigaction: cython.size_t,
-    usleep: cython.size_t, microseconds: cython.uint,
-) -> None:  # fmt: skip
+    number: cython.int,
+    action: Flags,
+    done: Flags,
+    sigaction: cython.size_t,
+    usleep: cython.size_t,
+    microseconds: cython.uint,
+) -> None:
     """Puts a signal's action back again and again, until `done[0]` is set."""
     set_action, sleep = cython.cast(SetAction, sigaction), cython.cast(Sleep, usleep)
     with cython.nogil:

@@ -59,9 +59,13 @@ def connected_parts(starts: Ints, rows: Ints, m: cython.int) -> np.ndarray:
 
 
 def multiples(
-    starts: Ints, rows: Ints, values: Doubles, tags: Doubles, shortest: cython.int,
+    starts: Ints,
+    rows: Ints,
+    values: Doubles,
+    tags: Doubles,
+    shortest: cython.int,
     tolerance: cython.double,
-) -> tuple[np.ndarray, np.ndarray]:  # fmt: skip
+) -> tuple[np.ndarray, np.ndarray]:
     """For each column, the first one that it is a multiple of, and the factor.
 
     Columns meet in a hash table, by their product with the random `tags`. Those with fewer than

@@ -116,9 +116,14 @@ class Panels:
     @cython.nogil
     @cython.exceptval(-1)
     def _update(
-        self, s: cython.int, source: cython.int, first: cython.int, local: IntsOut,
-        mapped: IntsOut, buffer: DoublesOut,
-    ) -> cython.int:  # fmt: skip
+        self,
+        s: cython.int,
+        source: cython.int,
+        first: cython.int,
+        local: IntsOut,
+        mapped: IntsOut,
+        buffer: DoublesOut,
+    ) -> cython.int:
         """Takes the source's products off the supernode. They are m × n, from row `first` on."""
         height: cython.Py_ssize_t = self.row_starts[s + 1] - self.row_starts[s]
         m: cython.Py_ssize_t = self.row_starts[source + 1] - first
@@ -183,10 +188,17 @@ class Panels:
     @cython.nogil
     @cython.exceptval(-1)
     def _cholesky(
-        self, L: cython.p_double, m: cython.Py_ssize_t, n: cython.Py_ssize_t,
-        stride: cython.Py_ssize_t, row: cython.Py_ssize_t, floors: Doubles, huge: Doubles,
-        pivots: DoublesOut, saved: DoublesOut,
-    ) -> cython.int:  # fmt: skip
+        self,
+        L: cython.p_double,
+        m: cython.Py_ssize_t,
+        n: cython.Py_ssize_t,
+        stride: cython.Py_ssize_t,
+        row: cython.Py_ssize_t,
+        floors: Doubles,
+        huge: Doubles,
+        pivots: DoublesOut,
+        saved: DoublesOut,
+    ) -> cython.int:
         """Of an m × n trapezoid whose first pivot is that of `row`."""
         for j in range(n):
             for i in range(j, n):

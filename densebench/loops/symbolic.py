@@ -123,9 +123,15 @@ def subtree_maxima(parent: Ints, counts: Ints) -> np.ndarray:
 
 
 def factor_rows(
-    row_starts: Ints, columns: Ints, order: Ints, firsts: Ints, node: Ints, parent: Ints,
-    node_starts: Ints, head: cython.int,
-) -> np.ndarray:  # fmt: skip
+    row_starts: Ints,
+    columns: Ints,
+    order: Ints,
+    firsts: Ints,
+    node: Ints,
+    parent: Ints,
+    node_starts: Ints,
+    head: cython.int,
+) -> np.ndarray:
     """The rows of each node: a column of the factor below its diagonal, or from `head` on a whole
     supernode. `node` has each row's, `parent` each node's, and `firsts` each clique's first."""
     found: IntsOut = np.empty(node_starts[len(parent)], np.intc)

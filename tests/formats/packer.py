@@ -18,7 +18,10 @@ FIRST, SECOND = index(1), index(2)  # of the number table
 OPEN = index(0)
 BODY = [
     HALF + "QR#~",
-    "GLOW", "NCOST", "LHIGH", "ESAME",
+    "GLOW",
+    "NCOST",
+    "LHIGH",
+    "ESAME",
     OPEN + "X",
     index(1) + ONE + index(2) + FIRST + OPEN + "Y",
     ":* a comment",
@@ -34,7 +37,7 @@ BODY = [
     OPEN + "B",
     index(1) + index(1) + SIX + index(2) + index(1) + MINUS_ONE + index(4) + index(2),
     index(5) + index(3) + index(6) + index(3) + index(3) + index(4) + FIRST,
-]  # fmt: skip
+]
 PLAIN = """NAME TOY
 ROWS
  G LOW

@@ -20,9 +20,17 @@ Bounds
 End
 """
 MEANT = LP(
-    [[1, 1], [1, 3], [1, -1e-10]], [3, 2], [-INF, -6, 1], [4, INF, 1], [0, -INF], [1e15, INF], 7,
-    True, row_names=("wood", "labour", "mix"), column_names=("x", "y"),
-)  # fmt: skip
+    [[1, 1], [1, 3], [1, -1e-10]],
+    [3, 2],
+    [-INF, -6, 1],
+    [4, INF, 1],
+    [0, -INF],
+    [1e15, INF],
+    7,
+    True,
+    row_names=("wood", "labour", "mix"),
+    column_names=("x", "y"),
+)
 FORMS = {
     "plain": TEXT,
     "crlf": TEXT.replace("\n", "\r\n"),
@@ -72,15 +80,18 @@ def by_name(lp):
         ("7 + -3 x - -2 y +-0.0 z - 2", {"x": -3, "y": 2}, 5),
         ("3x+2e+.5e1y+1e-1e1", {"x": 3, "e": 2, "y": 5, "e1": 0.1}, 0),
         ("2030_wind + 2 2040gas + 2040gas", {"2030_wind": 1, "2040gas": 3}, 0),
-        ("f[New-York,2] + 2 g[a b][1] + h(-1)",
-         {"f[New-York,2]": 1, "g[a b][1]": 2, "h(-1)": 1}, 0),
+        (
+            "f[New-York,2] + 2 g[a b][1] + h(-1)",
+            {"f[New-York,2]": 1, "g[a b][1]": 2, "h(-1)": 1},
+            0,
+        ),
         ("a!\"#$%&()/,.;?@_`'{}|~ + 2 風", {"a!\"#$%&()/,.;?@_`'{}|~": 1, "風": 2}, 0),
         ("bin + 2 end + st\n + gen", {"bin": 1, "end": 2, "st": 1, "gen": 1}, 0),
         ("x + [ ] / 2", {"x": 1}, 0),
         ("x\n\\* constant term = -17.5 *\\", {"x": 1}, -17.5),
         ("", {}, 0),
     ],
-)  # fmt: skip
+)
 def test_objectives(read, objective, costs, constant):
     lp = read(lp_text(objective))
     assert (by_name(lp)[0], lp.offset) == (costs, constant)
@@ -98,13 +109,17 @@ XY = {"x": 1, "y": 1}
         ("c: -1 <= x + y <= 4\n d: 9 >= 2 x + 1 >= -inf", [(-1, XY, 4), (-INF, {"x": 2}, 8)]),
         ("c: <= 0\n d: 0 >= 1\n x + y >= 1", [(-INF, {}, 0), (1, {}, INF), (1, XY, INF)]),
         ("end: x\n +\n y\n >=\n 1\n a_==_'b': x + y <= 2", [(1, XY, INF), (-INF, XY, 2)]),
-        ("gen + x >= 1\n bin\n + y <= 2",
-         [(1, {"gen": 1, "x": 1}, INF), (-INF, {"bin": 1, "y": 1}, 2)]),
-        ("x + y >= 1\nLazy Constraints 1\n x + y <= 2\nUser Cuts\n x <= 0",
-         [(1, XY, INF), (-INF, XY, 2)]),
+        (
+            "gen + x >= 1\n bin\n + y <= 2",
+            [(1, {"gen": 1, "x": 1}, INF), (-INF, {"bin": 1, "y": 1}, 2)],
+        ),
+        (
+            "x + y >= 1\nLazy Constraints 1\n x + y <= 2\nUser Cuts\n x <= 0",
+            [(1, XY, INF), (-INF, XY, 2)],
+        ),
         ("", []),
     ],
-)  # fmt: skip
+)
 def test_rows(read, rows, meant):
     assert by_name(read(lp_text(rows=rows)))[1] == meant
 
@@ -119,11 +134,14 @@ def test_rows(read, rows, meant):
         ("Bounds\n x <= -2\n x Free", {"x": (-INF, -2)}, "upper bound is kept"),
         ("Bounds\n x <= -2", {"x": (0, -2)}, "so the LP is infeasible"),
         ("Bounds\n xx <= 2", {"xx": (0, 2)}, "'xx'"),
-        ("Binary\n x y\nBounds\n -1 <= x <= 5\n y >= 0.5",
-         {"x": (0, 1), "y": (0.5, 1)}, "2 integer"),
+        (
+            "Binary\n x y\nBounds\n -1 <= x <= 5\n y >= 0.5",
+            {"x": (0, 1), "y": (0.5, 1)},
+            "2 integer",
+        ),
         ("bin\ngen\n x\nsemi", {}, "1 integer"),
     ],
-)  # fmt: skip
+)
 def test_bounds(read, rest, bounds, warning):
     lp = read(lp_text(rest=rest))
     assert by_name(lp)[2] == bounds

@@ -11,9 +11,29 @@ from densebench import LP, InputError, read_mps, write_mps
 from tests.support import CASES, INF, needs
 
 NAMES = (
-    "Nantes", "nan1", "inflow", "e1", "E", "free_cap", "gen", "bin", "st", "max", "x(0,1)", "int",
-    "bounds", "Zürich", "a.b", "subject", "such", "x", "y_2", "semi", "user", "lazy",
-)  # fmt: skip
+    "Nantes",
+    "nan1",
+    "inflow",
+    "e1",
+    "E",
+    "free_cap",
+    "gen",
+    "bin",
+    "st",
+    "max",
+    "x(0,1)",
+    "int",
+    "bounds",
+    "Zürich",
+    "a.b",
+    "subject",
+    "such",
+    "x",
+    "y_2",
+    "semi",
+    "user",
+    "lazy",
+)
 
 
 def named_lp(seed, names=NAMES):
@@ -26,10 +46,16 @@ def named_lp(seed, names=NAMES):
     b, kinds = rng.integers(-9, 9, m) / 2, rng.integers(0, 3, m)
     bounds = [(0, INF), (-INF, INF), (-INF, -2), (-3, 4), (2, 2), (0, 7), (1.5, INF)]
     return LP(
-        A, rng.choice(values, n), np.where(kinds == 1, -INF, b), np.where(kinds == 2, INF, b),
-        *rng.choice(bounds, n).T, maximize=bool(seed % 2), name="plan",
-        row_names=[f"r{i}" for i in range(m)], column_names=rng.permutation(names)[:n],
-    )  # fmt: skip
+        A,
+        rng.choice(values, n),
+        np.where(kinds == 1, -INF, b),
+        np.where(kinds == 2, INF, b),
+        *rng.choice(bounds, n).T,
+        maximize=bool(seed % 2),
+        name="plan",
+        row_names=[f"r{i}" for i in range(m)],
+        column_names=rng.permutation(names)[:n],
+    )
 
 
 def by_highs(lp, path):

@@ -64,7 +64,9 @@ def test_two_gibibytes_in_a_small_file_are_refused_in_one(tmp_path, unit, limit)
 
     (tmp_path / "bomb.gz").write_bytes(gzip.compress(unit * 2**20) * 128)
     done = densebench(
-        "solve", tmp_path / "bomb.gz", code=2,
+        "solve",
+        tmp_path / "bomb.gz",
+        code=2,
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (2**30, 2**30)),
-    )  # fmt: skip
+    )
     assert f"DENSEBENCH_MAX_{limit}_BYTES" in done.stderr

@@ -31,9 +31,16 @@ def lps(draw):
         return tuple(draw(st.lists(names, min_size=size, max_size=size, unique=True)))
 
     return LP(
-        vector(m * n).reshape(m, n), vector(n), *sides(m), *sides(n), draw(numbers),
-        draw(st.booleans()), "p", distinct(m), distinct(n),
-    )  # fmt: skip
+        vector(m * n).reshape(m, n),
+        vector(n),
+        *sides(m),
+        *sides(n),
+        draw(numbers),
+        draw(st.booleans()),
+        "p",
+        distinct(m),
+        distinct(n),
+    )
 
 
 @settings(max_examples=200)

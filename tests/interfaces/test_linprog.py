@@ -38,9 +38,18 @@ def test_every_field_is_scipys():
 
 @pytest.mark.parametrize(
     "bounds",
-    [None, [], (1, 2), [(1, None)], [[-1], [2]], np.array([[0, 1], [np.nan, 9], [2, np.inf]]),
-     (None, None), (3, 2), (0, 0.1)],
-)  # fmt: skip
+    [
+        None,
+        [],
+        (1, 2),
+        [(1, None)],
+        [[-1], [2]],
+        np.array([[0, 1], [np.nan, 9], [2, np.inf]]),
+        (None, None),
+        (3, 2),
+        (0, 0.1),
+    ],
+)
 def test_every_form_of_bounds(bounds):
     assert_as_scipy(c=[1, 2, 3], A_ub=[[-1, -1, -1]], b_ub=-3.5, bounds=bounds)
 
@@ -54,10 +63,13 @@ def arguments_of(lp):
     M, b = sp.vstack([lp.A, -lp.A], format="csr"), np.append(lp.row_upper, -lp.row_lower)
     rows = np.flatnonzero(np.isfinite(b) & ~np.tile(equal, 2))
     return {
-        "c": lp.minimised().c, "A_ub": M[rows].toarray(), "b_ub": b[rows],
-        "A_eq": lp.A.toarray()[equal], "b_eq": lp.row_lower[equal],
+        "c": lp.minimised().c,
+        "A_ub": M[rows].toarray(),
+        "b_ub": b[rows],
+        "A_eq": lp.A.toarray()[equal],
+        "b_eq": lp.row_lower[equal],
         "bounds": np.column_stack([lp.lower, lp.upper]),
-    }  # fmt: skip
+    }
 
 
 @pytest.mark.parametrize("family", FAMILIES)
@@ -87,9 +99,16 @@ def test_options(capsys):
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize(
     "options",
-    [{"presolve": False}, {"presolve": np.True_}, {"presolve": 0}, {"time_limit": np.inf},
-     {"maxiter": 2**31 - 1}, {"maxiter": None}, {"dual_feasibility_tolerance": 1e-9}],
-)  # fmt: skip
+    [
+        {"presolve": False},
+        {"presolve": np.True_},
+        {"presolve": 0},
+        {"time_limit": np.inf},
+        {"maxiter": 2**31 - 1},
+        {"maxiter": None},
+        {"dual_feasibility_tolerance": 1e-9},
+    ],
+)
 def test_scipys_option_values(options):
     assert linprog(**EXAMPLE, options=options).x == pytest.approx(linprog(**EXAMPLE).x)
 
@@ -105,10 +124,19 @@ def test_maxiter_counts_every_phase_and_leaves_the_best_point():
 
 @pytest.mark.parametrize(
     "change",
-    [{"c": [[1, 2], [3, 4]]}, {"A_ub": [[1, 2]] * 2}, {"b_ub": None}, {"b_eq": [np.nan]},
-     {"A_eq": [[None] * 5]}, {"bounds": [(0, 1)] * 2}, {"bounds": "free"}, {"integrality": 1},
-     {"method": "hihgs"}, {"options": 3}],
-)  # fmt: skip
+    [
+        {"c": [[1, 2], [3, 4]]},
+        {"A_ub": [[1, 2]] * 2},
+        {"b_ub": None},
+        {"b_eq": [np.nan]},
+        {"A_eq": [[None] * 5]},
+        {"bounds": [(0, 1)] * 2},
+        {"bounds": "free"},
+        {"integrality": 1},
+        {"method": "hihgs"},
+        {"options": 3},
+    ],
+)
 def test_bad_input_is_named(change):
     with pytest.raises(InputError, match=next(iter(change))):
         linprog(**EXAMPLE | change)

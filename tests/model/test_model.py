@@ -10,30 +10,60 @@ from densebench.model.scaling import geometric_scales
 from tests.support import INF, assert_same_lp
 
 PARTS = {
-    "A": [[1, 2], [3, 0]], "c": [1, 1], "row_lower": [1, 1], "row_upper": [INF, INF],
-    "lower": [0, -INF], "upper": [5, 5],
-}  # fmt: skip
+    "A": [[1, 2], [3, 0]],
+    "c": [1, 1],
+    "row_lower": [1, 1],
+    "row_upper": [INF, INF],
+    "lower": [0, -INF],
+    "upper": [5, 5],
+}
 
 
 @pytest.mark.parametrize(
     "change",
-    [{"A": ((1, 2), (3, 0))}, {"A": sp.lil_matrix(PARTS["A"])}, {"c": (Fraction(1), np.int8(1))},
-     {"row_lower": 1}, {"row_upper": None}, {"row_upper": 1e30}, {"lower": (0, None)},
-     {"lower": [0, -1e31]}, {"upper": np.float32(5)}, {"offset": np.int64(0)},
-     {"maximize": np.False_}, {"row_names": []}],
-)  # fmt: skip
+    [
+        {"A": ((1, 2), (3, 0))},
+        {"A": sp.lil_matrix(PARTS["A"])},
+        {"c": (Fraction(1), np.int8(1))},
+        {"row_lower": 1},
+        {"row_upper": None},
+        {"row_upper": 1e30},
+        {"lower": (0, None)},
+        {"lower": [0, -1e31]},
+        {"upper": np.float32(5)},
+        {"offset": np.int64(0)},
+        {"maximize": np.False_},
+        {"row_names": []},
+    ],
+)
 def test_forms_of_the_same_lp(change):
     assert_same_lp(LP(**PARTS | change), LP(**PARTS))
 
 
 @pytest.mark.parametrize(
     "change",
-    [{"A": [[1, None], [3, 0]]}, {"A": [[1, 2], [3]]}, {"A": [1, 2]}, {"A": None},
-     {"A": [[1j, 2], [3, 0]]}, {"A": sp.csr_array([[INF, 2], [3, 0]])}, {"c": [1]},
-     {"c": [1, None]}, {"c": ["1", "2"]}, {"upper": [np.nan, 1]}, {"lower": [0, 0, 0]},
-     {"row_lower": "none"}, {"offset": np.nan}, {"offset": None}, {"offset": [1, 2]},
-     {"maximize": "min"}, {"name": 3}, {"row_names": "ab"}, {"column_names": ["a"]}],
-)  # fmt: skip
+    [
+        {"A": [[1, None], [3, 0]]},
+        {"A": [[1, 2], [3]]},
+        {"A": [1, 2]},
+        {"A": None},
+        {"A": [[1j, 2], [3, 0]]},
+        {"A": sp.csr_array([[INF, 2], [3, 0]])},
+        {"c": [1]},
+        {"c": [1, None]},
+        {"c": ["1", "2"]},
+        {"upper": [np.nan, 1]},
+        {"lower": [0, 0, 0]},
+        {"row_lower": "none"},
+        {"offset": np.nan},
+        {"offset": None},
+        {"offset": [1, 2]},
+        {"maximize": "min"},
+        {"name": 3},
+        {"row_names": "ab"},
+        {"column_names": ["a"]},
+    ],
+)
 def test_each_wrong_part_is_named(change):
     with pytest.raises(InputError, match=f"^{next(iter(change))} "):
         LP(**PARTS | change)

@@ -26,9 +26,14 @@ def sparsity_plot(anatomy: Anatomy, rule: str = "auto") -> Plot:
         figure, grid = panels(1, 3, 2.9, width=8.0)
         for axes, (title, (pattern, width, colour)) in zip(grid, pictures.items(), strict=True):
             axes.imshow(
-                pattern.toarray() > 0, cmap=ListedColormap(["white", colour]), vmin=0, vmax=1,
-                extent=(0, width, m, 0), aspect="auto", interpolation="nearest",
-            )  # fmt: skip
+                pattern.toarray() > 0,
+                cmap=ListedColormap(["white", colour]),
+                vmin=0,
+                vmax=1,
+                extent=(0, width, m, 0),
+                aspect="auto",
+                interpolation="nearest",
+            )
             axes.set_title(title.replace("ᵀ", "$^T$"))
             axes.spines[:].set_visible(True)
             axes.grid(False)

@@ -177,7 +177,18 @@ def _bounds(free: int, nonnegative: int) -> tuple[Vector, Vector]:
 KINDS: dict[str, Callable[..., LP]] = {
     make.__name__: make
     for make in (
-        quantile, least_deviations, minimax, chebyshev_centre, matrix_game, cvar, svm,
-        basis_pursuit, two_stage, facility_location, side_by_side, radiotherapy, capacity_plan,
+        quantile,
+        least_deviations,
+        minimax,
+        chebyshev_centre,
+        matrix_game,
+        cvar,
+        svm,
+        basis_pursuit,
+        two_stage,
+        facility_location,
+        side_by_side,
+        radiotherapy,
+        capacity_plan,
     )
-}  # fmt: skip
+}

@@ -92,11 +92,15 @@ class Fetcher:
         for warning in note.warnings:
             self.warn(f"{name}: {warning}")
         identity = Identity(
-            name, problem_sha256(self.cache.path(name)), note.origin,
-            note.source, note.source_sha256, optimum=entry.optimum if entry else None,
+            name,
+            problem_sha256(self.cache.path(name)),
+            note.origin,
+            note.source,
+            note.source_sha256,
+            optimum=entry.optimum if entry else None,
             binding=bool(entry and entry.confirmed and note.origin.verified),
             warnings=note.warnings,
-        )  # fmt: skip
+        )
         return Problem(identity, self.cache.path(name))
 
     def _cached(self, name: str, entry: Entry | None, quiet: bool) -> Note | None:

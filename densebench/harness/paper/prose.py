@@ -43,7 +43,7 @@ KEY = Table(
         ["order", "An order of an LP's rows and columns: the one given, or a seeded shuffle"],
     ],
     text_columns=2,
-)  # fmt: skip
+)
 
 
 def opening(study: Study | None, judged: list[Verdict]) -> str:

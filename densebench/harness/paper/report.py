@@ -49,9 +49,13 @@ COMPARISON_TABLES = ("summary", "results", "seconds", "ranges", "solves", "w")
 
 
 def write_report(
-    folders: list[Path], output: Path, warn: Callable[[str], None], first: int = 1,
-    selection: Selection = EVERYTHING, all_versions: bool = False,
-) -> Document:  # fmt: skip
+    folders: list[Path],
+    output: Path,
+    warn: Callable[[str], None],
+    first: int = 1,
+    selection: Selection = EVERYTHING,
+    all_versions: bool = False,
+) -> Document:
     """`first` is the number of the setup to put first."""
     found, absent = read_setups(folders, warn, selection)
     stored = arranged(found)

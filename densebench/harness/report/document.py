@@ -73,9 +73,13 @@ def tables_in(sections: Sequence[Section]) -> list[Table]:
 
 def setup_tables(setup: Setup) -> list[Table]:
     return [
-        summary(setup), results(setup), *side_by_side(setup), *ranges(setup, TOTAL_TIME),
-        *linear_solves(setup), *w_table(setup),
-    ]  # fmt: skip
+        summary(setup),
+        results(setup),
+        *side_by_side(setup),
+        *ranges(setup, TOTAL_TIME),
+        *linear_solves(setup),
+        *w_table(setup),
+    ]
 
 
 def comparison(setups: list[Setup], setup: Setup, named: Naming) -> Document:

@@ -24,14 +24,20 @@ def latex(table: Table) -> str:
         return " & ".join(parts) + r" \\"
 
     tabulars = [
-        "\n".join([
-            rf"\noindent\begin{{tabular}}{{@{{}}{''.join(sides[i] for i in block)}@{{}}}}",
-            r"\toprule", row(0, block), r"\midrule", *(row(number, block) for number in page),
-            r"\bottomrule", r"\end{tabular}",
-        ])
+        "\n".join(
+            [
+                rf"\noindent\begin{{tabular}}{{@{{}}{''.join(sides[i] for i in block)}@{{}}}}",
+                r"\toprule",
+                row(0, block),
+                r"\midrule",
+                *(row(number, block) for number in page),
+                r"\bottomrule",
+                r"\end{tabular}",
+            ]
+        )
         for block in blocks
         for page in _pages(wrapped)
-    ]  # fmt: skip
+    ]
     head = rf"% {printable(table.title)}. Needs \usepackage{{booktabs}}."
     if table.caption:
         head += f"\n% Caption: {latex_text(table.caption)}"

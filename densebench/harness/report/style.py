@@ -21,15 +21,29 @@ from densebench.solver.methods import PAPER_METHODS
 
 # Okabe and Ito's colours, then Paul Tol's: both sets are safe for colour-blind readers.
 COLOURS = {
-    "mod": "#0072B2", "orig": "#E69F00", "andersen": "#009E73", "full": "#D55E00",
-    "product-form": "#CC79A7", "split": "#56B4E9", "augmented": "#000000", "auto": "#EE3377",
-    "highs-simplex": "#882255", "highs-ipx": "#999933", "highs-hipo": "#332288",
-    "highs-ipx-default": "#C4C47A", "highs-hipo-default": "#8C80C4",
-    "clp-simplex": "#B5651D", "clp-barrier": "#2F4F4F",
-    "clarabel": "#777777", "piqp": "#663300",
-    "piqp-condensed": "#8C5F33", "piqp-dense": "#B38B66",
-    "mod-literal": "#004C77", "orig-literal": "#B07A00", "andersen-literal": "#44AA99",
-}  # fmt: skip
+    "mod": "#0072B2",
+    "orig": "#E69F00",
+    "andersen": "#009E73",
+    "full": "#D55E00",
+    "product-form": "#CC79A7",
+    "split": "#56B4E9",
+    "augmented": "#000000",
+    "auto": "#EE3377",
+    "highs-simplex": "#882255",
+    "highs-ipx": "#999933",
+    "highs-hipo": "#332288",
+    "highs-ipx-default": "#C4C47A",
+    "highs-hipo-default": "#8C80C4",
+    "clp-simplex": "#B5651D",
+    "clp-barrier": "#2F4F4F",
+    "clarabel": "#777777",
+    "piqp": "#663300",
+    "piqp-condensed": "#8C5F33",
+    "piqp-dense": "#B38B66",
+    "mod-literal": "#004C77",
+    "orig-literal": "#B07A00",
+    "andersen-literal": "#44AA99",
+}
 SPARE_COLOURS = ("#AA4499", "#117733", "#DDAA33", "#004488", "#CC6677", "#6699CC", "#555555")
 MARKERS = "os^DvPp*<>hd"  # a cross marks a failure
 DASHES = ("-", "--", "-.", ":")
@@ -40,10 +54,18 @@ BEYOND_EDGE = 1.02  # as a share of the axis
 LINE = 0.19  # inches, in a legend
 WIDTH = 4.2  # inches: text of 9 points is then 10 pixels high on a phone
 _LOOK: Any = {
-    "font.size": 9, "axes.titlesize": 9, "axes.spines.top": False, "axes.spines.right": False,
-    "axes.grid": True, "axes.axisbelow": True, "grid.color": "#e8e8e8", "legend.frameon": False,
-    "lines.markersize": 4, "lines.linewidth": 1.4, "savefig.dpi": 220,
-}  # fmt: skip
+    "font.size": 9,
+    "axes.titlesize": 9,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "grid.color": "#e8e8e8",
+    "legend.frameon": False,
+    "lines.markersize": 4,
+    "lines.linewidth": 1.4,
+    "savefig.dpi": 220,
+}
 
 
 @dataclass(frozen=True)

@@ -32,9 +32,14 @@ GRACE_SECONDS = 1.0  # for a worker that stops by itself at the limit to say so
 LAST_ITERATIONS = 3.0  # and an attended one gets the time of this many more
 POLL_SECONDS = 0.1
 THREAD_VARIABLES = (
-    "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "BLIS_NUM_THREADS",
-    "VECLIB_MAXIMUM_THREADS", "RAYON_NUM_THREADS", "OMP_THREAD_LIMIT",
-)  # fmt: skip
+    "OMP_NUM_THREADS",
+    "OPENBLAS_NUM_THREADS",
+    "MKL_NUM_THREADS",
+    "BLIS_NUM_THREADS",
+    "VECLIB_MAXIMUM_THREADS",
+    "RAYON_NUM_THREADS",
+    "OMP_THREAD_LIMIT",
+)
 # NumPy and SciPy each bring an OpenBLAS, whose idle threads would spin on the cores that the other
 # needs. With this they sleep at once.
 IDLE_VARIABLE = "OPENBLAS_THREAD_TIMEOUT"
@@ -88,10 +93,14 @@ def run_isolated(
         tempfile.TemporaryDirectory(prefix="densebench-", ignore_cleanup_errors=True) as scratch,
         # In a session of its own, so that Ctrl-C reaches only the parent, which decides.
         subprocess.Popen(
-            launcher(WORKER), stdin=pipe, stdout=pipe, stderr=pipe,
-            env=environment | {"TMPDIR": scratch}, start_new_session=True,
+            launcher(WORKER),
+            stdin=pipe,
+            stdout=pipe,
+            stderr=pipe,
+            env=environment | {"TMPDIR": scratch},
+            start_new_session=True,
         ) as process,
-    ):  # fmt: skip
+    ):
         family = Family(process.pid, mark)
         try:
             watch = _Watch(job, process, family, observer, output)

@@ -35,9 +35,12 @@ class Family:
         self._members, self._new, self._strangers = {worker}, set[int](), set[int]()
         wait_and_kill = f"sys.stdin.read(); import {__name__} as tree; tree.kill(*sys.argv[2:])"
         self._guard = subprocess.Popen(
-            [*launcher(wait_and_kill), str(worker), mark, str(self.since)], stdin=subprocess.PIPE,
-            stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, start_new_session=True,
-        )  # fmt: skip
+            [*launcher(wait_and_kill), str(worker), mark, str(self.since)],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+            start_new_session=True,
+        )
 
     def look(self) -> int:
         """Take note of new processes. Gives the bytes that the family holds."""

@@ -56,11 +56,17 @@ class Run:
             if added.items() <= settings.items():
                 settings = {name: settings[name] for name in settings.keys() - added.keys()}
         parts = (
-            self.problem.name, self.problem.sha256, self.method, self.method_sha256,
-            sorted(settings.items()), float(self.timeout), self.threads, self.repeat,
+            self.problem.name,
+            self.problem.sha256,
+            self.method,
+            self.method_sha256,
+            sorted(settings.items()),
+            float(self.timeout),
+            self.threads,
+            self.repeat,
             self.memory and float(self.memory),
             *((self.shuffle, self.options) if self.shuffle or self.options else ()),
-        )  # fmt: skip
+        )
         return hashlib.sha256(msgspec.json.encode(parts, order="sorted")).hexdigest()[:16]
 
     @property

@@ -127,9 +127,14 @@ def _with_solver(job: Job, lp: LP, method: type[Solver], blas: list[str], send: 
 
 
 def _with_strategy(
-    job: Job, lp: LP, method: type[Strategy], blas: list[str], send: Send, forecast: Forecast,
+    job: Job,
+    lp: LP,
+    method: type[Strategy],
+    blas: list[str],
+    send: Send,
+    forecast: Forecast,
     spent: float,
-) -> Result:  # fmt: skip
+) -> Result:
     run = job.run
     given: dict[str, Any] = run.settings
     strategy = method if is_built_in(job.method) else own_code.with_warnings(method)
@@ -137,12 +142,16 @@ def _with_strategy(
     signal.signal(signal.SIGINT, signal.default_int_handler)  # even if the parent ignores it
     try:
         result = solve(
-            lp, strategy, settings=Settings(**given), threads=run.threads,
+            lp,
+            strategy,
+            settings=Settings(**given),
+            threads=run.threads,
             timeout=max(run.timeout - spent, LEAST_SECONDS),
             notify=lambda text: send(Message(note=text)),
-            observer=lambda event: send(_progress(event)), diagnostics=job.diagnostics,
+            observer=lambda event: send(_progress(event)),
+            diagnostics=job.diagnostics,
             forecast=forecast if job.predict else None,
-        )  # fmt: skip
+        )
     except Interrupted as stop:
         result = stop.result
     send(Message(stopped=True))

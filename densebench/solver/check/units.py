@@ -68,10 +68,12 @@ class Scales:
         x = np.where(x > 0, x, np.where(y > 0, objective / y, 1.0))
         y = np.where(y > 0, y, objective / x)
         return Units(
-            x[self.row_parts] / self.rows, x[self.column_parts] * self.columns,
-            y[self.column_parts] / self.columns, y[self.row_parts] * self.rows,
+            x[self.row_parts] / self.rows,
+            x[self.column_parts] * self.columns,
+            y[self.column_parts] / self.columns,
+            y[self.row_parts] * self.rows,
             min(objective, 1.0),
-        )  # fmt: skip
+        )
 
 
 class _Data:

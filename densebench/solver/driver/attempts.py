@@ -104,26 +104,24 @@ class Attempt:
 
 
 # They run from the top down. A certificate must be exact, so no recombined LP can give one.
-# fmt: off
 ATTEMPTS = (
-    Attempt(_plain,       _given,              "full", Findings.no_answer,      "main"),
-    Attempt(_main,        _given,              "full", Findings.no_sure_answer, "main"),
-    Attempt(_certificate, _given,              "full", Findings.no_answer,      "all"),
-    Attempt(_main_again,  _given,              "full", Findings.no_answer,      "all"),
-    Attempt(_main,        _recombined,         "full", Findings.no_sure_answer, "main"),
-    Attempt(_capped,      _recombined,         "full", Findings.no_sure_answer, "main"),
-    Attempt(_main,        _recombined_at_best, "full", Findings.no_sure_answer, "main"),
-    Attempt(_precise,     _recombined,         "none", Findings.no_answer,      "all"),
-    Attempt(_cautious,    _recombined,         "none", Findings.no_answer,      "all"),
-    Attempt(_tolerant,    _recombined,         "none", Findings.no_answer,      "all"),
-    Attempt(_capped,      _given,              "full", Findings.no_sure_answer, "main"),
-    Attempt(_precise,     _given,              "none", Findings.no_answer,      "all"),
-    Attempt(_cautious,    _given,              "none", Findings.no_answer,      "all"),
-    Attempt(_certificate, _given,              "none", Findings.no_answer,      "all"),
-    Attempt(_tolerant,    _given,              "none", Findings.no_optimum,     "all"),
-    Attempt(_main,        _recombined_at_best, "full", Findings.no_answer,      "all"),
+    Attempt(_plain, _given, "full", Findings.no_answer, "main"),
+    Attempt(_main, _given, "full", Findings.no_sure_answer, "main"),
+    Attempt(_certificate, _given, "full", Findings.no_answer, "all"),
+    Attempt(_main_again, _given, "full", Findings.no_answer, "all"),
+    Attempt(_main, _recombined, "full", Findings.no_sure_answer, "main"),
+    Attempt(_capped, _recombined, "full", Findings.no_sure_answer, "main"),
+    Attempt(_main, _recombined_at_best, "full", Findings.no_sure_answer, "main"),
+    Attempt(_precise, _recombined, "none", Findings.no_answer, "all"),
+    Attempt(_cautious, _recombined, "none", Findings.no_answer, "all"),
+    Attempt(_tolerant, _recombined, "none", Findings.no_answer, "all"),
+    Attempt(_capped, _given, "full", Findings.no_sure_answer, "main"),
+    Attempt(_precise, _given, "none", Findings.no_answer, "all"),
+    Attempt(_cautious, _given, "none", Findings.no_answer, "all"),
+    Attempt(_certificate, _given, "none", Findings.no_answer, "all"),
+    Attempt(_tolerant, _given, "none", Findings.no_optimum, "all"),
+    Attempt(_main, _recombined_at_best, "full", Findings.no_answer, "all"),
 )
-# fmt: on
 
 
 def _is_allowed(attempt: Attempt, known: Findings, settings: Settings) -> bool:

@@ -82,9 +82,12 @@ def _run_apart(task: Task, seconds: float) -> Reply:
     with TemporaryDirectory(prefix="densebench-") as folder:
         Path(folder, "task").write_bytes(pickle.dumps((task, seconds)))
         with subprocess.Popen(
-            [*command, folder], env=os.environ | {"PYTHONPATH": path}, stdin=subprocess.PIPE,
-            stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL,
-        ) as process:  # fmt: skip
+            [*command, folder],
+            env=os.environ | {"PYTHONPATH": path},
+            stdin=subprocess.PIPE,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+        ) as process:
             try:
                 process.wait(seconds)
             except subprocess.TimeoutExpired:
@@ -124,9 +127,20 @@ def _run(task: Task, seconds: float, stop: threading.Event) -> Reply:
     starts, indices, values = task.columns
     by_columns = minimise = 1
     passed = highs.passModel(
-        n, m, len(values), by_columns, minimise, 0.0, task.c, *task.bounds, *task.sides,
-        starts, indices, values, np.zeros(n, dtype=np.int32),
-    )  # fmt: skip
+        n,
+        m,
+        len(values),
+        by_columns,
+        minimise,
+        0.0,
+        task.c,
+        *task.bounds,
+        *task.sides,
+        starts,
+        indices,
+        values,
+        np.zeros(n, dtype=np.int32),
+    )
     if passed == highspy.HighsStatus.kError:
         return Reply("kModelError", np.zeros(n), np.zeros(m), None, 0)
     if task.start:

@@ -55,9 +55,13 @@ class Runner:
     """Remembers the dimensions of the first LP that it is given."""
 
     def __init__(
-        self, strategy: type[Strategy], settings: Settings, trace: Trace,
-        forecast: Callable[[float], None] | None, notify: Callable[[str], None],
-    ) -> None:  # fmt: skip
+        self,
+        strategy: type[Strategy],
+        settings: Settings,
+        trace: Trace,
+        forecast: Callable[[float], None] | None,
+        notify: Callable[[str], None],
+    ) -> None:
         # `auto` chooses for the first LP. Any later one goes to `mod`.
         self._handling = strategy.handling
         self.strategy = Mod if strategy.handling is Handling.EITHER else strategy

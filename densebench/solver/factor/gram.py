@@ -41,9 +41,13 @@ class GramFactor:
     """
 
     def __init__(
-        self, B: sp.csc_array, backend: Backend, *, dissect: bool | None = None,
+        self,
+        B: sp.csc_array,
+        backend: Backend,
+        *,
+        dissect: bool | None = None,
         analysis: Analysis | None = None,
-    ) -> None:  # fmt: skip
+    ) -> None:
         """`dissect` forces nested dissection on or off; None tries it where it could pay.
 
         `analysis` saves the ordering, if one has been made of this very B.

@@ -76,9 +76,17 @@ class Gathered:
     def fill(self, weights: Vector, panels: Vector, squares: Vector) -> None:
         matrix, layout = self._matrix, self.layout
         loops.fill(
-            matrix.rows, matrix.values, weights, self._columns, *self._extents,
-            layout.row_starts, layout.rows, layout.widths, panels, squares,
-        )  # fmt: skip
+            matrix.rows,
+            matrix.values,
+            weights,
+            self._columns,
+            *self._extents,
+            layout.row_starts,
+            layout.rows,
+            layout.widths,
+            panels,
+            squares,
+        )
 
 
 class Tail:

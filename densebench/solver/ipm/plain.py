@@ -50,9 +50,10 @@ class Point:
 
     def moved(self, direction: "Point", primal: float = 1.0, dual: float = 1.0) -> "Point":
         return Point(
-            self.xw + primal * direction.xw, self.y + dual * direction.y,
+            self.xw + primal * direction.xw,
+            self.y + dual * direction.y,
             self.zr + dual * direction.zr,
-        )  # fmt: skip
+        )
 
     @property
     def mu(self) -> np.floating:

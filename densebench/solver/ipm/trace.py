@@ -64,9 +64,15 @@ class Ledger:
         self._before = self._work()
 
     def enter(
-        self, objective: float, errors: tuple[float, float], gap: float, mu: float,
-        lengths: tuple[float, float], residual: float, rho: float = 0.0,
-    ) -> None:  # fmt: skip
+        self,
+        objective: float,
+        errors: tuple[float, float],
+        gap: float,
+        mu: float,
+        lengths: tuple[float, float],
+        residual: float,
+        rho: float = 0.0,
+    ) -> None:
         """`errors` and `lengths` are the primal one and the dual one."""
         trace, strategy = self.trace, self.equations.strategy
         with trace.clock.timing(UNTIMED):
@@ -74,11 +80,24 @@ class Ledger:
             factorizations, solves, refinement_steps, cg_steps = (self._before - before).tolist()
             errors, lengths = (errors[::-1], lengths[::-1]) if self._dual else (errors, lengths)
             step = Iteration(
-                len(trace.steps) + 1, self.phase.name, self._sign * objective + self._constant,
-                *errors, gap, mu, *lengths, rho, strategy.k, strategy.d, factorizations, solves,
-                refinement_steps, cg_steps, residual,
-                strategy.spectrum() if trace.diagnose else None, trace.clock.elapsed(),
-            )  # fmt: skip
+                len(trace.steps) + 1,
+                self.phase.name,
+                self._sign * objective + self._constant,
+                *errors,
+                gap,
+                mu,
+                *lengths,
+                rho,
+                strategy.k,
+                strategy.d,
+                factorizations,
+                solves,
+                refinement_steps,
+                cg_steps,
+                residual,
+                strategy.spectrum() if trace.diagnose else None,
+                trace.clock.elapsed(),
+            )
             self._note_size()
             trace.steps.append(step)
             trace.report(step)

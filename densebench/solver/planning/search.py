@@ -81,9 +81,12 @@ class Option:
 
 
 def search(
-    options: list[Option], matrix: Callable[[str], sp.csc_array], rule: str, handling: Handling,
+    options: list[Option],
+    matrix: Callable[[str], sp.csc_array],
+    rule: str,
+    handling: Handling,
     backend: Backend,
-) -> tuple[Option, list[Option]]:  # fmt: skip
+) -> tuple[Option, list[Option]]:
     """The best option, and all of them as the search left them. `matrix` builds a form's A."""
     best, waiting = None, list(options)
     steps: dict[int, Iterator[None]] = {}

@@ -34,11 +34,16 @@ def test_the_l2_file_is_rebuilt_and_then_cached(world):
 
 @pytest.mark.parametrize(
     "first",
-    [Reply(status=429), Reply(status=500), Reply(status=503), Reply(L2, send_only=20),
-     Reply(status=302, headers={"Location": "/moved"}),
-     Reply(status=503, headers={"Retry-After": "soon"})],
+    [
+        Reply(status=429),
+        Reply(status=500),
+        Reply(status=503),
+        Reply(L2, send_only=20),
+        Reply(status=302, headers={"Location": "/moved"}),
+        Reply(status=503, headers={"Retry-After": "soon"}),
+    ],
     ids=["429", "500", "503", "cut short", "redirect", "unreadable Retry-After"],
-)  # fmt: skip
+)
 def test_passing_trouble_is_got_over(world, first):
     world.serve("/pinned", first, L2)
     world.serve("/moved", L2)
@@ -203,8 +208,19 @@ def test_fetches_at_once_download_once(world):
 
 
 def test_fetch_says_what_it_could_not_get(data, tmp_path):
-    done = densebench("fetch", "--mirror", data, "--cache", tmp_path, "linf_targus",
-                      "--problem", "FORPLAN", "--problem", "Linf_bts4", code=1)  # fmt: skip
+    done = densebench(
+        "fetch",
+        "--mirror",
+        data,
+        "--cache",
+        tmp_path,
+        "linf_targus",
+        "--problem",
+        "FORPLAN",
+        "--problem",
+        "Linf_bts4",
+        code=1,
+    )
     assert "Linf_bts4 (BTS4.SIF) is not available" in done.stderr
     assert "--mirror" in done.stderr
     assert (tmp_path / "forplan.mps").read_bytes().startswith(b"NAME")

@@ -11,9 +11,13 @@ from tests.support import assert_same_lp, real
 
 def test_the_catalogue():
     assert {name: len(members) for name, members in suites().items()} == {
-        "paper": 8, "castro": 34, "netlib": 93, "dense": 13, "dense-large": 27,
+        "paper": 8,
+        "castro": 34,
+        "netlib": 93,
+        "dense": 13,
+        "dense-large": 27,
         "applications": 14,
-    }  # fmt: skip
+    }
     assert suites()["paper"] == list(published())
     assert problem_name("LINF_TABLE3") == "Linf_table3"
     assert not any(catalogue()[name].confirmed for name in suites()["paper"][:2])

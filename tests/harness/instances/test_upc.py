@@ -87,11 +87,14 @@ def test_https_is_tried_before_http(world, monkeypatch):
         (b"<a href=Linf.zip>", zipped({"other.mps": MPS}), "has no Linf_toy.mps"),
         (b"<a href=Linf.zip>", zipped({"Linf_toy.mps": HTML}), "HTML"),
         (b"<a href=Linf.zip>", zipped({"Linf_toy.mps": L2}), "not a linear program"),
-        (b"<a href=Linf.zip>", zipped({"Linf_toy.mps": MPS.replace(b"SMALL", b"Linf_table4")}),
-         "so it is Linf_table4"),
+        (
+            b"<a href=Linf.zip>",
+            zipped({"Linf_toy.mps": MPS.replace(b"SMALL", b"Linf_table4")}),
+            "so it is Linf_table4",
+        ),
     ],
     ids=["link gone", "link dead", "not a zip", "no such member", "no LP", "a QP", "another table"],
-)  # fmt: skip
+)
 def test_what_is_not_upcs_lp_is_refused_and_the_table_is_rebuilt(world, page, archive, reason):
     world.serve("/upc/data.html", page)
     world.serve("/upc/Linf.zip", archive or Reply(status=404))

@@ -13,10 +13,24 @@ MACHINE = Machine("Some CPU", 2, 8, "Linux x86_64")
 
 
 def record(
-    problem, method, seconds=1.0, status="OPTIMAL", *, repeat=1, machine=MACHINE, sha256="ab" * 32,
-    origin=Origin.REBUILT, shared=False, settings=None, shuffle=0, timeout=100.0, blas=(), run=None,
-    finished="2026-01-01T00:00:00", **outcome,
-):  # fmt: skip
+    problem,
+    method,
+    seconds=1.0,
+    status="OPTIMAL",
+    *,
+    repeat=1,
+    machine=MACHINE,
+    sha256="ab" * 32,
+    origin=Origin.REBUILT,
+    shared=False,
+    settings=None,
+    shuffle=0,
+    timeout=100.0,
+    blas=(),
+    run=None,
+    finished="2026-01-01T00:00:00",
+    **outcome,
+):
     chosen = asdict(
         Settings(**{"dense": "paper", "backend": "cholmod"} | (settings or {})).resolved()
     )

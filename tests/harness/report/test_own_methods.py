@@ -28,9 +28,15 @@ def rows(path):
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
     mine = orders(
-        "Linf_table3", "f.py:Mine", 9.0, 3.0, 2.0, trace=trace([2.0, 7.0]), warnings=("odd",),
+        "Linf_table3",
+        "f.py:Mine",
+        9.0,
+        3.0,
+        2.0,
+        trace=trace([2.0, 7.0]),
+        warnings=("odd",),
         **PLAIN,
-    )  # fmt: skip
+    )
     records = [
         *orders("Linf_table3", "mod-literal", 1.0, 2.0, 4.0, trace=trace([5.0, 1e9]), **PLAIN),
         *labelled(LABEL, *mine),

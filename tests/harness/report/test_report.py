@@ -194,11 +194,16 @@ def test_an_archive_stands_for_its_folder(folder, tmp_path):
 
 
 def test_scores_charge_failures_and_keep_unsolved_problems():
-    (setup,) = group_setups([
-        record("a", "mod", 1.0), record("a", "full", 3.0),
-        record("b", "mod", 0.1, status="WRONG"), record("b", "full", 7.0),
-        record("c", "mod", 0.1, status="ERROR"), record("c", "full", status="MEMORY"),
-    ])  # fmt: skip
+    (setup,) = group_setups(
+        [
+            record("a", "mod", 1.0),
+            record("a", "full", 3.0),
+            record("b", "mod", 0.1, status="WRONG"),
+            record("b", "full", 7.0),
+            record("c", "mod", 0.1, status="ERROR"),
+            record("c", "full", status="MEMORY"),
+        ]
+    )
     mod, full = summary(setup).rows
     assert mod == ["mod", "1", "3", "0", f"{(2 * 101 * 101) ** (1 / 3) - 1:.2f}"]
     assert full == ["full", "2", "3", "0", f"{(4 * 8 * 101) ** (1 / 3) - 1:.2f}"]
@@ -231,8 +236,11 @@ def test_bad_records_are_named_and_skipped(tmp_path):
     warnings = []
     assert len(Store(tmp_path, warnings.append).read().records) == 1
     assert [re.search(r"(\w+)\.json.*(damaged|newer)", text).groups() for text in warnings] == [
-        ("cut", "damaged"), ("list", "damaged"), ("new", "newer"), ("odd", "damaged"),
-    ]  # fmt: skip
+        ("cut", "damaged"),
+        ("list", "damaged"),
+        ("new", "newer"),
+        ("odd", "damaged"),
+    ]
 
 
 def test_a_folder_with_no_records(tmp_path):

@@ -39,10 +39,14 @@ def test_machines_libraries_and_settings_are_never_mixed(tmp_path, change, named
 
 
 def test_a_peer_or_a_crash_starts_no_setup_of_its_own():
-    setups = group_setups([
-        record("p", "mod", blas=USUAL), record("p", "orig", blas=("mkl",), finished="2020-01-01"),
-        record("p", "clarabel", blas=(NUMPY,), m=None), record("p", "full", status="ERROR", m=None),
-    ])  # fmt: skip
+    setups = group_setups(
+        [
+            record("p", "mod", blas=USUAL),
+            record("p", "orig", blas=("mkl",), finished="2020-01-01"),
+            record("p", "clarabel", blas=(NUMPY,), m=None),
+            record("p", "full", status="ERROR", m=None),
+        ]
+    )
     assert [setup.methods for setup in setups] == [["mod", "full", "clarabel"], ["orig"]]
 
 
@@ -81,10 +85,14 @@ def test_stand_ins_leave_once_a_real_problem_has_come():
 
 
 def test_files_with_one_name_never_share_a_row():
-    own = [record(name, "mod", origin=Origin.FILE, sha256=digit * 64)
-           for name, digit in (("lp.mps", "1"), ("lp.mps", "2"), ("Linf_table3", "3"))]  # fmt: skip
+    own = [
+        record(name, "mod", origin=Origin.FILE, sha256=digit * 64)
+        for name, digit in (("lp.mps", "1"), ("lp.mps", "2"), ("Linf_table3", "3"))
+    ]
     (setup,) = group_setups(own)
     assert [line.label for line in setup.lines] == [
-        "Linf_table3 (file 33333333)", "lp.mps (file 11111111)", "lp.mps (file 22222222)",
-    ]  # fmt: skip
+        "Linf_table3 (file 33333333)",
+        "lp.mps (file 11111111)",
+        "lp.mps (file 22222222)",
+    ]
     assert not Study(setup).lines

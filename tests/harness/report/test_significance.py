@@ -47,12 +47,14 @@ def test_one_run_a_side_tells_nothing_and_repeats_add_nothing_to_a_count():
 
 
 def test_a_table_has_the_median_over_orders_and_bolds_what_does_not_differ():
-    (setup,) = group_setups([
-        *orders("p", "mod", 1.0, 1.2, 0.9, 1.4, 1.1),
-        *orders("p", "orig", 1.1, 1.1, 1.0, 1.3, "UNKNOWN"),
-        *orders("p", "andersen", 1.0, 1.0, "WRONG", "WRONG", "UNKNOWN"),
-        record("p", "full", 9.0),
-    ])  # fmt: skip
+    (setup,) = group_setups(
+        [
+            *orders("p", "mod", 1.0, 1.2, 0.9, 1.4, 1.1),
+            *orders("p", "orig", 1.1, 1.1, 1.0, 1.3, "UNKNOWN"),
+            *orders("p", "andersen", 1.0, 1.0, "WRONG", "WRONG", "UNKNOWN"),
+            record("p", "full", 9.0),
+        ]
+    )
     (row,) = by_method("", "", setup.lines, setup.methods, SOLVE_TIME).rows
     assert row == ["p", "1.10", "1.10", "WRONG", "9.00", "orig 4 of 5, andersen 2 of 5"]
     assert [isinstance(cell, Best) for cell in row[1:5]] == [True, True, False, False]

@@ -42,10 +42,15 @@ def test_the_values(load):
 
 @pytest.mark.parametrize(
     "content",
-    [*(CONFIG.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-le", "latin-1")),
-     CONFIG.replace("\n", "\r\n"), CONFIG.replace("\n", "\r"), CONFIG.upper(), CONFIG.lower()],
+    [
+        *(CONFIG.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-le", "latin-1")),
+        CONFIG.replace("\n", "\r\n"),
+        CONFIG.replace("\n", "\r"),
+        CONFIG.upper(),
+        CONFIG.lower(),
+    ],
     ids=range(8),
-)  # fmt: skip
+)
 def test_another_encoding_line_ending_or_case_is_the_same(load, content):
     assert load(content) == load(CONFIG)
 

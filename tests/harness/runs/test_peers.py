@@ -71,10 +71,15 @@ def test_a_peer_agrees_on_random_lps(method):
 
 @pytest.mark.parametrize(
     ("claim", "x", "status"),
-    [("optimal", [1, 0], "OPTIMAL"), ("OPTIMAL", [0, 1], "WRONG"), ("UNKNOWN", [1, 0], "OPTIMAL"),
-     ("UNKNOWN", [0, 1], "UNKNOWN"), ("INFEASIBLE", [1, 0], "UNKNOWN"),
-     ("UNBOUNDED", [1, 0], "UNKNOWN")],
-)  # fmt: skip
+    [
+        ("optimal", [1, 0], "OPTIMAL"),
+        ("OPTIMAL", [0, 1], "WRONG"),
+        ("UNKNOWN", [1, 0], "OPTIMAL"),
+        ("UNKNOWN", [0, 1], "UNKNOWN"),
+        ("INFEASIBLE", [1, 0], "UNKNOWN"),
+        ("UNBOUNDED", [1, 0], "UNKNOWN"),
+    ],
+)
 def test_the_check_decides_not_the_solver(claim, x, status):
     result = judge(LINE, Answer(claim, x, [1]), "Some", 2.0)
     assert (result.status, result.solve_seconds) == (status, 2.0)

@@ -249,9 +249,10 @@ def test_a_folder_with_no_room_is_refused_before_any_run(tmp_path):
     import resource
 
     done = densebench(
-        *run(tmp_path, strategy_file(tmp_path, "pass")), code=2,
+        *run(tmp_path, strategy_file(tmp_path, "pass")),
+        code=2,
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000)),
-    )  # fmt: skip
+    )
     assert "cannot write to" in done.stderr
     assert not started_pids(tmp_path)
     assert not list((tmp_path / "out" / "records").iterdir())

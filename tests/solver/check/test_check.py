@@ -33,9 +33,14 @@ def test_a_feasible_point_1e_4_from_optimal_fails_under_bounds_of_2e8():
 
 @pytest.mark.parametrize(
     ("x", "y", "error"),
-    [([0.9, 2e8], [1], "primal"), ([0.9998, 4e8], [1], "primal"), ([0.9999, 2e8], [1.1], "dual"),
-     ([0.9999, 2e8], [-1], "gap"), ([np.nan, 0], [1], "primal")],
-)  # fmt: skip
+    [
+        ([0.9, 2e8], [1], "primal"),
+        ([0.9998, 4e8], [1], "primal"),
+        ([0.9999, 2e8], [1.1], "dual"),
+        ([0.9999, 2e8], [-1], "gap"),
+        ([np.nan, 0], [1], "primal"),
+    ],
+)
 def test_each_kind_of_error_is_seen(x, y, error):
     assert getattr(check(WIDE, x, y), error) > 1e-5
 

@@ -180,8 +180,9 @@ def test_the_json_and_the_records_say_whether_it_ran(tmp_path):
         densebench("run", file, "--method=mod", "--dense=auto", f"--results={tmp_path}", *asked)
     records = Store(tmp_path, print).read().records
     assert {(one.run.settings["crossover"], one.outcome.crossover) for one in records} == {
-        ("off", False), ("on", True),
-    }  # fmt: skip
+        ("off", False),
+        ("on", True),
+    }
 
 
 def test_the_main_phase_alone_gets_no_help_and_seeks_no_certificate():

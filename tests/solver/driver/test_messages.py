@@ -15,9 +15,15 @@ SLOW = "update = self.update; self.update = lambda *given: (time.sleep(0.2), upd
 
 def test_a_conflict_is_named():
     lp = LP(
-        [[1, 1, 0], [0, 1, -1], [1, 0, 1]], [1, 1, 1], [5, None, None], [None, 0, 90], 0,
-        [1, INF, 2], row_names=("demand", "link", "idle"), column_names=("a", "b", "c"),
-    )  # fmt: skip
+        [[1, 1, 0], [0, 1, -1], [1, 0, 1]],
+        [1, 1, 1],
+        [5, None, None],
+        [None, 0, 90],
+        0,
+        [1, INF, 2],
+        row_names=("demand", "link", "idle"),
+        column_names=("a", "b", "c"),
+    )
     rows, bounds = solve(lp).message.split("conflict: ")[1].split("; with these bounds: ")
     assert set(rows.split(", ")) == {"demand >= 5", "link <= 0"}
     assert set(bounds.split(", ")) == {"a <= 1", "c <= 2"}

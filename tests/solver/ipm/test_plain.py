@@ -75,11 +75,13 @@ def test_the_start_and_a_step_are_those_of_the_written_rules():
     p, d = p + p @ d / 2 / d.sum(), d + p @ d / 2 / p.sum()
     assert np.allclose(np.r_[method.point.xw, method.point.y, method.point.zr], np.r_[p, y, d])
 
-    K = sp.block_array([
-        [np.block([[A, np.zeros((4, 3))], [E, np.eye(3)]]), None, None],
-        [None, A.T, np.hstack([np.eye(9), -E.T])],
-        [np.diag(d), None, np.diag(p)],
-    ]).toarray()  # fmt: skip
+    K = sp.block_array(
+        [
+            [np.block([[A, np.zeros((4, 3))], [E, np.eye(3)]]), None, None],
+            [None, A.T, np.hstack([np.eye(9), -E.T])],
+            [np.diag(d), None, np.diag(p)],
+        ]
+    ).toarray()
     residuals = np.r_[lp.row_lower, u, lp.c] - K[:16] @ np.r_[p, y, d]
 
     def newton(products):

@@ -36,54 +36,64 @@ EXAMPLES = {
     "doubleton equation": (
         "substitution",
         LP([[2, -1, 0], [1, 1, 1], [1, 2, -1]], [-3, -1, 1], [1, 2, None], [1, 9, 4], 0, [9, 2, 9]),
-        -5, (2, 2),
+        -5,
+        (2, 2),
     ),
     "free column singleton": (
         "substitution",
         LP([[1, 1, 1], [0, 1, 2], [0, 2, 1]], [1, 3, 3], [4, 3, 3], [4, 9, 9], [-INF, 0, 0], None),
-        8, (2, 2),
+        8,
+        (2, 2),
     ),
     "implied free column singleton": (
         "substitution",
         LP([[1, -1, -1], [0, 1, 2], [0, 2, 1]], [1, 1, 1], [4, 3, 3], [4, None, None], 0, None),
-        8, (2, 2),
+        8,
+        (2, 2),
     ),
     "slack column": (
         "singleton",
         LP([[2, 1, 1], [0, 1, 2], [0, 2, 1]], [2, 3, 3], [4, 3, 3], [4, 9, 9], 0, [0.5, 9, 9]),
-        10, (3, 2),
+        10,
+        (3, 2),
     ),
     "opposite columns": (
         "opposite",
         LP([[1, -2, 1], [-1, 2, 1]], [0.5, -1, 1], [-1, 5], None, 0, None),
-        0.5, (2, 2),
+        0.5,
+        (2, 2),
     ),
     "parallel rows": (
         "parallel",
         LP([[1, 2], [-3, -6], [2, 1]], [1, 1], [1, None, 3], [9, -9, None], 0, None),
-        2, (2, 2),
+        2,
+        (2, 2),
     ),
     "redundant row": (
         "redundant",
         LP([[1, -1], [1, 2], [2, 1]], [1, 1], [-5, 3, 3], None, 0, 5),
-        2, (2, 2),
+        2,
+        (2, 2),
     ),
     "forcing row": (
         "forcing",
         LP([[1, -2, 0], [1, 1, 1]], [-5, 3, 1], [None, 4], [-6, None], 0, [1, 3, 9]),
-        10, (0, 0),
+        10,
+        (0, 0),
     ),
     "dominated column": (
         "dominated",
         LP([[1, 2, -1], [2, 1, -1]], [1, 1, 1], [2, 2], None, [0, 0, 1], None),
-        3, (2, 2),
+        3,
+        (2, 2),
     ),
     "column that meets its rows for free": (
         "dominated",
         LP([[1, 2, 0], [2, 1, 0], [-1, -1, 1]], [1, 1, 0], [3, 3, 5], None, 0, None),
-        2, (2, 2),
+        2,
+        (2, 2),
     ),
-}  # fmt: skip
+}
 
 
 def outcome(name, lp):

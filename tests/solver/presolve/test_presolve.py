@@ -56,9 +56,12 @@ def test_a_chain_of_ties_becomes_one_cell():
     # x0 = x1 = −x2, and then x0 + x2 + x3 − x4 = 0 ties x3 to x4; x0 + x3 + x5 = 1 remains.
     relations = [[1, -1, 0, 0, 0, 0], [0, 1, 1, 0, 0, 0], [1, 0, 1, 1, -1, 0], [1, 0, 0, 1, 0, 1]]
     table = Table(
-        sp.csc_array(np.array(relations, dtype=float)), np.array([0, 0, 0, 1.0]),
-        np.array([-9, -9, -0.05, -9, -9, -9]), np.full(6, 9.0), np.array([1, 3, 2, 1, 5, 1.0]),
-    )  # fmt: skip
+        sp.csc_array(np.array(relations, dtype=float)),
+        np.array([0, 0, 0, 1.0]),
+        np.array([-9, -9, -0.05, -9, -9, -9]),
+        np.full(6, 9.0),
+        np.array([1, 3, 2, 1, 5, 1.0]),
+    )
     lp = linf_lp(table, "chain")
     assert reduced(lp).A.shape == (4, 7)
     assert solve(lp).objective == pytest.approx(0.95 / 1.2)  # x0 = 0.05, and t/5 + t = 0.95

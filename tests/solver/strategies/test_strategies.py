@@ -63,11 +63,13 @@ def test_equation_12(backend):
     K = np.block(
         [[corner, V, F], [V.T, -np.eye(k), np.zeros((k, d))], [F.T, np.zeros((d, k)), np.eye(d)]]
     )
-    M_inverse = np.block([
-        [L_inverse, L_inverse @ V, -L_inverse @ F],
-        [np.zeros((k, m)), np.diag(theta_D**-0.5), np.zeros((k, d))],
-        [np.zeros((d, m + k)), np.eye(d)],
-    ])  # fmt: skip
+    M_inverse = np.block(
+        [
+            [L_inverse, L_inverse @ V, -L_inverse @ F],
+            [np.zeros((k, m)), np.diag(theta_D**-0.5), np.zeros((k, d))],
+            [np.zeros((d, m + k)), np.eye(d)],
+        ]
+    )
     W = np.eye(m) + G @ G.T - J @ J.T
     expected = scipy.linalg.block_diag(W, -np.diag(1 / theta_D), np.eye(d))
     assert M_inverse @ K @ M_inverse.T == pytest.approx(expected, abs=1e-8)
@@ -126,9 +128,7 @@ def test_a_strategy_from_an_entry_point(tmp_path, monkeypatch):
     info = tmp_path / "idea-1.dist-info"
     info.mkdir()
     (info / "METADATA").write_text("Metadata-Version: 2.1\nName: idea\nVersion: 1\n")
-    (info / "entry_points.txt").write_text(
-        "[densebench.strategies]\nidea = woodbury:Woodbury\n"
-    )
+    (info / "entry_points.txt").write_text("[densebench.strategies]\nidea = woodbury:Woodbury\n")
     monkeypatch.syspath_prepend(tmp_path)
     monkeypatch.syspath_prepend(ROOT / "examples")
     assert load_strategy("IDEA").__name__ == "Woodbury"
