@@ -25,7 +25,7 @@ from densebench.harness.instances.linf import linf_lp, table_from_l2
 from densebench.harness.instances.presets import PRESETS
 from densebench.model import shuffle
 from densebench.solver.check.certificates import proves_infeasible, proves_unbounded
-from densebench.solver.check.checker import check_solution, primal_error
+from densebench.solver.check.checker import Checker, primal_error
 from densebench.solver.check.optimum import matches
 
 ROOT = Path(__file__).parents[1]
@@ -153,6 +153,11 @@ def old_style(tar):
 
 def needs(program):
     return pytest.mark.skipif(not shutil.which(program), reason=f"no {program} on the PATH")
+
+
+def check_solution(lp, x, y):
+    with np.errstate(all="ignore"):
+        return Checker(lp).check(x, y)
 
 
 def assert_verdict(lp, status, objective=None, **options):

@@ -1,26 +1,20 @@
 """tests/format1 holds what a release stored. It is never rewritten: new formats get new folders."""
 
 import json
-import os
 import shutil
-from dataclasses import replace
 
 import msgspec
 import pytest
 
-from densebench import Status, read_mps, solve, write_mps
+from densebench import read_mps, solve, write_mps
 from densebench.common.files import sha256_of
 from densebench.formats.mps_stamp import add_stamp
 from densebench.harness.instances.cache import Cache
 from densebench.harness.instances.problem import file_problem
 from densebench.harness.paper.report import write_report
 from densebench.harness.runs.config import load_config
-from densebench.harness.runs.job import Job
-from densebench.harness.runs.record import Outcome
-from densebench.harness.runs.resume import is_done
 from densebench.harness.runs.store import Store
 from densebench.solver.factor.backend import backend_problem
-from densebench.solver.user_files import version_of
 from tests.support import ROOT, densebench
 
 SAMPLE = ROOT / "tests" / "format1"
@@ -46,43 +40,6 @@ def test_the_record_opens_whole_and_keeps_its_key():
 @pytest.fixture
 def record():
     return Store(SAMPLE / "results", print).read().records[0]
-
-
-def test_a_run_under_auto_stays_done_although_the_defaults_differ(tmp_path, record):
-    run = replace(record.run, settings=record.run.settings | {"dense": "auto"})
-
-    def done(**settings):
-        return is_done(Job(replace(run, settings=run.settings | settings), b"", "mod"), store)
-
-    store = Store(tmp_path, print)
-    store.add(replace(record, run=run))
-    assert done(form="auto", presolve="full")
-    assert not done(form="dual", presolve="full")
-    store.add(replace(record, run=run, format=2))  # now it was asked for by name
-    assert not done(form="auto", presolve="full")
-
-
-def test_a_file_with_neighbours_stays_done_until_one_is_edited(tmp_path, record):
-    file, store = tmp_path / "own.py", Store(tmp_path, print)
-    file.write_text("import helper")
-    (tmp_path / "helper.py").touch()
-    run = replace(record.run, method="own.py:Own", method_sha256=sha256_of(file))
-    store.add(replace(record, run=run, finished="2020-01-01T00:00:00+00:00"))
-    job = Job(replace(run, method_sha256=version_of(file)), b"", f"{file}:Own")
-    assert not is_done(job, store)
-    os.utime(tmp_path / "helper.py", (0, 0))
-    assert is_done(job, store)
-
-
-@pytest.mark.parametrize(
-    ("message", "done"),
-    [("ZeroDivisionError: by zero (own.py, line 3)", True), ("the worker died (Killed)", False)],
-)
-def test_only_a_failure_of_the_surroundings_is_tried_again(tmp_path, record, message, done):
-    (store := Store(tmp_path, print)).add(
-        replace(record, outcome=Outcome(Status.ERROR, message=message))
-    )
-    assert is_done(Job(record.run, b"", "mod"), store) == done
 
 
 def test_the_results_make_a_report(tmp_path):

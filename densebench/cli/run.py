@@ -202,7 +202,7 @@ def _do(planned: list["Job"], store: "Store", executor: "Executor", force: bool)
     keep_sources(store, planned)
     if force:
         store.begin_forcing(runs)
-    jobs = [job for job in planned if not is_done(job, store, force)]
+    jobs = [job for job in planned if not is_done(job, store)]
     say(f"{len(jobs)} of {len(planned)} runs to do; {len(planned) - len(jobs)} stored already")
     skipped = filter(None, (standing_record(job, store) for job in planned if not force))
     ours = solver_sha256()
@@ -219,7 +219,7 @@ def _do(planned: list["Job"], store: "Store", executor: "Executor", force: bool)
         def started(job: "Job") -> None:
             bar.update(task, description=lines.name(job.run))
 
-        with closing(run_batch(jobs, store, executor, force=force, on_start=started)) as records:
+        with closing(run_batch(jobs, store, executor, on_start=started)) as records:
             for count, record in enumerate(records, 1):
                 bar.advance(task)
                 (show if bar.disable else say)(lines.line(count, record))

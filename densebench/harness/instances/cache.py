@@ -20,11 +20,6 @@ from densebench.harness.instances.origin import Origin
 FORMAT = 2
 
 
-def format_for(origin: Origin) -> int:
-    """Format 2 only adds two origins, so the other entries stay open to every release."""
-    return FORMAT if origin in (Origin.QPLIB, Origin.MITTELMANN) else 1
-
-
 @dataclass(frozen=True)
 class Note:
     format: int

@@ -15,7 +15,7 @@ from densebench.formats.mps_writer import write_mps
 from densebench.formats.sniff import seems_to_be
 from densebench.formats.source import member_names, screen, text_lines, unpacked_chunks
 from densebench.harness.instances import identify
-from densebench.harness.instances.cache import Note, format_for
+from densebench.harness.instances.cache import FORMAT, Note
 from densebench.harness.instances.catalogue import Entry
 from densebench.harness.instances.linf import linf_lp, table_from_l2
 from densebench.harness.instances.origin import Origin
@@ -93,9 +93,7 @@ def convert(entry: Entry, found: Found, target: Path, limits: Limits) -> Note:
     listed = {source.listed for source in entry.sources if source.origin is origin} - {None}
     if listed and listed.isdisjoint(map(_size_and_sha256, _forms(found, target, limits))):
         warnings.append(identify.judge_by_shape(entry, lp))
-    return Note(
-        format_for(origin), origin, found.name, source_sha256, sha256_of(target), tuple(warnings)
-    )
+    return Note(FORMAT, origin, found.name, source_sha256, sha256_of(target), tuple(warnings))
 
 
 def _forms(found: Found, target: Path, limits: Limits) -> Iterator[Path]:

@@ -13,7 +13,7 @@ from densebench.common.text import listed
 from densebench.formats.mps_stamp import has_stamp, problem_sha256
 from densebench.formats.mps_writer import write_mps
 from densebench.harness import versioned_json
-from densebench.harness.instances.cache import Note, format_for
+from densebench.harness.instances.cache import FORMAT, Note
 from densebench.harness.instances.catalogue import Entry, catalogue
 from densebench.harness.instances.convert import convert
 from densebench.harness.instances.download import NotFound, Unavailable
@@ -148,4 +148,4 @@ def _generate(name: str, target: Path) -> Note:
     write_mps(generate(GENERATED[name], name), target)
     recipe = repr(GENERATED[name])
     digest = hashlib.sha256(recipe.encode()).hexdigest()
-    return Note(format_for(Origin.GENERATED), Origin.GENERATED, recipe, digest, sha256_of(target))
+    return Note(FORMAT, Origin.GENERATED, recipe, digest, sha256_of(target))

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from densebench.common.text import csv_text
-from densebench.harness.report.grouping import BACKEND_LIBRARIES, NATIVE, facts_of, native_libraries
+from densebench.harness.report.grouping import NATIVE, facts_of, native_libraries
 from densebench.harness.runs.record import Record, Row
 from densebench.solver.status import Status
 
@@ -119,7 +119,6 @@ def _columns(record: Record) -> dict[str, object]:
         "shared": record.shared,
         "origin": run.problem.origin,
         "problem_sha256": run.problem.sha256,
-        **{name: record.versions.get(name) for name in BACKEND_LIBRARIES["cholmod"]},
         **{name: value for name, value in facts_of(record).items() if name not in scalars},
         "form_setting": run.settings.get("form"),
         "crossover_setting": run.settings.get("crossover"),

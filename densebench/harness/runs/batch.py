@@ -94,13 +94,11 @@ def run_batch(
     store: Store,
     executor: Executor,
     *,
-    force: bool = False,
     on_start: Callable[[Job], None] = lambda job: None,
 ) -> Generator[Record | tuple[Job, str], None, None]:
     """Yields each record once it is stored, or the job and why it was not run.
 
-    With `force`, only a record of the very same run counts as done. Closing the iterator, or an
-    error, ends every run that is under way.
+    Closing the iterator, or an error, ends every run that is under way.
     """
     stop = threading.Event()
 
@@ -111,7 +109,7 @@ def run_batch(
                 if claimed:
                     if is_too_slow_to_repeat(job, store):
                         return job, "too long to repeat"
-                    if is_done(job, store, force):
+                    if is_done(job, store):
                         return job, "done by another batch"
                     on_start(job)
                     log = Log()

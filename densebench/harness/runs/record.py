@@ -181,38 +181,6 @@ class Record:
         usual = [_ON_ACCURACY, _ON_OPTIMUM] if self.run.problem.binding else [_ON_ACCURACY]
         return tuple(w for w in self.outcome.warnings if not any(one.match(w) for one in usual))
 
-    def migrated(self) -> "Record":
-        """With what its format left unsaid. `format` still tells which one it was stored in."""
-        settings, outcome, machine = self.run.settings, self.outcome, self.machine
-        if self.format < 2:
-            settings = settings | FORMAT_1_SETTINGS
-            outcome = replace(outcome, form=None if outcome.m is None else "primal")
-        if self.format < 3:
-            settings, outcome = settings | FORMAT_2_SETTINGS, replace(outcome, crossover=False)
-        if self.format < 4:
-            settings, outcome = settings | FORMAT_3_SETTINGS, replace(outcome, stop=None)
-            machine = replace(machine, cpu_family=None, cpu_model=None)
-        if self.format < 5:
-            outcome = replace(outcome, stopped_by=_stopped_by(outcome))
-        if self.format < 6:
-            outcome = replace(outcome, folded_rows=None, folded_columns=None)
-        if self.format < 6 and self.run.has_both_iterations:
-            unchosen = [name for name, zero in FORMAT_5_UNCHOSEN.items() if settings[name] == zero]
-            settings = settings | dict.fromkeys(unchosen)
-        run = replace(self.run, settings=settings)
-        return replace(self, run=run, outcome=outcome, machine=machine)
-
-
-def _stopped_by(outcome: Outcome) -> StoppedBy | None:
-    """Formats 1 to 4 say this only in words."""
-    if outcome.status is Status.TIMEOUT:
-        return StoppedBy.TIME_LIMIT
-    if outcome.message.startswith("stopped at the iteration limit"):
-        return StoppedBy.ITERATION_LIMIT
-    if outcome.message.startswith("killed from outside"):
-        return StoppedBy.OUTSIDE_KILL
-    return None
-
 
 @dataclass(frozen=True)
 class Reused(Record):

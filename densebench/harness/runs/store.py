@@ -18,6 +18,7 @@ from densebench.common.errors import InputError
 from densebench.common.files import require_writable, safe_stem, unused, write_text
 from densebench.harness import versioned_json
 from densebench.harness.runs.archive import read_archive
+from densebench.harness.runs.migration import migrated
 from densebench.harness.runs.record import FORMAT, Absence, Record, Reused, Run, Version
 
 T = TypeVar("T")
@@ -49,7 +50,7 @@ class Store:
         if not path.exists():
             return None
         try:
-            return versioned_json.load(path, Record, FORMAT).migrated()
+            return migrated(versioned_json.load(path, Record, FORMAT))
         except versioned_json.Damaged as damage:
             self.warn(f"{path} is damaged ({damage}); that run is done again")
             with suppress(OSError):
@@ -98,7 +99,7 @@ class Store:
             when = wanted.get((record.run.method, record.run.method_sha256), "")
             return Reused(**vars(record), wanted=when) if when > record.finished else record
 
-        return [(path, dated(record.migrated())) for path, record in self._read_all(part, Record)]
+        return [(path, dated(migrated(record))) for path, record in self._read_all(part, Record)]
 
     def set_aside(self, files: list[tuple[Path, Record]]) -> None:
         for path, _ in files:

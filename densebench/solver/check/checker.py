@@ -109,11 +109,6 @@ class Checker:
             yield "rows", named(lp.row_names, "row", lines)
 
 
-def check_solution(lp: LP, x: Vector, y: Vector) -> Check:
-    with np.errstate(all="ignore"):
-        return Checker(lp).check(x, y)
-
-
 def primal_error(lp: LP, x: Vector) -> float:
     with np.errstate(all="ignore"):
         return Checker(lp).as_given(x, np.zeros(lp.m)).primal

@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
-from inspect import signature
 
 import numpy as np
 
@@ -94,10 +93,7 @@ class Runner:
                 self._announce(reduced, plan, kind)
             if issubclass(kind, SparseFactorStrategy | Augmented):
                 self._foresee(chosen.cut.clique)  # known before a costly ordering
-            if "analysis" in signature(kind).parameters:
-                strategy = kind(lp.A, plan.dense, settings, analysis=chosen.analysis)
-            else:  # a user's own constructor need not take one
-                strategy = kind(lp.A, plan.dense, settings)
+            strategy = kind(lp.A, plan.dense, settings, analysis=chosen.analysis)
             self._foresee(strategy.size)
             equations = NormalEquations(lp.A, strategy)
             ledger = Ledger(self.trace, equations, phase, chosen.form == "dual")

@@ -53,7 +53,7 @@ def solve(
     *,
     settings: Settings | None = None,
     timeout: float | None = None,
-    threads: int | None = 1,
+    threads: int = 1,
     observer: Observer | None = None,
     diagnostics: bool = False,
     options: Mapping[str, Any] | None = None,
@@ -66,23 +66,24 @@ def solve(
 ) -> Result:
     """Solve an LP, or an MPS file, in this process.
 
-    Any field of Settings can be given by name, as in `solve(lp, dense="paper")`. The time limit
-    includes reading the file, and is looked at between iterations. `relax` is as in `read_mps`.
-    `threads=None` leaves BLAS as it is. `diagnostics` adds the spectrum of W to the trace, and so
-    makes `auto` take `mod`; like the observer, it runs outside the timer. `options` go to a
-    strategy of your own. `forecast` is told the least flops of a factorisation before the first
-    one, and can raise TimeoutError. `total_iterations` limits all the phases together. `log`
-    prints each iteration, and `notify` gets the log's other lines. Ctrl-C raises a
+    Any field of Settings can be given by name, as in `solve(lp, dense="paper")`. Ctrl-C raises a
     KeyboardInterrupt whose `result` has the best point.
+
+    timeout           Seconds, which include reading the file. It is looked at between iterations.
+    total_iterations  A limit for all the phases together.
+    options           For a strategy of your own.
+    relax             As in `read_mps`.
+    log               Prints each iteration. `notify` gets the log's other lines.
+    observer          Is told the dimensions, and then each iteration, outside the timer.
+    diagnostics       Measures the eigenvalues of W, outside the timer. `auto` then takes `mod`.
+    forecast          Is told the least flops of a factorisation, and can raise TimeoutError.
     """
     changes = {match_name("setting", name, SETTING_NAMES): value for name, value in changes.items()}
     settings = replace(settings or Settings(), **changes)
     settings = settings.for_one_solve(isinstance(method, str) and is_built_in(method)).resolved()
     if timeout is not None:
         require_number("timeout", timeout, LEAST_SECONDS, MAX_SECONDS)
-    if threads is not None:
-        require_number("threads", threads, 1, MAX_THREADS, whole=True)
-        threads = int(threads)
+    require_number("threads", threads, 1, MAX_THREADS, whole=True)
     if total_iterations is not None:
         require_number("total_iterations", total_iterations, 0, sys.maxsize, whole=True)
     loaded = load_strategy(method)
@@ -106,7 +107,7 @@ def solve(
     own = not is_ours(loaded)
     np.empty(LARGE_BLOCK, dtype=np.uint8)
     # An iterate that overflows ends its search and fails the check, so a warning adds nothing.
-    with (limited_threads if own else own_threads)(threads), np.errstate(all="ignore"):
+    with (limited_threads if own else own_threads)(int(threads)), np.errstate(all="ignore"):
         clock = Clock(timeout, reading)
         observer = _logging(observer) if log else observer
         trace = Trace(lp, clock, observer, diagnostics, total_iterations)

@@ -33,15 +33,15 @@ def _set(pool: Any, count: int) -> None:
 
 
 @contextmanager
-def limited_threads(count: int | None) -> Iterator[None]:
-    """For each BLAS that is loaded. None leaves it as it is.
+def limited_threads(count: int) -> Iterator[None]:
+    """For each BLAS that is loaded.
 
     BLAS has one limit for the whole process, so the last solve to end puts the caller's back.
     """
     global _solves
     with _lock:
         for pool in _libraries(len(sys.modules)).select(user_api="blas").lib_controllers:
-            if count and pool.num_threads != count:
+            if pool.num_threads != count:
                 _callers.setdefault(pool.filepath, (pool, pool.num_threads))
                 _set(pool, count)
         _solves += 1
@@ -55,11 +55,11 @@ def limited_threads(count: int | None) -> Iterator[None]:
 
 
 @contextmanager
-def own_threads(count: int | None) -> Iterator[None]:
+def own_threads(count: int) -> Iterator[None]:
     """Gives the threads to our factorisation. BLAS has one, or its idle ones would compete."""
-    token = _own.set(min(count or 1, os.cpu_count() or 1))
+    token = _own.set(min(count, os.cpu_count() or 1))
     try:
-        with limited_threads(count and 1):
+        with limited_threads(1):
             yield
     finally:
         _own.reset(token)

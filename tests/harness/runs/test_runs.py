@@ -39,7 +39,7 @@ def in_turn(*methods):
 
 def run(folder, *methods, options=()):
     named = [f"--method={method}" for method in methods]
-    return ["run", "--problem", "gen_tiny", "--results", folder / "out", *named, *options]
+    return ["run", "gen_tiny", "--dense=paper", "--results", folder / "out", *named, *options]
 
 
 def records(folder):
@@ -54,7 +54,7 @@ def test_a_record_is_whole_and_only_what_is_missing_is_run(tmp_path):
     densebench(*run(tmp_path, "MOD"))
     (record,) = records(tmp_path)
     outcome = record.outcome
-    assert (record.format, record.run.settings["dense"], record.run.timeout) == (6, "auto", 600)
+    assert (record.format, record.run.settings["dense"], record.run.timeout) == (6, "paper", 600)
     assert len(record.run.problem.sha256) == 64
     assert record.machine.cpu and {"numpy", "scipy", "densebench"} <= set(record.versions)
     assert outcome.backend == record.run.settings["backend"] != "auto"

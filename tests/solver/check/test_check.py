@@ -5,8 +5,7 @@ import pytest
 
 from densebench import LP
 from densebench.solver.check.certificates import proves_infeasible, proves_unbounded
-from densebench.solver.check.checker import check_solution
-from tests.support import INF
+from tests.support import INF, check_solution
 
 # min t: t + 5e-13·v ≥ 1, 0 ≤ v ≤ 2e8. The optimum is 1 − 1e-4, with v at its upper bound.
 WIDE = LP([[1, 5e-13]], [1, 0], [1], [INF], [0, 0], [INF, 2e8])

@@ -8,8 +8,7 @@ import pytest
 from benchmarks.agreement import AGREES, HIGHS_ERRS, judge
 from benchmarks.families import AWKWARD_FAMILIES
 from densebench import LP, read_mps, solve
-from densebench.solver.check.checker import check_solution
-from tests.support import CASES, INF, assert_verdict
+from tests.support import CASES, INF, assert_verdict, check_solution
 
 OPTIMA = {
     "cubic-in-years": 0.3609375,  # by rational arithmetic

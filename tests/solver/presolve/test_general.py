@@ -7,7 +7,6 @@ import scipy.sparse as sp
 from benchmarks.families import sample
 from densebench import LP, solve
 from densebench.solver.check.certificates import proves_infeasible, proves_unbounded
-from densebench.solver.check.checker import check_solution
 from densebench.solver.presolve import NoOptimum, Presolved, simplified
 from densebench.solver.presolve.activity import (
     activity_range,
@@ -19,7 +18,7 @@ from densebench.solver.presolve.dual import dualize
 from densebench.solver.presolve.opposite import merge_opposite_columns
 from densebench.solver.presolve.parallel import merge_parallel_rows
 from densebench.solver.presolve.substitution import substitute_columns, substitute_singletons
-from tests.support import INF, random_lp
+from tests.support import INF, check_solution, random_lp
 
 REDUCTIONS = {
     "substitution": substitute_columns,

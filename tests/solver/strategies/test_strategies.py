@@ -103,7 +103,7 @@ def test_a_row_that_has_recovered_makes_room_in_f():
 
 def test_a_strategy_can_have_a_constructor_of_its_own():
     class Own(Mod):
-        def __init__(self, A, dense, settings, scale=2.0):
+        def __init__(self, A, dense, settings, analysis=None, scale=2.0):
             assert scale == 2.0
             super().__init__(A, dense, settings)
 
