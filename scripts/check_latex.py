@@ -6,7 +6,10 @@ import sys
 import tempfile
 from pathlib import Path
 
-PAGE = r"\documentclass{article}\usepackage{booktabs}\begin{document}\input{table}\end{document}"
+PAGE = (
+    r"\documentclass{article}\usepackage{booktabs,graphicx}"
+    r"\begin{document}\input{table}\end{document}"
+)
 
 
 def faults(file: Path) -> list[str]:
@@ -15,7 +18,9 @@ def faults(file: Path) -> list[str]:
         command = ["pdflatex", "-interaction=nonstopmode", "-jobname=page", PAGE]
         done = subprocess.run(command, cwd=folder, capture_output=True, text=True, errors="replace")
     found = re.findall(r"^(?:!|Overfull).*", done.stdout, re.MULTILINE)
-    return [f"{file}: {fault}" for fault in found or ["pdflatex failed"] * bool(done.returncode)]
+    if done.returncode and not found:
+        found = ["pdflatex failed"]
+    return [f"{file}: {fault}" for fault in found]
 
 
 if __name__ == "__main__":

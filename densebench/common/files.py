@@ -1,7 +1,6 @@
 """Small file jobs that several layers share."""
 
 import bz2
-import codecs
 import csv
 import filecmp
 import gzip
@@ -146,19 +145,6 @@ def sha256_of(path: Path) -> str:
 def safe_stem(name: str) -> str:
     """A part of a file name that holds no separator and cannot climb out of its folder."""
     return re.sub(r"[^A-Za-z0-9_-]+", "_", name)[:60].strip("_-") or "unnamed"
-
-
-def marked_encoding(head: bytes) -> str | None:
-    """The encoding that a byte-order mark, or the zero bytes of UTF-16, give away."""
-    if head.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        return "utf-32"
-    if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return "utf-16"
-    if len(head) >= 4 and head[0] and head[2] and not head[1] and not head[3]:
-        return "utf-16-le"
-    if len(head) >= 4 and head[1] and head[3] and not head[0] and not head[2]:
-        return "utf-16-be"
-    return None
 
 
 def require_writable(path: Path) -> None:

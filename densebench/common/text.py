@@ -5,7 +5,9 @@ import shutil
 import textwrap
 import unicodedata
 from collections.abc import Iterable
+from math import inf
 
+ENCODINGS = ["utf_8", "utf_16", "utf_32", "latin_1"]
 _NUMBER = re.compile(r"-|-inf|[-+]([0-9][0-9,]*\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?%?")
 _LATEX = {
     "\\": r"\textbackslash{}",
@@ -25,6 +27,19 @@ _LATEX = {
     '"': "''",
     **{c: "\\" + c for c in "&%$#_{}"},
 }
+
+
+def encoding_of(data: bytes) -> str:
+    """Of a user's file, or of a sample of it. Latin-1 fits any bytes."""
+    if data.isascii():
+        return "utf_8"
+    from charset_normalizer import from_bytes  # only now, as it takes longer than a small solve
+
+    best = from_bytes(
+        data, cp_isolation=ENCODINGS, threshold=inf, preemptive_behaviour=False
+    ).best()
+    assert best is not None
+    return "utf_8_sig" if best.encoding == "utf_8" else best.encoding
 
 
 def printable(text: str, keep: str = "") -> str:

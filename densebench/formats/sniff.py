@@ -20,6 +20,8 @@ def seems_to_be(head: str) -> str | None:
         return "the file is empty"
     if text.startswith("<"):
         return "this seems to be an HTML page (a failed download?), not MPS"
+    if text.startswith("PK\x03\x04") or text[257:262] == "ustar":
+        return "this seems to be an archive that is packed again: unpack it first"
     if "\0" in text:
         return "this seems to be binary data, not MPS"
     return None

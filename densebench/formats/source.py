@@ -1,7 +1,6 @@
 """From a file on disk to lines of text: compression, limits and encodings."""
 
 import bz2
-import codecs
 import gzip
 import io
 import lzma
@@ -14,12 +13,11 @@ from pathlib import Path
 from typing import IO, Any
 
 from densebench.common.errors import InputError, MpsError
-from densebench.common.files import marked_encoding
+from densebench.common.text import encoding_of
 from densebench.formats.limits import Limits
 from densebench.formats.zip_and_tar import Member, files_in
 
 CHUNK_BYTES = 2**20
-MAX_LAYERS = 3  # a gzipped file in a gzipped tar is common; a deeper nest is not
 # zipfile raises the last two for a member that is encrypted or packed in a way it does not know.
 DAMAGE = (
     OSError,
@@ -64,21 +62,10 @@ def text_lines(path: Path, encoding: str, limits: Limits) -> Iterator[IO[str]]:
 
 def screen(path: Path, limits: Limits, *, long_lines: bool = False) -> str:
     """Hold the whole file against the limits, in constant memory, and give its encoding."""
-    encoding, decoder = "", None
-    lines_before, open_line = 0, b""
+    sample, lines_before, open_line = b"", 0, b""
     for chunk in unpacked_chunks(path, limits):
-        if not encoding:
-            encoding = marked_encoding(chunk) or "utf-8-sig"
-            decoder = codecs.getincrementaldecoder(encoding)()
-        if decoder is not None:
-            try:
-                decoded = decoder.decode(chunk)
-            except UnicodeError as error:
-                if encoding != "utf-8-sig":
-                    raise InputError(f"{path} is damaged {encoding.upper()}: {error}") from error
-                encoding, decoder = "latin-1", None
-            else:
-                chunk = chunk if encoding == "utf-8-sig" else decoded.encode()
+        if not (sample or chunk.isascii()):
+            sample = _whole_characters(chunk)
         block = b"" if long_lines else open_line + chunk
         start = 0
         while len(block) - start > limits.line_bytes:
@@ -90,9 +77,12 @@ def screen(path: Path, limits: Limits, *, long_lines: bool = False) -> str:
             start = end + 1
         lines_before += block.count(b"\n", 0, start) or block.count(b"\r", 0, start)
         open_line = block[start:]
-    if encoding == "utf-8-sig" and decoder and decoder.getstate()[0]:
-        return "latin-1"  # its last byte would only begin a character of UTF-8
-    return encoding or "utf-8-sig"
+    return encoding_of(sample)
+
+
+def _whole_characters(chunk: bytes) -> bytes:
+    """A full chunk can end in the middle of one."""
+    return chunk.rstrip(bytes(range(128, 256))) if len(chunk) == CHUNK_BYTES else chunk
 
 
 def require_within_limit(path: Path, limits: Limits) -> None:
@@ -105,13 +95,13 @@ def first_text(path: Path, limits: Limits) -> str:
     """The start of the file, decoded well enough to tell its format."""
     with closing(unpacked_chunks(path, limits)) as chunks:
         chunk = next(chunks, b"")
-    return chunk.decode(marked_encoding(chunk) or "utf-8-sig", errors="replace")
+    return chunk.decode(encoding_of(_whole_characters(chunk)), errors="replace")
 
 
 def member_names(path: Path, limits: Limits) -> list[str] | None:
-    """The files in a zip or a tar, which may be compressed. None if it is neither."""
-    with _opened(path) as (stack, stream):
-        members = files_in(_decompressed(stack, stream) or stream, stack, str(path), limits)
+    """The files in a zip, or in a tar that may be compressed. None if it is neither."""
+    with _opened(path) as (stack, file):
+        members = files_in(file, _decompressed(stack, file), stack, str(path), limits)
         return None if members is None else [member.name for member in members]
 
 
@@ -119,20 +109,14 @@ def member_names(path: Path, limits: Limits) -> list[str] | None:
 def _unpacked(
     path: Path, limits: Limits, name: str | None = None, whole: bool = True
 ) -> Iterator[IO[bytes]]:
-    with _opened(path) as (stack, stream):
-        for layer in range(MAX_LAYERS + 1):
-            opens = whole or name
-            if opens and (inner := _decompressed(stack, stream)):
-                stream = inner
-            elif opens and (members := files_in(stream, stack, str(path), limits)) is not None:
-                stream = stack.enter_context(_only(members, name, path, limits).open())
-                name = None
-            elif layer == 0 and path.stat().st_size > limits.file_bytes:
-                raise InputError(f"{path} is longer than {limits.describe('file_bytes')}")
-            else:
-                yield stream
-                return
-        raise InputError(f"{path} is compressed more than {MAX_LAYERS} times over")
+    with _opened(path) as (stack, file):
+        stream = _decompressed(stack, file)
+        members = files_in(file, stream, stack, str(path), limits)
+        if members is not None:
+            stream = stack.enter_context(_only(members, name, path, limits).open())
+        elif stream is file and path.stat().st_size > limits.file_bytes:
+            raise InputError(f"{path} is longer than {limits.describe('file_bytes')}")
+        yield _decompressed(stack, stream) if whole else stream
 
 
 @contextmanager
@@ -147,11 +131,12 @@ def _opened(path: Path) -> Iterator[tuple[ExitStack, IO[bytes]]]:
         raise InputError(f"cannot read {path}: {reason}") from error
 
 
-def _decompressed(stack: ExitStack, stream: IO[bytes]) -> IO[bytes] | None:
+def _decompressed(stack: ExitStack, stream: IO[bytes]) -> IO[bytes]:
+    """The stream itself, if it is not compressed."""
     head = stream.read(6)
     stream.seek(0)
     magic = next((magic for magic in _DECOMPRESSORS if head.startswith(magic)), None)
-    return stack.enter_context(_DECOMPRESSORS[magic](stream)) if magic else None
+    return stack.enter_context(_DECOMPRESSORS[magic](stream)) if magic else stream
 
 
 def _only(members: list[Member], name: str | None, path: Path, limits: Limits) -> Member:

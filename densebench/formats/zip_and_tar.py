@@ -12,7 +12,6 @@ from typing import IO, Any
 from densebench.common.errors import InputError
 from densebench.formats.limits import Limits
 
-ZIP_ENTRY_BYTES = 1024  # ample for one member's entry in a zip's directory
 TAR_HEADER_BYTES = 2**16  # ample for one member's headers in a tar, with a long name and attributes
 
 
@@ -24,13 +23,17 @@ class Member:
 
 
 def files_in(
-    stream: IO[bytes], stack: ExitStack, source: str, limits: Limits
+    file: IO[bytes], stream: IO[bytes], stack: ExitStack, source: str, limits: Limits
 ) -> list[Member] | None:
-    """Without the hidden files that macOS adds. None if `stream` is not an archive."""
+    """Without the hidden files that macOS adds. None if the file is not an archive.
+
+    `stream` is the file once it is decompressed. A zip's directory is loaded whole, so a zip that
+    is compressed again is not opened: its size on disk would set no limit to that.
+    """
     head = stream.read(tarfile.BLOCKSIZE)
     stream.seek(0)
-    if head.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-        members = _in_zip(stream, stack, source, limits)
+    if stream is file and head.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+        members = _in_zip(file, stack, source, limits)
     elif _is_tar(head):
         members = _in_tar(stream, stack, source, limits)
     else:
@@ -59,9 +62,6 @@ def _require_few(count: int, source: str, limits: Limits) -> None:
 
 
 def _in_zip(stream: IO[bytes], stack: ExitStack, source: str, limits: Limits) -> Iterator[Member]:
-    # The end record alone shows a directory that is too large to load.
-    if end := zipfile._EndRecData(stream):  # type: ignore[attr-defined]
-        _require_few(max(end[4], end[5] // ZIP_ENTRY_BYTES), source, limits)
     archive = stack.enter_context(zipfile.ZipFile(stream))
     _require_few(len(archive.infolist()), source, limits)
     for info in archive.infolist():

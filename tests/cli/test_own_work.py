@@ -9,8 +9,8 @@ from click.shell_completion import ShellComplete
 
 from densebench import write_mps
 from densebench.cli import main
-from densebench.harness.report.layout import fitted
 from densebench.harness.report.style import short_names
+from densebench.harness.report.table import Table
 from tests.support import densebench, preset, strategy_file
 
 NAMES = [f"a_model_with_a_long_name_{size}_and_a_long_ending.mps" for size in ("s", "m")]
@@ -90,11 +90,14 @@ def test_it_fits_80_columns(command, tmp_path):
     printed(*command.split(), cwd=tmp_path)
 
 
-def test_a_wide_table_loses_nothing():
-    rows = [[f"{name}{i}" * 3 for i in range(12)] for name in ("head", "cell")]
-    text = fitted([[*row, "word " * 30] for row in rows], [True] * 13, 80)
-    assert max(map(len, text.splitlines())) <= 80
-    assert set(text.split()) >= {*rows[0], *rows[1]} and text.count("word") == 60
+def test_a_wide_table_loses_nothing(monkeypatch):
+    monkeypatch.setenv("COLUMNS", "80")
+    figures = [f"{i}.5e-10" for i in range(12)]
+    row = ["[bold]:smile:" + "x" * 90, *figures]
+    wide = Table("", "", ["name", *"abcdefghijkl"], [row]).body()
+    narrow = Table("", "", ["name", "a"], [row[:2]]).body()
+    assert set(wide.split()) >= set(figures) and wide.count("x") == narrow.count("x") == 90
+    assert "[bold]:smile:" in narrow and max(map(len, narrow.splitlines())) <= 80
 
 
 def test_long_names_stay_distinct():

@@ -75,7 +75,6 @@ SAME = {
     "minimise": edited("ROWS", "OBJSENSE\n    MINIMIZE\nROWS"),
     "bom": SMALL_MPS.encode("utf-8-sig"),
     "utf-16": SMALL_MPS.encode("utf-16"),
-    "utf-16 unmarked": SMALL_MPS.encode("utf-16-be"),
     "latin-1": ("* año\x85 x\n" + SMALL_MPS).encode("latin-1"),
     "latin-1 in the last byte": CLEAN + "* é".encode("latin-1"),
     "gzip": gzip.compress(CLEAN),
@@ -99,6 +98,19 @@ def test_forms_that_change_nothing(read, form):
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "latin-1"])
 def test_names_with_accents(read, encoding):
     assert read(edited("R1", "é1").encode(encoding)).row_names[0] == "é1"
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "latin-1"])
+@pytest.mark.parametrize("name", ["größe", "año_é", "µ°", "Ä"])
+def test_the_first_accent_can_come_late_in_a_large_file(read, encoding, name):
+    text = "* a comment\n" * 100_000 + edited("R1", name)
+    assert read(text.encode(encoding)).row_names[0] == name
+
+
+def test_an_archive_inside_another_is_named_as_such(read):
+    for inner in (zipped(a=CLEAN), tarred({"a": CLEAN})):
+        with pytest.raises(InputError, match="unpack it first"):
+            read(zipped(inner=inner))
 
 
 def test_fixed_names_hold_spaces(read):

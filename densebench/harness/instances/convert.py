@@ -8,6 +8,7 @@ from pathlib import Path, PurePosixPath
 
 from densebench.common.errors import InputError
 from densebench.common.files import sha256_of
+from densebench.common.text import encoding_of
 from densebench.formats.limits import Limits
 from densebench.formats.mps_packed import packed_start
 from densebench.formats.mps_reader import HEAD_CHARACTERS, read_diagonal_qp, read_mps
@@ -85,7 +86,7 @@ def convert(entry: Entry, found: Found, target: Path, limits: Limits) -> Note:
             packed = packed_start(lines.read(HEAD_CHARACTERS))
         if packed:
             write_mps(lp, target)
-        elif encoding.startswith(("utf-16", "utf-32")):
+        elif encoding.startswith(("utf_16", "utf_32")):
             target.write_text(target.read_text(encoding), encoding="utf-8")
     warnings = identify.shape_warnings(entry, lp)
     if entry.is_table and not origin.verified:
@@ -118,4 +119,4 @@ def _blob_sha1(path: Path) -> str:
 def _description(path: Path) -> str | None:
     with path.open("rb") as stream:
         head = stream.read(4096)
-    return None if head.startswith(b"PK") else seems_to_be(head.decode("latin-1"))
+    return None if head.startswith(b"PK") else seems_to_be(head.decode(encoding_of(head)))

@@ -4,6 +4,7 @@ import csv
 import io
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Literal
 
 from tabulate import tabulate
 
@@ -12,10 +13,9 @@ from densebench.common.text import (
     limit_text,
     markdown_text,
     printable,
-    terminal_width,
     wrapped,
 )
-from densebench.harness.report.layout import fitted
+from densebench.harness.report.terminal import terminal_table
 from densebench.solver.check.optimum import PLAIN_TOLERANCE, TOLERANCE
 
 NOT_RUN, NOT_AVAILABLE = "not run", "not available"
@@ -165,15 +165,14 @@ class Table:
         return "\n".join([*lines, *map(wrapped, self.footnotes)]) + "\n"
 
     def body(self) -> str:
-        """As plain text that fits the terminal."""
-        left = [side == "left" for side in self._alignment()]
-        return fitted(self._cells(printable, "*{}"), left, terminal_width())
+        """As plain text for the terminal."""
+        return terminal_table(self._cells(printable, "*{}"), self._alignment())
 
     @property
     def has_best(self) -> bool:
         return any(isinstance(cell, Best) for row in self.rows for cell in row)
 
-    def _alignment(self) -> list[str]:
+    def _alignment(self) -> list[Literal["left", "right"]]:
         return ["left" if i < self.text_columns else "right" for i in range(len(self.header))]
 
     def _cells(self, escape: Callable[[str], str], bold: str) -> list[list[str]]:

@@ -11,7 +11,8 @@ from typing import Annotated, Any
 import msgspec
 
 from densebench.common.errors import InputError, match_name, require_number
-from densebench.common.files import data_folder, marked_encoding
+from densebench.common.files import data_folder
+from densebench.common.text import encoding_of
 from densebench.harness.instances.catalogue import catalogue, suite_members
 from densebench.harness.instances.origin import KINDS, Origin
 from densebench.harness.instances.presets import GENERATED
@@ -238,16 +239,8 @@ def _read_toml(path: Path) -> dict[str, Any]:
             data = stream.read(MAX_CONFIG_BYTES + 1)
         if len(data) > MAX_CONFIG_BYTES:
             raise InputError(f"too large for a config (over {MAX_CONFIG_BYTES:,} bytes)")
-        try:
-            text, guessed = data.decode(marked_encoding(data) or "utf-8-sig"), False
-        except UnicodeError:
-            text, guessed = data.decode("latin-1"), True
-        table = tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a"))
-        # A misread name is refused later, but a misread label or option would pass.
-        stored = [value for key, value in table.items() if key.lower() in ("variants", "options")]
-        if guessed and not repr(stored).isascii():
-            raise InputError("a label or an option is in an unknown encoding: save it as UTF-8")
-        return table
+        text = data.decode(encoding_of(data))
+        return tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a"))
     except OSError as error:
         raise InputError(error.strerror or str(error)) from error
     except (tomllib.TOMLDecodeError, RecursionError) as error:

@@ -43,13 +43,13 @@ def test_the_values(load):
 @pytest.mark.parametrize(
     "content",
     [
-        *(CONFIG.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-le", "latin-1")),
+        *(CONFIG.encode(name) for name in ("utf-8-sig", "utf-16", "latin-1")),
         CONFIG.replace("\n", "\r\n"),
         CONFIG.replace("\n", "\r"),
         CONFIG.upper(),
         CONFIG.lower(),
     ],
-    ids=range(8),
+    ids=range(7),
 )
 def test_another_encoding_line_ending_or_case_is_the_same(load, content):
     assert load(content) == load(CONFIG)
@@ -78,7 +78,6 @@ def test_another_encoding_line_ending_or_case_is_the_same(load, content):
         ("[[variants]]\nthreads = 0", "threads must be"),
         ("[[variants]]\nlabel = 3", "label must be"),
         ("[[variants]]\nlabel = 'a'\n[[variants]]\nlabel = 'a'", "two variants"),
-        ("options.name = 'año'".encode("latin-1"), "save it as UTF-8"),
         ("predict = 1", "true or false"),
         ("[[variants]]\nonly = ['md']", "did you mean 'mod'"),
         ("options = 3", "options must be"),

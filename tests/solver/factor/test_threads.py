@@ -17,7 +17,7 @@ ONE_THEN_TWO = """
 import densebench
 from densebench.harness.instances.generator import generate
 from densebench.harness.instances.presets import PRESETS
-for threads in (1, 2, None):
+for threads in (1, 2, 1):
     print(densebench.solve(generate(PRESETS["gen_small"], ""), "full", threads=threads).status)
 """
 

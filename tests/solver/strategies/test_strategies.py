@@ -105,7 +105,7 @@ def test_a_strategy_can_have_a_constructor_of_its_own():
     class Own(Mod):
         def __init__(self, A, dense, settings, analysis=None, scale=2.0):
             assert scale == 2.0
-            super().__init__(A, dense, settings)
+            super().__init__(A, dense, settings, analysis)
 
     assert solve(preset("gen_medium"), Own).status == "OPTIMAL"
 
