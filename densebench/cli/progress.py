@@ -86,5 +86,6 @@ class Lines:
             said += [
                 wrapped(f"  {self.name(r.run)}: {r.outcome.message}") for r in failed[:MAX_LISTED]
             ]
-            said += [f"  and {len(failed) - MAX_LISTED} more"] * (len(failed) > MAX_LISTED)
+            if len(failed) > MAX_LISTED:
+                said.append(f"  and {len(failed) - MAX_LISTED} more")
         return said

@@ -1,4 +1,4 @@
-"""Make a process die with its parent, even when the parent is killed outright."""
+"""Start a second Python on this package, and make it die with its parent."""
 
 import ctypes
 import faulthandler
@@ -6,8 +6,22 @@ import os
 import signal
 import sys
 import threading
+from collections.abc import Iterable
+from pathlib import Path
+
+from densebench.common.files import PACKAGE_FOLDER
 
 PR_SET_PDEATHSIG = 1
+
+
+def python_command(statement: str, more_folders: Iterable[str] = ()) -> list[str]:
+    """It loads this very package, whatever the current folder holds.
+
+    Its search path also gets `more_folders`. Further arguments arrive as `sys.argv[2:]`.
+    """
+    folders = [PACKAGE_FOLDER.parent, *(Path(folder).absolute() for folder in more_folders)]
+    code = f"import os, sys; sys.path[:0] = sys.argv[1].split(os.pathsep); {statement}"
+    return [sys.executable, "-u", "-P", "-c", code, os.pathsep.join(map(str, folders))]
 
 
 def die_with_parent(longest_life: float) -> None:

@@ -9,7 +9,8 @@ MOST_SEARCHED = 20_000  # names, for one that is near; nobody has typed a file w
 
 
 def some_of(texts: list[str], count: int = 0) -> str:
-    return ", ".join(texts[:NAMES_SHOWN]) + ", ..." * (max(count, len(texts)) > NAMES_SHOWN)
+    shown = ", ".join(texts[:NAMES_SHOWN])
+    return f"{shown}, ..." if max(count, len(texts)) > NAMES_SHOWN else shown
 
 
 def relaxed(source: str, count: int, first: str, relax: bool) -> str:

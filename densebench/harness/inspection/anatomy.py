@@ -104,11 +104,15 @@ def _forms_table(plan: Plan) -> Table:
 
 def _option_row(option: Option, chosen: bool) -> list[str]:
     cut = option.cut
-    cost = f"{'at least ' * bool(option.left)}{option.time / 1e6:,.1f}"
+    cost = f"{option.time / 1e6:,.1f}"
+    if not np.isfinite(option.time):
+        cost = "too large for memory"
+    elif option.left:
+        cost = f"at least {cost}"
     sizes = cut.m, len(cut.lengths), np.count_nonzero(cut.is_dense)
-    cost = cost if np.isfinite(option.time) else "too large for memory"
+    form = f"{option.form} (chosen)" if chosen else option.form
     method = "augmented" if cut.as_nodes else "mod"
-    return [option.form + " (chosen)" * chosen, method, *map(str, sizes), cost]
+    return [form, method, *map(str, sizes), cost]
 
 
 def without(A: sp.csc_array, columns: Indices) -> sp.csc_array:

@@ -1,4 +1,4 @@
-"""Our figures against the paper's, and W as μ falls."""
+"""Our figures against the paper's."""
 
 from typing import Any
 
@@ -6,11 +6,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from densebench.harness.paper.claims_w import converged
 from densebench.harness.paper.published import as_number, published
 from densebench.harness.paper.study import Study
 from densebench.harness.report.cells import ITERATIONS, SOLVE_TIME
-from densebench.harness.report.plots import first_lines
 from densebench.harness.report.result_tables import cell_text
 from densebench.harness.report.style import (
     GREYS,
@@ -22,15 +20,6 @@ from densebench.harness.report.style import (
     pens,
     styled,
 )
-
-W_PANELS = {
-    "w_max": "largest eigenvalue of W",
-    "w_bound": "its lower bound\nfor a diagonal F",
-    "w_min": "least eigenvalue of W",
-    "residual": "residual of the\nnormal equations",
-    "plain_cg_steps": "steps of textbook CG",
-    "d": "d, the columns of F",
-}
 
 
 @styled()
@@ -82,28 +71,3 @@ def _pair(axes: Axes, y: float, ours: str, printed: str, pen: dict[str, Any]) ->
         else:
             words.append(f"{who}: {'time limit' if text == '-' else text}")
     return ", ".join(words)
-
-
-@styled()
-def w_plot(study: Study) -> list[Plot]:
-    rows = converged(study.setup.runs, study.methods["mod"])
-    rows = rows[rows["run"] == rows.groupby("problem")["run"].transform("first")]
-    first, cut = first_lines(list(rows.groupby("problem", sort=False)))
-    if not first:
-        return []
-    figure, grid = panels(3, 2, 6.0, sharex=True)
-    traces = {f"{label} (k = {trace['k'].iloc[0]:g})": trace for label, trace in first}
-    by_problem = pens(traces, linewidth=1.1, marker="")  # a marker stands for a method
-    for i, (axes, (name, title)) in enumerate(zip(grid, W_PANELS.items(), strict=True)):
-        for trace, pen in zip(traces.values(), by_problem.values(), strict=True):
-            fall = trace["mu"] / trace["mu"].iloc[0]
-            axes.plot(fall, trace[name].abs().clip(lower=1e-20), **pen)
-        axes.set(title=title, xlabel="μ / first μ" if i >= 4 else "")
-        if i >= 4:
-            axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
-        elif rows[name].notna().any():
-            log_scale(axes, "y")
-    log_scale(grid[0], "x")
-    grid[0].invert_xaxis()
-    caption = "W and the work of mod as μ falls, from left to right, in one order of each problem."
-    return [finish(figure, "w", caption + cut)]

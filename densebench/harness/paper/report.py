@@ -5,7 +5,7 @@ from pathlib import Path
 
 from densebench.common.errors import InputError
 from densebench.harness.paper.claims import in_three_columns, on_guarded_runs, overview, verdicts
-from densebench.harness.paper.plots import against_paper, w_plot
+from densebench.harness.paper.plots import against_paper
 from densebench.harness.paper.prose import (
     KEY,
     RULES,
@@ -32,17 +32,16 @@ from densebench.harness.paper.verdict import Verdict
 from densebench.harness.report import document as general
 from densebench.harness.report import write
 from densebench.harness.report.cells import SOLVE_TIME
-from densebench.harness.report.document import Document, Part, Section
+from densebench.harness.report.document import Chapter, Document, Part, Section
 from densebench.harness.report.plots import convergence, iterations_by_order, phases, profile_plot
-from densebench.harness.report.provenance import notices, older_versions
+from densebench.harness.report.provenance import older_versions
 from densebench.harness.report.result_tables import ranges
 from densebench.harness.report.run_frame import runs_csv
 from densebench.harness.report.scores import summary
 from densebench.harness.report.selection import EVERYTHING, Selection
 from densebench.harness.report.setups import Line, Setup, read_setups, without_older_versions
 from densebench.harness.report.table import Table
-from densebench.harness.report.trace_frame import w_rows
-from densebench.harness.report.w_spectrum import w_by_method, w_table
+from densebench.harness.report.w_spectrum import w_plot, w_table
 from densebench.solver.methods import LITERAL_METHODS, PAPER_METHODS
 
 COMPARISON_TABLES = ("summary", "results", "seconds", "ranges", "solves", "w")
@@ -70,7 +69,13 @@ def write_report(
     compared = next((setup for setup in candidates if setup.has_own_method), None)
     has_plain = any(setup.plain and is_papers(setup) for setup in setups)
     named: general.Naming = told_apart if has_plain else general.as_it_is
-    document = (compose if on_paper else general.compose)(setups, absent, compared, named)
+    if not on_paper:
+        compared = compared or next(iter(setups), None)
+    chapters = [general.comparison(setups, compared, named)] if compared else []
+    if on_paper:
+        chapters.append(_chapter(setups, compared, named) if setups else _with_no_runs(absent))
+    of_setup = _setup_tables if on_paper else general.setup_tables
+    document = general.compose(setups, absent, chapters, of_setup, named)
     document.notices.extend(selection.notices())
     if not all_versions:
         document.notices.extend(older_versions(stored))
@@ -104,61 +109,52 @@ def _setup_tables(setup: Setup) -> list[Table]:
     return [*three_tables(Study(setup)), *other_tables(setup), summary(setup), *w_table(setup)]
 
 
-def compose(
-    setups: list[Setup], absent: set[str], compared: Setup | None, named: general.Naming
-) -> Document:
-    """The answer, and then its evidence. A setup that is `compared` comes before both."""
-    if not setups:
-        return _with_no_runs(absent)
+def _chapter(setups: list[Setup], compared: Setup | None, named: general.Naming) -> Chapter:
+    """On the first setup. One that is `compared` has a chapter before this."""
     setup, study, guarded = setups[0], Study(setups[0]), guarded_study(setups)
     judged = verdicts(study)
     verdict_table = overview(judged, study)
     tables = [with_papers_figures(named(table, setup), setup) for table in three_tables(study)]
-    head = general.comparison(setups, compared, named) if compared else Document([], [], [], [])
-    others = [named(table, setup) for table in other_tables(setup)]
     # The paper's experiment adds andersen to its plain runs. Any other method is the user's wish.
     is_wished = setup is not compared and set(setup.methods) - {*PAPER_METHODS, *LITERAL_METHODS}
-    wished = others if is_wished else []
-    variants, hidden = general.of_sweep([s for s in setups if not (guarded and s is guarded.setup)])
+    wished = [named(table, setup) for table in other_tables(setup)] if is_wished else []
     answer = [
-        *head.sections,
         Section("The paper's tables" if compared else "Tables", tables),
         Section("Verdicts", [in_three_columns(verdict_table)]),
         Section("Against the paper", against_paper(study)),
         Section("Other methods", wished),
-        *variants,
     ]
 
     evidence = _evidence(study, judged, named, is_compared=setup is compared)
-    whole = [setup, *([compared] if compared and compared is not setup else [])]
+    also_shown = []
     if guarded:
         both = [named(table, guarded.setup) for table in guarded_tables(guarded)]
         parts: list[Part] = [safeguards(study, guarded), *both, *on_guarded_runs(guarded)]
         evidence.append(Section("Guarded runs", parts, folded=True))
         # With a method that this section leaves out, they also keep their section at the end.
         if set(guarded.setup.methods) <= set(PAPER_METHODS):
-            whole.append(guarded.setup)
+            also_shown.append(guarded.setup)
     evidence.append(Section("Key", [KEY], folded=True))
-    evidence += general.closing_sections(setups, _setup_tables, whole, named)
 
-    more = [table.shown.terminal() for table in (*wished, *general.tables_in(variants))]
-    return Document(
-        [*head.opening, opening(study, judged)],
-        [*notices(setups, absent, whole), *more_runs(study, judged)],
-        [section for section in (*answer, *evidence) if section.parts],
-        [*head.screen, *more, *screen(tables, judged)],
-        only_in_files=[verdict_table, *hidden],
+    return Chapter(
+        setup,
+        [opening(study, judged)],
+        answer,
+        evidence,
+        screen=[*(table.shown.terminal() for table in wished), *screen(tables, judged)],
+        notices=more_runs(study, judged),
+        only_in_files=[verdict_table],
+        also_shown=also_shown,
+        is_no_variant=[guarded.setup] if guarded else [],
     )
 
 
-def _with_no_runs(absent: set[str]) -> Document:
+def _with_no_runs(absent: set[str]) -> Chapter:
     names = [*published(), *sorted(absent - published().keys())]
     tables = median_tables([Line(name, None, {}, name in absent) for name in names])
     judged = verdicts(None)
-    sections = [Section("Tables", tables)]
-    return Document(
-        [opening(None, judged)], notices([], absent), sections, [], [overview(judged, None)]
-    )
+    answer = [Section("Tables", tables)]
+    return Chapter(None, [opening(None, judged)], answer, only_in_files=[overview(judged, None)])
 
 
 def _evidence(
@@ -176,9 +172,7 @@ def _evidence(
     if not is_compared:
         orders += iterations_by_order(setup)
         scores += [summary(setup), *profile_plot(setup), *w_table(setup)]
-        is_mod_alone = set(w_rows(setup.runs)["method"]) <= {study.methods["mod"]}
-        plots += (w_plot(study) if is_mod_alone else []) or w_by_method(setup)
-        plots += [*convergence(setup), *phases(setup)]
+        plots += [*w_plot(setup), *convergence(setup), *phases(setup)]
     contents: dict[str, Sequence[Part]] = {
         "Rules": [RULES, *rules],
         "Pairs": pair_tables(study),

@@ -196,7 +196,7 @@ def _objectives(old: Cell, new: Cell) -> tuple[float, float] | None:
 
 
 def _details(old: Cell, new: Cell) -> list[str]:
-    details = [f"{old.status} → {new.status}"] * (old.status is not new.status)
+    details = [] if old.status is new.status else [f"{old.status} → {new.status}"]
     if old.orders + new.orders > 2 and old.share != new.share:
         details.append(f"orders solved: {old.share} → {new.share}")
     if moved := _objectives(old, new):

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 from densebench.harness.report.cells import TOTAL_TIME
 from densebench.harness.report.curves import curve_plots, curve_table
@@ -13,7 +14,7 @@ from densebench.harness.report.setups import Setup
 from densebench.harness.report.style import Plot
 from densebench.harness.report.sweep import find_sweep, sweep_plot, sweep_table
 from densebench.harness.report.table import Table
-from densebench.harness.report.w_spectrum import w_by_method, w_table
+from densebench.harness.report.w_spectrum import w_plot, w_table
 from densebench.harness.runs.labels import in_words
 
 # Spells out the names of the methods in a table of this setup's runs.
@@ -82,7 +83,22 @@ def setup_tables(setup: Setup) -> list[Table]:
     ]
 
 
-def comparison(setups: list[Setup], setup: Setup, named: Naming) -> Document:
+@dataclass(frozen=True)
+class Chapter:
+    """What a report says of one setup: the paper's experiment, or a comparison of methods."""
+
+    setup: Setup | None = None
+    opening: list[str] = field(default_factory=list)
+    answer: list[Section] = field(default_factory=list)
+    evidence: list[Section] = field(default_factory=list)  # follows the answers of all chapters
+    screen: list[str] = field(default_factory=list)
+    notices: list[str] = field(default_factory=list)
+    only_in_files: list[Table] = field(default_factory=list)
+    also_shown: list[Setup] = field(default_factory=list)  # which then need no section of their own
+    is_no_variant: list[Setup] = field(default_factory=list)
+
+
+def comparison(setups: list[Setup], setup: Setup, named: Naming) -> Chapter:
     """The methods of one setup, side by side. Unless it is the first, its plots get its number."""
     number = setups.index(setup) + 1
     prefix = f"setup-{number}-" if number > 1 else ""
@@ -91,11 +107,10 @@ def comparison(setups: list[Setup], setup: Setup, named: Naming) -> Document:
         return [replace(plot, name=prefix + plot.name) for plot in plots]
 
     scores, *tables = (named(table, setup) for table in setup_tables(setup))
-    plots = [*w_by_method(setup), *iterations_by_order(setup), *convergence(setup), *phases(setup)]
-    sections = [
+    plots = [*w_plot(setup), *iterations_by_order(setup), *convergence(setup), *phases(setup)]
+    answer = [
         Section("Summary", [scores, *numbered(profile_plot(setup))]),
         Section("Results", tables),
-        *([Section("Plots", numbered(plots))] if plots else []),
     ]
     opening = (
         f"{f'Setup {number}' if number > 1 else 'This report'} has {len(setup.methods)} method(s) "
@@ -104,26 +119,32 @@ def comparison(setups: list[Setup], setup: Setup, named: Naming) -> Document:
     )
     of_own = [table for table in tables if table.name in ("solves", "w") and setup.has_own_method]
     screen = [table.shown.terminal() for table in (scores, tables[0], *of_own)]
-    return Document([opening], [], sections, screen)
+    return Chapter(setup, [opening], answer, [Section("Plots", numbered(plots))], screen)
 
 
 def compose(
-    setups: list[Setup], absent: set[str], compared: Setup | None, named: Naming
+    setups: list[Setup],
+    absent: set[str],
+    chapters: list[Chapter],
+    tables: Callable[[Setup], list[Table]],
+    named: Naming,
 ) -> Document:
-    """The report on any problems. It opens with the setup that is `compared`, or else the first."""
-    if not setups:
-        return Document(["Nothing was run."], notices(setups, absent), [], [])
-    setup = compared or setups[0]
-    head = comparison(setups, setup, named)
-    variants, hidden = of_sweep(setups)
-    sections = [
-        *head.sections[:2],
-        *variants,
-        *head.sections[2:],
-        *closing_sections(setups, setup_tables, [setup], named),
-    ]
-    screen = head.screen + [table.shown.terminal() for table in tables_in(variants)]
-    return Document(head.opening, notices(setups, absent, [setup]), sections, screen, hidden)
+    """The chapters' answers, the variants, the evidence, and the `tables` of each other setup."""
+
+    def joined(part: str) -> list[Any]:
+        return [item for chapter in chapters for item in getattr(chapter, part)]
+
+    shown = [*dict.fromkeys(one.setup for one in chapters if one.setup), *joined("also_shown")]
+    variants, hidden = of_sweep([one for one in setups if one not in joined("is_no_variant")])
+    closing = closing_sections(setups, tables, shown, named) if setups else []
+    sections = [*joined("answer"), *variants, *joined("evidence"), *closing]
+    return Document(
+        joined("opening") or ["Nothing was run."],
+        [*notices(setups, absent, shown), *joined("notices")],
+        [section for section in sections if section.parts],
+        [*joined("screen"), *(table.shown.terminal() for table in tables_in(variants))],
+        [*joined("only_in_files"), *hidden],
+    )
 
 
 def of_sweep(setups: list[Setup]) -> tuple[list[Section], list[Table]]:

@@ -59,7 +59,8 @@ def profile_plot(setup: Setup) -> list[Plot]:
             log_scale(axes, "x")
         axes.set(ylim=(-0.03, 1.03), ylabel="share of problems solved")
     caption = "Performance profile, presolve included. Higher is better."
-    caption += " The upper panel enlarges the start." * (len(ends) > 1)
+    if len(ends) > 1:
+        caption += " The upper panel enlarges the start."
     return [finish(figure, "profile", " ".join([caption, *left_out(setup)]))]
 
 
@@ -67,7 +68,9 @@ def first_lines(
     lines: list[T], most: int = MAX_PANELS, of: str = "problems"
 ) -> tuple[list[T], str]:
     """With a sentence for the caption, if any are left out."""
-    return lines[:most], f" The first {most} of {len(lines)} {of}." * (len(lines) > most)
+    if len(lines) <= most:
+        return lines, ""
+    return lines[:most], f" The first {most} of {len(lines)} {of}."
 
 
 @styled()

@@ -26,7 +26,7 @@ def mixed_machines(records: list[Record]) -> list[str]:
         for m in {record.machine for record in records}
     }
     text = "times that stand side by side may come from different processors"
-    return [f"Take care: {text}: {'; '.join(sorted(names))}."] * (len(names) > 1)
+    return [f"Take care: {text}: {'; '.join(sorted(names))}."] if len(names) > 1 else []
 
 
 def earlier_rules(records: list[Record]) -> list[str]:

@@ -115,10 +115,11 @@ def short_names(names: Iterable[str]) -> dict[str, str]:
             others = [other for other in ("", *every) if other != name]
             alike = max(_common_start(name, other) for other in others)
             start = min(max(alike - 6, 0), len(text) - 20)
+            more = "…" if start + 20 < len(text) else ""
             text = (
                 f"{text[:20]}…{text[-11:]}"
                 if alike < 18
-                else f"{text[:10]}…{text[start : start + 20]}{'…' * (start + 20 < len(text))}"
+                else f"{text[:10]}…{text[start : start + 20]}{more}"
             )
         text = re.sub(r"^_", " _", text.replace("$", r"\$"))  # a legend hides a leading underscore
         short[name] = f"{text} ({len(short) + 1})" if text in short.values() else text

@@ -39,7 +39,7 @@ def w_table(setup: Setup) -> list[Table]:
 
 
 @styled()
-def w_by_method(setup: Setup) -> list[Plot]:
+def w_plot(setup: Setup) -> list[Plot]:
     rows = w_rows(setup.runs)
     rows = rows[rows["run"] == rows.groupby(["problem", "method"])["run"].transform("first")]
     problems, cut = first_lines(list(rows["problem"].unique()))

@@ -20,9 +20,10 @@ from typing import IO, Any
 import msgspec
 
 from densebench.common.errors import InputError
+from densebench.common.subprocesses import python_command
 from densebench.harness.runs.job import Job, Message
 from densebench.harness.runs.machine import library_versions, solver_sha256, this_machine
-from densebench.harness.runs.process_tree import MARK, WORKER, Family, launcher
+from densebench.harness.runs.process_tree import MARK, WORKER, ProcessTree
 from densebench.harness.runs.record import FORMAT, Outcome, Record, Row
 from densebench.solver.methods import PEERS
 from densebench.solver.status import Status, StoppedBy
@@ -93,7 +94,7 @@ def run_isolated(
         tempfile.TemporaryDirectory(prefix="densebench-", ignore_cleanup_errors=True) as scratch,
         # In a session of its own, so that Ctrl-C reaches only the parent, which decides.
         subprocess.Popen(
-            launcher(WORKER),
+            python_command(WORKER),
             stdin=pipe,
             stdout=pipe,
             stderr=pipe,
@@ -101,9 +102,9 @@ def run_isolated(
             start_new_session=True,
         ) as process,
     ):
-        family = Family(process.pid, mark)
+        tree = ProcessTree(process.pid, mark)
         try:
-            watch = _Watch(job, process, family, observer, output)
+            watch = _Watch(job, process, tree, observer, output)
             watch.patient = attended and job.method not in PEERS
             try:
                 outcome = watch.until_done(cancelled)
@@ -112,12 +113,12 @@ def run_isolated(
                     raise
                 outcome = watch.interrupted()
         finally:
-            family.end()
+            tree.end()
             process.kill()
     watch.listener.join(GRACE_SECONDS)
     if attended and watch.refusal:
         raise InputError(watch.refusal)
-    record = make_record(job, outcome, tuple(watch.blas), family.shared)
+    record = make_record(job, outcome, tuple(watch.blas), tree.shared)
     return replace(record, method_label=watch.label)
 
 
@@ -147,11 +148,11 @@ class _Watch:
         self,
         job: Job,
         process: subprocess.Popen[bytes],
-        family: Family,
+        tree: ProcessTree,
         observer: Callable[[Message], None] | None,
         output: Callable[[bytes], None],
     ) -> None:
-        self.job, self.process, self.family, self.observer = job, process, family, observer
+        self.job, self.process, self.tree, self.observer = job, process, tree, observer
         self.dimensions: dict[str, Any] = {}
         self.trace: list[Row] = []
         self.blas: list[str] = []
@@ -233,7 +234,7 @@ class _Watch:
     def _enforce_limits(self) -> Outcome | None:
         if not self.lines.empty():
             return None
-        self.peak, limit = max(self.peak, self.family.look()), self.job.memory
+        self.peak, limit = max(self.peak, self.tree.look()), self.job.memory
         if limit and self.peak > limit * 2**30:
             whose = "the" if limit == self.job.run.memory else "the cluster worker's"
             return Outcome(Status.MEMORY, message=f"killed at {whose} limit of {limit:.3g} GiB")
@@ -241,7 +242,7 @@ class _Watch:
         if time.monotonic() > self.deadline + extra:
             return timed_out(self.job.run.timeout, reading=self.began is None)
         if self.process.poll() is not None:
-            self.family.end()  # a child that it has left would hold its output open
+            self.tree.end()  # a child that it has left would hold its output open
         return None
 
     def _death(self) -> Outcome:

@@ -3,12 +3,11 @@
 import os
 import signal
 import subprocess
-import sys
 from contextlib import suppress
 
 import psutil
 
-from densebench.common.files import PACKAGE_FOLDER
+from densebench.common.subprocesses import python_command
 
 # Each run gives this variable a value of its own, and whatever the worker starts inherits it.
 MARK = "DENSEBENCH_RUN"
@@ -17,14 +16,8 @@ KILL_ROUNDS = 5  # a process can start another while it is being looked for
 UNREADABLE = (psutil.Error, OSError, SystemError)  # on macOS, psutil can raise the last two
 
 
-def launcher(statement: str) -> list[str]:
-    """A command that loads this very package, whatever the current folder holds."""
-    code = f"import sys; sys.path.insert(0, sys.argv[1]); {statement}"
-    return [sys.executable, "-u", "-P", "-c", code, str(PACKAGE_FOLDER.parent)]
-
-
-class Family:
-    """A second process waits to kill the family, in case this one is killed outright."""
+class ProcessTree:
+    """A second process waits to kill the tree, in case this one is killed outright."""
 
     def __init__(self, worker: int, mark: str) -> None:
         self.worker, self.mark = worker, mark
@@ -35,7 +28,7 @@ class Family:
         self._members, self._new, self._strangers = {worker}, set[int](), set[int]()
         wait_and_kill = f"sys.stdin.read(); import {__name__} as tree; tree.kill(*sys.argv[2:])"
         self._guard = subprocess.Popen(
-            [*launcher(wait_and_kill), str(worker), mark, str(self.since)],
+            [*python_command(wait_and_kill), str(worker), mark, str(self.since)],
             stdin=subprocess.PIPE,
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
@@ -43,7 +36,7 @@ class Family:
         )
 
     def look(self) -> int:
-        """Take note of new processes. Gives the bytes that the family holds."""
+        """Take note of new processes. Gives the bytes that the tree holds."""
         alive = set(psutil.pids())
         # Each is looked at twice, since it may not have become its own program at first.
         fresh = alive - self._members - self._strangers

@@ -123,7 +123,8 @@ class Findings:
             result.message = ". ".join([failure, *reasons])
             if self.stop_reason:
                 result.message = f"the plain iteration stopped as {self.stop}: {self.stop_reason}"
-                result.message += ". It has no certificate" * (self.stop is Status.INFEASIBLE)
+                if self.stop is Status.INFEASIBLE:
+                    result.message += ". It has no certificate"
 
     def _judge_claim(self, point: CheckedPoint, result: Result) -> None:
         """The plain iteration's optimum has missed the usual limit, and is held to a wider one."""

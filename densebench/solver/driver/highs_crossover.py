@@ -1,6 +1,5 @@
 """HiGHS's crossover and simplex, on plain arrays, in a thread or else in a process."""
 
-import os
 import pickle
 import subprocess
 import sys
@@ -11,13 +10,11 @@ from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from densebench.common.subprocesses import die_with_parent
+from densebench.common.subprocesses import die_with_parent, python_command
+from densebench.solver.driver.highs_model import Array, HighsModel
 
-Array = NDArray[Any]
 FEASIBLE = 1e-9  # absolute, on an LP scaled to typical values of 1: tight enough for our check
-USUAL_OPTIONS = {"output_flag": False, "threads": 1}
 SCALED_OPTIONS = {
     "solver": "simplex",
     "presolve": "off",  # it would throw the basis away, and gives no ray
@@ -37,7 +34,7 @@ class Task(NamedTuple):
     c: Array
     sides: tuple[Array, Array]
     bounds: tuple[Array, Array]
-    options: dict[str, Any]  # beside USUAL_OPTIONS
+    options: dict[str, Any]
     start: tuple[Array, Array, Array] | None = None  # x, y and z, exactly complementary
 
 
@@ -77,13 +74,11 @@ def _run_apart(task: Task, seconds: float) -> Reply:
     name = Path(sys.executable or "").name.lower()
     if getattr(sys, "frozen", False) or "python" not in name:
         raise ChildProcessError(f"{sys.executable!r} is not a Python to start")
-    command = [sys.executable, "-P", "-c", f"import {__name__} as m; m.main()"]
-    path = os.pathsep.join(str(Path(entry).absolute()) for entry in sys.path)
+    command = python_command(f"import {__name__} as m; m.main()", sys.path)
     with TemporaryDirectory(prefix="densebench-") as folder:
         Path(folder, "task").write_bytes(pickle.dumps((task, seconds)))
         with subprocess.Popen(
             [*command, folder],
-            env=os.environ | {"PYTHONPATH": path},
             stdin=subprocess.PIPE,
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
@@ -101,7 +96,7 @@ def _run_apart(task: Task, seconds: float) -> Reply:
 
 
 def main() -> None:
-    folder = Path(sys.argv[1])
+    folder = Path(sys.argv[2])
     task, seconds = pickle.loads((folder / "task").read_bytes())
     die_with_parent(2 * seconds)
     (folder / "part").write_bytes(pickle.dumps(_run(task, seconds, threading.Event())))
@@ -109,62 +104,30 @@ def main() -> None:
 
 
 def _run(task: Task, seconds: float, stop: threading.Event) -> Reply:
-    import highspy  # only now, since most solves need no crossover
-
-    highs = highspy.Highs()
-    m = len(task.sides[0])
-    n = len(task.c)
-    limits = {
-        "simplex_iteration_limit": min(PIVOTS_PER_LINE * (m + n), highspy.kHighsIInf),
-        "time_limit": 2 * seconds,  # for its presolve, which heeds no callback
-    }
-    for name, value in (USUAL_OPTIONS | task.options | limits).items():
-        highs.setOptionValue(name, value)
+    m, n = len(task.sides[0]), len(task.c)
+    model = HighsModel(threads=1, **task.options)
+    highs = model.highs
+    model.set(
+        simplex_iteration_limit=min(PIVOTS_PER_LINE * (m + n), model.library.kHighsIInf),
+        time_limit=2.0 * seconds,  # for its presolve, which heeds no callback
+    )
     for callback in (highs.cbSimplexInterrupt, highs.cbIpmInterrupt):  # the crossover polls IPM's
         callback.subscribe(lambda event: event.interrupt(stop.is_set()))
     highs.addVar(0.0, 1.0)
     highs.run()  # `crossover` crashes if it is the first solve of a thread
-    starts, indices, values = task.columns
-    by_columns = minimise = 1
-    passed = highs.passModel(
-        n,
-        m,
-        len(values),
-        by_columns,
-        minimise,
-        0.0,
-        task.c,
-        *task.bounds,
-        *task.sides,
-        starts,
-        indices,
-        values,
-        np.zeros(n, dtype=np.int32),
-    )
-    if passed == highspy.HighsStatus.kError:
+    if not model.load(task.columns, task.c, task.sides, task.bounds):
         return Reply("kModelError", np.zeros(n), np.zeros(m), None, 0)
     if task.start:
-        point = highspy.HighsSolution()
+        point = model.library.HighsSolution()
         point.col_value, point.row_dual, point.col_dual = task.start
         point.row_value = task.sides[0]
         point.value_valid = point.dual_valid = True
         highs.crossover(point)
-    pushes = max(highs.getInfo().crossover_iteration_count, 0)
+    pushes = model.count("crossover")
     if stop.is_set():  # a crossover that was stopped says that all is well
         raise TimeoutError
     highs.run()  # simplex finishes from the basis, or starts afresh if there is none
-    return _reply(highs, m, n, pushes)
-
-
-def _reply(highs: Any, m: int, n: int, pushes: int) -> Reply:
-    status = highs.getModelStatus().name
-    found = highs.getSolution()
-    pivots = max(highs.getInfo().simplex_iteration_count, 0)
-    x = np.array(found.col_value) if len(found.col_value) == n else np.zeros(n)
-    y = np.array(found.row_dual) if len(found.row_dual) == m else np.zeros(m)
-    ray = None
-    if status in ("kInfeasible", "kUnbounded"):
-        find_ray = highs.getDualRay if status == "kInfeasible" else highs.getPrimalRay
-        _, exists, direction = find_ray()
-        ray = np.array(direction) if exists else None
+    status, (x, y), pivots = model.status, model.point(), model.count("simplex")
+    has_ray = status in ("kInfeasible", "kUnbounded")
+    ray = model.ray(farkas=status == "kInfeasible") if has_ray else None
     return Reply(status, x, y, ray, pushes + pivots)

@@ -43,16 +43,18 @@ def measure_spectrum(GJ: Tall, signs: Vector, u: Vector) -> Spectrum | None:
     m, k, basis = len(u), int(np.count_nonzero(signs > 0)), orthonormal_basis(GJ)
     if not len(basis.R):
         return None
-    core = in_coordinates(basis, signs)
+    projected = in_coordinates(basis, signs)
     # Rounding in the largest eigenvalue would swamp the smallest, so that comes from the inverse.
-    scale = 1.0 / np.sqrt(np.maximum(np.abs(core.diagonal()), 1.0))
+    scale = 1.0 / np.sqrt(np.maximum(np.abs(projected.diagonal()), 1.0))
     scales = np.outer(scale, scale)
     try:
-        largest = np.linalg.eigvalsh(core)[-1]
-        inverted = np.linalg.eigvalsh(np.linalg.inv(core * scales) * scales)
+        largest = np.linalg.eigvalsh(projected)[-1]
+        inverted = np.linalg.eigvalsh(np.linalg.inv(projected * scales) * scales)
     except np.linalg.LinAlgError:
         return None
-    ends = [1.0 / inverted[np.argmax(np.abs(inverted))], largest, *[1.0] * (m > len(core))]
+    ends = [1.0 / inverted[np.argmax(np.abs(inverted))], largest]
+    if m > len(projected):  # W is the identity outside the basis
+        ends.append(1.0)
 
     def W(p: Vector) -> Vector:
         return p + GJ.times(signs * GJ.transposed_times(p))
