@@ -1,10 +1,11 @@
+import compileall
 import os
 
 import pytest
 from hypothesis import HealthCheck, settings
 
 from densebench.solver.factor.backend import backend_problem
-from tests.support import DATA
+from tests.support import DATA, ROOT
 
 settings.register_profile(
     "seeded",
@@ -14,6 +15,12 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+def pytest_sessionstart():
+    """Hundreds of tests start a process, which would compile the package anew where Python is told
+    to write no bytecode."""
+    compileall.compile_dir(ROOT / "densebench", quiet=1)
 
 
 @pytest.fixture(autouse=True, scope="session")

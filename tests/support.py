@@ -7,6 +7,7 @@ import subprocess
 import sys
 import tarfile
 import time
+from contextlib import chdir
 from functools import cache
 from pathlib import Path
 
@@ -18,6 +19,7 @@ from click.testing import CliRunner
 
 from densebench import LP, solve
 from densebench.cli import main
+from densebench.cli.output import warn
 from densebench.formats.mps_reader import read_diagonal_qp
 from densebench.harness.instances.catalogue import catalogue
 from densebench.harness.instances.generator import generate
@@ -187,8 +189,9 @@ def assert_same_lp(a, b):
 def densebench(*arguments, code=0, traceback=False, **options):
     """Run the real command. It must end with `code`, and by default with no traceback."""
     words = list(map(str, arguments))
-    if words[0] in ("compare", "inspect", "report", "runs") and not options:
-        done = _in_this_process(words)
+    if options.keys() <= {"cwd"}:
+        with chdir(options.get("cwd", ".")):
+            done = _in_this_process(words)
     else:
         command = [*COMMAND, *words]
         done = subprocess.run(command, capture_output=True, text=True, timeout=200, **options)
@@ -198,7 +201,8 @@ def densebench(*arguments, code=0, traceback=False, **options):
 
 
 def _in_this_process(words):
-    """For a command that starts no worker, whose imports would take most of its time."""
+    """In a new process, the imports would take most of its time."""
+    warn.cache_clear()
     handler = signal.getsignal(signal.SIGTERM)
     try:
         kept = {"OPENBLAS_NUM_THREADS": None}  # which the command sets, and the runner puts back

@@ -128,6 +128,8 @@ def test_only_newer_processes_have_their_environment_read(monkeypatch, error):
         raise error
 
     monkeypatch.setattr(psutil.Process, "environ", environ)
-    born = psutil.Process().create_time()
-    assert not process_tree._belongs(os.getpid(), -1, "mark", born + 1) and not read
-    assert not process_tree._belongs(os.getpid(), -1, "mark", born) and read
+    command = [sys.executable, "-c", "input()"]
+    with subprocess.Popen(command, stdin=subprocess.PIPE) as newer:
+        process_tree.kill(-1, "no such mark", psutil.Process(newer.pid).create_time())
+        newer.communicate(b"\n")
+    assert newer.pid in read and os.getpid() not in read and newer.returncode == 0

@@ -41,26 +41,26 @@ def elimination_tree(row_starts: Ints, columns: Ints, order: Ints, n: cython.int
     previous: IntsOut = np.full(n, m, np.intc)  # the last row so far in each column
     for i in range(m):
         for q in range(row_starts[order[i]], row_starts[order[i] + 1]):
-            node, previous[columns[q]] = previous[columns[q]], i
-            while node < i:
-                above, ancestor[node] = ancestor[node], i
+            row, previous[columns[q]] = previous[columns[q]], i
+            while row < i:
+                above, ancestor[row] = ancestor[row], i
                 if above == m:
-                    parent[node] = i
-                node = above
+                    parent[row] = i
+                row = above
     return np.asarray(parent)
 
 
 def postorder(parent: Ints) -> tuple[np.ndarray, np.ndarray]:
-    """Each node's place in a postorder of the tree, and the size of its subtree."""
+    """Each row's place in a postorder of the tree, and the size of its subtree."""
     m = len(parent)
     size: IntsOut = np.ones(m + 1, np.intc)
     place: IntsOut = np.empty(m, np.intc)
-    free: IntsOut = np.full(m + 1, m, np.intc)  # the end of the room left below each node
-    for node in range(m):
-        size[parent[node]] += size[node]
-    for node in range(m - 1, -1, -1):
-        free[node] = place[node] = free[parent[node]] - 1
-        free[parent[node]] -= size[node]
+    free: IntsOut = np.full(m + 1, m, np.intc)  # the end of the room left below each row
+    for row in range(m):
+        size[parent[row]] += size[row]
+    for row in range(m - 1, -1, -1):
+        free[row] = place[row] = free[parent[row]] - 1
+        free[parent[row]] -= size[row]
     return np.asarray(place), np.asarray(size)[:m]
 
 
@@ -92,33 +92,33 @@ def column_counts(
     counts: IntsOut = np.zeros(m + 1, np.intc)
     last_start: IntsOut = np.full(m, -1, np.intc)
     top: IntsOut = np.arange(m + 1, dtype=np.intc)  # the lowest ancestor that is not yet passed
-    for node in range(m):
-        counts[node] += subtree_size[node] == 1
-        counts[parent[node]] -= 1
-        clique = first_clique[node]
+    for row in range(m):
+        counts[row] += subtree_size[row] == 1
+        counts[parent[row]] -= 1
+        clique = first_clique[row]
         while clique >= 0:
             for p in range(starts[clique], starts[clique + 1]):
                 i = position[rows[p]]
-                if i == node:
+                if i == row:
                     continue
-                meeting, last_start[i] = last_start[i], node
-                counts[node] += 1
+                meeting, last_start[i] = last_start[i], row
+                counts[row] += 1
                 if meeting >= 0:
                     while top[meeting] != meeting:
                         top[meeting] = top[top[meeting]]
                         meeting = top[meeting]
                     counts[meeting] -= 1
             clique = next_clique[clique]
-        top[node] = parent[node]
-    for node in range(m):
-        counts[parent[node]] += counts[node]
+        top[row] = parent[row]
+    for row in range(m):
+        counts[parent[row]] += counts[row]
     return np.asarray(counts)[:m]
 
 
 def subtree_maxima(parent: Ints, counts: Ints) -> np.ndarray:
     most: IntsOut = np.append(counts, np.intc(0))
-    for node in range(len(parent)):
-        most[parent[node]] = max(most[parent[node]], most[node])
+    for row in range(len(parent)):
+        most[parent[row]] = max(most[parent[row]], most[row])
     return np.asarray(most)[: len(parent)]
 
 
@@ -127,23 +127,23 @@ def factor_rows(
     columns: Ints,
     order: Ints,
     firsts: Ints,
-    node: Ints,
+    part: Ints,
     parent: Ints,
-    node_starts: Ints,
+    part_starts: Ints,
     head: cython.int,
 ) -> np.ndarray:
-    """The rows of each node: a column of the factor below its diagonal, or from `head` on a whole
-    supernode. `node` has each row's, `parent` each node's, and `firsts` each clique's first."""
-    found: IntsOut = np.empty(node_starts[len(parent)], np.intc)
-    free: IntsOut = np.array(node_starts)
+    """The rows of each part: a column of the factor below its diagonal, or from `head` on a whole
+    supernode. `part` has each row's, `parent` each part's, and `firsts` each clique's first."""
+    found: IntsOut = np.empty(part_starts[len(parent)], np.intc)
+    free: IntsOut = np.array(part_starts)
     seen: IntsOut = np.full(len(parent), -1, np.intc)
     for i in range(len(order)):
         if i >= head:
-            found[free[node[i]]] = i
-            free[node[i]] += 1
+            found[free[part[i]]] = i
+            free[part[i]] += 1
         for q in range(row_starts[order[i]], row_starts[order[i] + 1]):
-            j = node[firsts[columns[q]]]
-            while j < node[i] and seen[j] != i:
+            j = part[firsts[columns[q]]]
+            while j < part[i] and seen[j] != i:
                 found[free[j]], seen[j] = i, i
                 free[j] += 1
                 j = parent[j]

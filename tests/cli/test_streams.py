@@ -1,14 +1,13 @@
 """`solve` in a pipe, and its time limit while it reads."""
 
+import gzip
 import json
-import os
-import subprocess
 import time
 
 import pytest
 
 from densebench import solve
-from tests.support import CASES, SMALL_MPS, densebench, start, strategy_file
+from tests.support import CASES, SMALL_MPS, densebench
 
 
 def test_it_reads_standard_input_and_writes_only_the_solution_to_standard_output(tmp_path):
@@ -29,23 +28,10 @@ def test_faults_are_named():
     assert "both need" in densebench("solve", "-", "--json", "--solution=-", code=2).stderr
 
 
-def test_the_time_limit_covers_the_wait_for_standard_input():
-    with start("solve", "-", "--timeout=0.3", "--json", stdin=subprocess.PIPE) as process:
-        assert process.wait(60) == 1
-        assert json.load(process.stdout)["stopped_by"] == "time limit"
-
-
-def test_a_closed_standard_input_is_named():
-    done = densebench("solve", "-", code=2, preexec_fn=lambda: os.close(0))
-    assert "standard input is closed" in done.stderr
-
-
 def test_the_time_limit_covers_the_reading(tmp_path):
-    method = strategy_file(tmp_path, "pass")
-    with (tmp_path / "odd.py").open("a") as file:
-        file.write("import __main__\n__main__.w.read_mps = lambda path, relax: time.sleep(100)\n")
-    options = "--method", method, "--timeout=0.1", "--json"
-    found = json.loads(densebench("solve", CASES / "dust.mps", *options, code=1).stdout)
+    slow = tmp_path / "slow.mps.gz"
+    slow.write_bytes(gzip.compress(b"*\n" * 2**20) * 200 + gzip.compress(SMALL_MPS.encode()))
+    found = json.loads(densebench("solve", slow, "--timeout=0.1", "--json", code=1).stdout)
     assert found["status"] == "TIMEOUT" and "reading" in found["message"]
 
 

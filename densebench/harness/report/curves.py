@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby
 from typing import Any
 
@@ -15,11 +15,14 @@ from densebench.common.text import listed
 from densebench.harness.report.cells import ITERATIONS, TOTAL_TIME, Cell
 from densebench.harness.report.plots import first_lines
 from densebench.harness.report.result_tables import (
+    FAILED_ORDER,
     PROBLEM,
+    SHARED,
+    about,
     compared,
     is_of_solver,
     marked,
-    with_remarks,
+    with_dense_columns,
     word_text,
 )
 from densebench.harness.report.style import (
@@ -78,7 +81,12 @@ def curve_table(sweep: Sweep) -> Table:
             rows.append([point.problem, point.method, *values, seconds, iterations])
     header = [PROBLEM, "method", *names, "seconds", "iterations"]
     table = Table("curve", f"By {listed(names)}", header, rows, (NOTE,), 2)
-    return with_remarks(table, [{point.method: point.cell} for point in points], TOTAL_TIME)
+    cells = [point.cell for point in points]
+    if any(cell.shared for cell in cells):
+        table = replace(table, footnotes=(SHARED,))
+    shares = [cell.share if 0 < cell.solved_orders < cell.orders else "" for cell in cells]
+    table = table.with_column("orders solved", shares, FAILED_ORDER)
+    return about(with_dense_columns(table, cells), (r for cell in cells for r in cell.records))
 
 
 def curve_plots(sweep: Sweep) -> list[Plot]:

@@ -30,6 +30,8 @@ LEGEND = (
     "Bold marks the best value of a row, those that do not differ from it by a 95% interval over "
     "the repeats and shuffles, and any between."
 )
+FAILED_ORDER = "An order that failed counts as the worst."
+SHARED = "Some timings are shared: other runs could use the same machine."
 NO_DENSE_COLUMN = "A run with no dense column says nothing of how its method handles them."
 KINDS_OF_LP = {
     Origin.UPC: "UPC's LPs",
@@ -137,7 +139,7 @@ def with_remarks(table: Table, rows: list[dict[str, Cell]], measure: str) -> Tab
     unsplit = [", ".join(name for name, cell in row.items() if cell.split_nothing) for row in rows]
     table = table.with_column("no dense column", unsplit, NO_DENSE_COLUMN)
     note = "A shared timing was taken while other runs could use the same machine."
-    table = table.with_column("orders solved", partly, "An order that failed counts as the worst.")
+    table = table.with_column("orders solved", partly, FAILED_ORDER)
     return table.with_column("shared timing", shared, note)
 
 
@@ -169,8 +171,13 @@ def results(setup: Setup) -> Table:
     rows = [[x.label, method, word_text(cell), *figures(cell)] for x, method, cell in setup.cells]
     header = [PROBLEM, "method", "status", "objective", "seconds", "iterations"]
     table = Table("results", "Results", header, rows, ("Seconds include presolve.",), 3)
-    unsplit = ["none" if cell.split_nothing else "" for _, _, cell in setup.cells]
-    return about(table.with_column("dense columns", unsplit, NO_DENSE_COLUMN), setup.records)
+    return about(with_dense_columns(table, [cell for _, _, cell in setup.cells]), setup.records)
+
+
+def with_dense_columns(table: Table, cells: list[Cell]) -> Table:
+    """For a table with one cell a row: a column that says where there was none."""
+    unsplit = ["none" if cell.split_nothing else "" for cell in cells]
+    return table.with_column("dense columns", unsplit, NO_DENSE_COLUMN)
 
 
 def linear_solves(setup: Setup) -> list[Table]:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from densebench.common.text import limit_text, listed
-from densebench.harness.report.result_tables import about
+from densebench.harness.report.result_tables import SHARED, about
 from densebench.harness.report.setups import Setup
 from densebench.harness.report.table import Rough, Table, seconds_text
 from densebench.solver.check.optimum import PLAIN_TOLERANCE, TOLERANCE
@@ -64,7 +64,7 @@ def summary(setup: Setup) -> Table:
         *left_out(setup),
     ]
     if setup.runs["shared"].any():
-        notes.append("Some timings are shared: other runs could use the same machine.")
+        notes.append(SHARED)
     unsplit = Counter(method for _, method, cell in setup.cells if cell.split_nothing)
     if unsplit:
         counted = listed(f"{method} on {count} problem(s)" for method, count in unsplit.items())

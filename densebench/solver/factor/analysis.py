@@ -43,14 +43,16 @@ class Analysis:
         self.pattern = pattern
         self.backend = backend
         self.leaves = pattern.leaves
-        core = self.leaves.core
+        remainder = self.leaves.remainder
         # The loop needs the columns that reach outside the block, and one for the block's clique.
-        self.looped = np.ones(core.shape[1], dtype=bool)
+        self.looped = np.ones(remainder.shape[1], dtype=bool)
         self.looped[pattern.block_columns] = pattern.lengths[pattern.block_columns] > 0
         size = len(pattern.block_rows)
         clique = sp.csc_array((np.zeros(size), pattern.block_rows, [0, size]), (pattern.size, 1))
-        self.loop_matrix = sp.hstack([submatrix(core, None, self.looped), clique], format="csc")
-        self._crowded = row_lengths(core, pattern.lengths >= MEETING) >= MEETING
+        self.loop_matrix = sp.hstack(
+            [submatrix(remainder, None, self.looped), clique], format="csc"
+        )
+        self._crowded = row_lengths(remainder, pattern.lengths >= MEETING) >= MEETING
         self._use(self._ordering(dissect=False))
 
     def dissection_could_pay(self) -> bool:
@@ -102,7 +104,7 @@ class Analysis:
         self.tail_size = size_from_counts(tree.counts[self.head_rows :])
         leaves = self.leaves
         leaf_counts = np.ones(len(leaves.rows), dtype=int)
-        leaf_counts[: leaves.joined] += np.diff(leaves.core.indptr[: leaves.joined + 1])
+        leaf_counts[: leaves.joined] += np.diff(leaves.remainder.indptr[: leaves.joined + 1])
         self.size = size_from_counts(leaf_counts) + size_from_counts(tree.counts)
 
     def _with_link_cliques(self, order: Indices) -> sp.csc_array:

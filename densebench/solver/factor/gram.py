@@ -14,7 +14,7 @@ from densebench.model.lp import Indices, Vector
 from densebench.model.sparse import Compressed, Ints, arrays, submatrix
 from densebench.solver.factor.analysis import Analysis
 from densebench.solver.factor.backend import Backend
-from densebench.solver.factor.numeric import HUGE_PIVOT, Core
+from densebench.solver.factor.numeric import HUGE_PIVOT, NumericFactor
 from densebench.solver.factor.pattern import Pattern, require_factor_memory
 from densebench.solver.factor.symbolic import inverse
 
@@ -62,7 +62,7 @@ class GramFactor:
         self.analysis = analysis
         self.size = analysis.size
         leaves = analysis.leaves
-        self.order: Indices = np.append(leaves.rows, leaves.core_rows[analysis.tree.order])
+        self.order: Indices = np.append(leaves.rows, leaves.remainder_rows[analysis.tree.order])
         self.position = inverse(self.order)
         self.leaf_rows = len(leaves.rows)
         self.tail_start = len(self.order) - analysis.tail_rows
@@ -71,21 +71,21 @@ class GramFactor:
         self.parts: list[tuple[int, Part]] = []  # the leaves and the head, each with its first row
 
     @cached_property
-    def core(self) -> Core:
+    def numeric(self) -> NumericFactor:
         require_factor_memory(self.size.nonzeros)
-        return Core(self.analysis)
+        return NumericFactor(self.analysis)
 
     @cached_property
     def below_leaves(self) -> Compressed:
         leaves = self.analysis.leaves
-        directions = submatrix(leaves.core, self.analysis.tree.order, np.arange(leaves.joined))
+        directions = submatrix(leaves.remainder, self.analysis.tree.order, np.arange(leaves.joined))
         starts, rows, values = arrays(directions)
         starts = np.pad(starts, (0, self.leaf_rows - leaves.joined), mode="edge")
         return Compressed(starts, rows + np.intc(self.leaf_rows), values)
 
     def vary(self, columns: sp.csc_array) -> None:
         """Gives new values to the columns of B that its pattern calls `varying`."""
-        self.core.varying_values[:] = submatrix(columns, self.order).data
+        self.numeric.varying_values[:] = submatrix(columns, self.order).data
 
     def factorize(
         self, weights: Vector, diagonal: Vector, shift: float = 0.0, floors: Vector | None = None
@@ -98,23 +98,25 @@ class GramFactor:
         m = len(self.order)
         weights = _sized("weights", weights, self.analysis.pattern.S.shape[1], 1)
         diagonal = _sized("diagonal", diagonal, m, 1)
-        core_rows = self.order[self.leaf_rows :]
+        remainder_rows = self.order[self.leaf_rows :]
         if floors is None:
-            core_floors = np.zeros(len(core_rows))
+            remainder_floors = np.zeros(len(remainder_rows))
         else:
-            core_floors = _sized("floors", floors, m, 1)[core_rows]
+            remainder_floors = _sized("floors", floors, m, 1)[remainder_rows]
         self.factorizations += 1
-        pivots, ratios, core_weights = self.analysis.leaves.eliminate(weights, diagonal)
+        pivots, ratios, remainder_weights = self.analysis.leaves.eliminate(weights, diagonal)
         empty = pivots <= 0.0
         pivots[empty] = HUGE_PIVOT
 
-        core = self.core
-        broken = core.factorize(core_weights, diagonal[core_rows], core_floors, shift)
-        self.pivots = np.append(pivots, core.pivots)
+        numeric = self.numeric
+        broken = numeric.factorize(
+            remainder_weights, diagonal[remainder_rows], remainder_floors, shift
+        )
+        self.pivots = np.append(pivots, numeric.pivots)
         self.broken = self.order[np.append(empty, broken)]
         self.parts = [
             (0, Part(*self.below_leaves, ratios, 1.0 / np.sqrt(pivots))),
-            (self.leaf_rows, Part(*core.below, core.scales, np.sqrt(np.abs(core.scales)))),
+            (self.leaf_rows, Part(*numeric.below, numeric.scales, np.sqrt(np.abs(numeric.scales)))),
         ]
 
     def drop_tiny_pivots(self, weights: Vector, diagonal: Vector, shift: float) -> None:
@@ -134,7 +136,7 @@ class GramFactor:
         self._sweep(cholesky.forward, self.parts, u)
         rest = u[self.tail_start :]
         if rest.size:
-            rest[:] = self.core.tail.forward(np.ascontiguousarray(rest))
+            rest[:] = self.numeric.tail.forward(np.ascontiguousarray(rest))
         return u
 
     def backward(self, v: Vector) -> Vector:
@@ -142,14 +144,14 @@ class GramFactor:
         y = np.array(self._checked(v), order="F")
         if self.analysis.tail_rows:
             for vector in np.atleast_2d(y.T):
-                self.core.tail.panels.backward(vector[self.leaf_rows :])
+                self.numeric.tail.panels.backward(vector[self.leaf_rows :])
         self._sweep(cholesky.backward, self.parts[::-1], y)
         return y.take(self.position, axis=0)
 
     def solve(self, b: Vector) -> Vector:
         u = self.forward(b)
         if self.analysis.pattern.k:
-            u.T[..., self.leaf_rows :] *= self.core.signs
+            u.T[..., self.leaf_rows :] *= self.numeric.signs
         return self.backward(u)
 
     def _checked(self, b: Vector) -> Vector:

@@ -19,7 +19,7 @@ from densebench.model.sparse import arrays, ints, submatrix, tags
 
 
 class Leaves:
-    """What is left is the Gram matrix of `core`: each b_i, then the columns in no leaf."""
+    """What is left is the Gram matrix of `remainder`: each b_i, then the columns in no leaf."""
 
     def __init__(self, B: sp.csc_array, allowed: Mask) -> None:
         matrix = arrays(B)
@@ -29,7 +29,7 @@ class Leaves:
         joined = np.flatnonzero(is_leaf & (leader >= 0))
         self.joined = len(joined)
         self.rows = np.append(joined, np.flatnonzero(is_leaf & (leader < 0)))
-        self.core_rows = np.flatnonzero(~is_leaf)
+        self.remainder_rows = np.flatnonzero(~is_leaf)
 
         number = np.full(B.shape[0] + 1, -1, dtype=np.intc)  # the last stands for no row
         number[self.rows] = np.arange(len(self.rows))
@@ -37,10 +37,10 @@ class Leaves:
         own = np.flatnonzero(leaf >= 0)
         self._entries = leaf[own], ints(own), a[own], gamma[own]
         self._plain = np.flatnonzero(leaf < 0)
-        self.core = submatrix(B, self.core_rows, np.append(leader[joined], self._plain))
+        self.remainder = submatrix(B, self.remainder_rows, np.append(leader[joined], self._plain))
 
     def eliminate(self, weights: Vector, diagonal: Vector) -> tuple[Vector, Vector, Vector]:
-        """The pivots, the ratios, and the weights of the core's columns."""
+        """The pivots, the ratios, and the weights of the remainder's columns."""
         pivots, ratios, phi = np.empty((3, len(self.rows)))
         loops.eliminate(*self._entries, weights, diagonal[self.rows], pivots, ratios, phi)
         return pivots, ratios, np.append(phi[: self.joined], weights[self._plain])

@@ -17,7 +17,7 @@ class Breakdown(ArithmeticError):
     """A factorisation met a pivot that it could not repair."""
 
 
-class Core:
+class NumericFactor:
     """Everything here is in pivot order, and counts from the first row after the leaves."""
 
     def __init__(self, analysis: Analysis) -> None:

@@ -20,7 +20,7 @@ BYTES_PER_NONZERO = 14.0  # of the factor, with its indices and the zeros in its
 
 
 class Pattern:
-    """Rows are counted among those of the *core*, which the leaves leave. Nodes come last."""
+    """Rows are counted among those of the *remainder*, which the leaves leave. Nodes come last."""
 
     def __init__(self, S: sp.csc_array, D: sp.csc_array | None = None, varying: int = 0) -> None:
         """The last `varying` columns of S can get new values, so no leaf or block has them."""
@@ -34,13 +34,13 @@ class Pattern:
         tied = row_lengths(self.D) + row_lengths(S, np.arange(n - varying, n))
         self.leaves = Leaves(with_nodes, allowed=np.append(tied == 0, np.zeros(self.k, bool)))
 
-        core = self.leaves.core
-        self.size = core.shape[0]
-        self.links = submatrix(self.D, self.leaves.core_rows[: self.size - self.k])
-        self.pairs = pair_count(core)
-        self.block_rows, self.block_columns = _dense_block(core, varying)
+        remainder = self.leaves.remainder
+        self.size = remainder.shape[0]
+        self.links = submatrix(self.D, self.leaves.remainder_rows[: self.size - self.k])
+        self.pairs = pair_count(remainder)
+        self.block_rows, self.block_columns = _dense_block(remainder, varying)
         self.other_rows = np.delete(np.arange(self.size), self.block_rows)
-        outside = submatrix(core, self.other_rows)
+        outside = submatrix(remainder, self.other_rows)
         self.lengths = np.diff(outside.indptr)  # of each column, outside the block's rows
         # Long columns with the same rows, as in a full block, add nothing to the first of them.
         first_alike = multiples(with_ones(outside), SHORTEST)[0]
@@ -61,7 +61,7 @@ class Pattern:
     def block(self) -> Block | None:
         if not len(self.block_columns):
             return None
-        return Block.of(self.leaves.core, self.block_rows, self.block_columns)
+        return Block.of(self.leaves.remainder, self.block_rows, self.block_columns)
 
 
 def require_factor_memory(nonzeros: int) -> None:

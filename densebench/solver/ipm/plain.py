@@ -17,6 +17,7 @@ from numpy.linalg import norm
 from densebench.model.lp import Vector
 from densebench.solver.factor.symbolic import FactorSize
 from densebench.solver.ipm.standard_form import StandardForm
+from densebench.solver.settings import Settings
 from densebench.solver.status import Status
 from densebench.solver.strategies.normal import NormalEquations, Solution
 
@@ -89,11 +90,31 @@ class Step:
     residual: float  # of the normal equations, relative, for the predictor
 
 
+def stopping_rule(
+    now: Errors, least: list[float], first_ratio: float, settings: Settings
+) -> tuple[Status, str] | None:
+    """`least` has the least merit so far, at the start and after each iteration."""
+    feasible = max(now.primal, now.dual) < settings.tolerance
+    iterations = len(least) - 1
+    if not np.isfinite(now.merit):
+        return Status.UNKNOWN, "the iterate is no longer finite"
+    if feasible and now.gap < MU_SHARE * settings.tolerance:
+        return Status.OPTIMAL, "its own errors are within the tolerance"
+    if now.merit > max(LEAST_MERIT, MERIT_GROWTH * least[-1]):
+        return Status.INFEASIBLE, f"the merit has grown {MERIT_GROWTH:,.0f} times"
+    if not feasible and now.ratio >= RATIO_GROWTH * first_ratio:
+        return Status.UNKNOWN, f"the errors' ratio to μ has grown {RATIO_GROWTH:,.0f} times"
+    if iterations >= PATIENCE and least[-1] >= least[-1 - PATIENCE] / 2:
+        return Status.UNKNOWN, f"the merit has not halved in {PATIENCE} iterations"
+    if iterations >= settings.max_iterations:
+        return Status.UNKNOWN, f"it has taken {iterations} iterations"
+    return None
+
+
 class PlainIteration:
     def __init__(self, form: StandardForm, equations: NormalEquations, correctors: int) -> None:
         self.form, self.equations, self.correctors = form, equations, correctors
-        self.tolerance = equations.strategy.settings.tolerance
-        self.max_iterations = equations.strategy.settings.max_iterations
+        self.settings = equations.strategy.settings
         self.point = self._start()
         self.errors = Errors(form, self.point)
         self._first_ratio, self._least_merits = self.errors.ratio, [self.errors.merit]
@@ -116,22 +137,7 @@ class PlainIteration:
 
     def stop(self) -> tuple[Status, str] | None:
         """The iteration's last word and its reason, or None if it goes on."""
-        now, least = self.errors, self._least_merits
-        feasible = max(now.primal, now.dual) < self.tolerance
-        iterations = len(least) - 1
-        if not np.isfinite(now.merit):
-            return Status.UNKNOWN, "the iterate is no longer finite"
-        if feasible and now.gap < MU_SHARE * self.tolerance:
-            return Status.OPTIMAL, "its own errors are within the tolerance"
-        if now.merit > max(LEAST_MERIT, MERIT_GROWTH * least[-1]):
-            return Status.INFEASIBLE, f"the merit has grown {MERIT_GROWTH:,.0f} times"
-        if not feasible and now.ratio >= RATIO_GROWTH * self._first_ratio:
-            return Status.UNKNOWN, f"the errors' ratio to μ has grown {RATIO_GROWTH:,.0f} times"
-        if iterations >= PATIENCE and least[-1] >= least[-1 - PATIENCE] / 2:
-            return Status.UNKNOWN, f"the merit has not halved in {PATIENCE} iterations"
-        if iterations >= self.max_iterations:
-            return Status.UNKNOWN, f"it has taken {iterations} iterations"
-        return None
+        return stopping_rule(self.errors, self._least_merits, self._first_ratio, self.settings)
 
     def factorize(self) -> None:
         """Θ⁻¹ = Z X⁻¹ + R W⁻¹, which is equation (7) with the upper bounds."""
@@ -173,7 +179,7 @@ class PlainIteration:
 
     def _solve(self, r: Vector, h: Vector) -> Solution:
         """A dx = r with dx = Θ (Aᵀdy − h). The goal matters only if refinement is asked for."""
-        goal = MU_SHARE * self.tolerance * max(1.0, float(norm(self.form.b)))
+        goal = MU_SHARE * self.settings.tolerance * max(1.0, float(norm(self.form.b)))
         return self.equations.solve(r, h, lambda residual: float(norm(residual)) / goal)
 
     def _centred(self, direction: Point) -> Point | None:

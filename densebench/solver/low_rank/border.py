@@ -44,7 +44,7 @@ class Border:
             )
         block = G[sparse:].reshape(-1, width)
         if tail_rows := factor.analysis.tail_rows:
-            factor.core.tail.forward(block[-tail_rows:])
+            factor.numeric.tail.forward(block[-tail_rows:])
         if len(self._full) == len(factor.order):
             return Tall(block)
         parts = G[:sparse], self._columns, self._row_starts

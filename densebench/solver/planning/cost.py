@@ -62,7 +62,7 @@ def from_lengths(cut: Cut) -> Work:
 def from_pattern(work: Work, pattern: Pattern) -> Work:
     """The factor holds the pattern, and takes the fewest flops if its columns are all as long."""
     entries = pattern.entries
-    spread = FactorSize(entries, entries**2 / max(pattern.leaves.core.shape[0], 1))
+    spread = FactorSize(entries, entries**2 / max(pattern.leaves.remainder.shape[0], 1))
     least = {name: max(work[name], amount) for name, amount in _factor(spread).items()}
     return work | least | {"pairs": pattern.pairs}
 

@@ -70,7 +70,7 @@ def _grow_forest(relations: sp.csr_array, group: Indices) -> Forest:
             _graph(tied.astype(float) + 1, low[tied], high[tied], count)
         )
         tied = spanning.data.astype(np.intp) - 1
-        # Node c stands for +v_c and node count + c for −v_c, so a component is one signed value.
+        # Vertex c stands for +v_c and vertex count + c for −v_c, so a component is a signed value.
         i, j, flip = i[tied], j[tied], count * (a[tied] == b[tied])
         edges = np.concatenate([i, i + count]), np.concatenate([j + flip, j + count - flip])
         label = connected_components(_graph(np.ones(2 * len(i)), *edges, 2 * count), False)[1]

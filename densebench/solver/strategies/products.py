@@ -19,7 +19,7 @@ class Products:
         self.m, self._block = A.shape[0], None
         rows, columns = outline(A)
         if len(rows) * len(columns) > DENSITY * A.nnz:
-            shared = analysis.pattern.block if analysis and analysis.leaves.core is A else None
+            shared = analysis.pattern.block if analysis and analysis.leaves.remainder is A else None
             self._block = block = shared or Block.of(A, rows, columns)
             A = _beside(A, block)
         self._height, self._arrays = A.shape[0], arrays(A)

@@ -23,7 +23,7 @@ def test_the_l2_file_is_rebuilt_and_then_cached(world):
     assert solve(problem.path).objective == pytest.approx(4 / 30)
     note = json.loads(problem.path.with_suffix(".json").read_text())
     assert (note["format"], note["sha256"]) == (
-        1,
+        2,
         hashlib.sha256(problem.path.read_bytes()).hexdigest(),
     )
     assert world.progress[-1] == (world.entry.url, len(L2), len(L2))

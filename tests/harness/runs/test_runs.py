@@ -39,7 +39,7 @@ def in_turn(*methods):
 
 def run(folder, *methods, options=()):
     named = [f"--method={method}" for method in methods]
-    return ["run", "gen_tiny", "--dense=paper", "--results", folder / "out", *named, *options]
+    return ["run", "gen_tiny", "--results", folder / "out", *named, *options]
 
 
 def records(folder):
@@ -51,7 +51,7 @@ def statuses(folder):
 
 
 def test_a_record_is_whole_and_only_what_is_missing_is_run(tmp_path):
-    densebench(*run(tmp_path, "MOD"))
+    densebench(*run(tmp_path, "MOD", options=["--dense=paper"]))
     (record,) = records(tmp_path)
     outcome = record.outcome
     assert (record.format, record.run.settings["dense"], record.run.timeout) == (6, "paper", 600)
@@ -68,9 +68,10 @@ def test_a_record_is_whole_and_only_what_is_missing_is_run(tmp_path):
     )
     assert all("1 threads" in name for name in record.blas if "threads" in name)
 
-    assert "1 of 2 runs" in densebench(*run(tmp_path, "mod", options=["--repeat=2"])).stderr
+    again = run(tmp_path, "mod", options=["--dense=paper"])
+    assert "1 of 2 runs" in densebench(*again, "--repeat=2").stderr
     assert record in records(tmp_path)
-    assert "1 of 1 runs" in densebench(*run(tmp_path, "mod", options=["--force"])).stderr
+    assert "1 of 1 runs" in densebench(*again, "--force").stderr
     assert record not in records(tmp_path)
     assert len(records(tmp_path)) == 1  # the second repeat would be stale
     assert len(list((tmp_path / "out" / "replaced").iterdir())) == 2

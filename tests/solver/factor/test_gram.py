@@ -68,8 +68,9 @@ def test_pivots_that_break_down_are_made_huge(backend, copies):
     assert B @ (B.T @ factor.solve(b)) == pytest.approx(b)
 
 
-def test_a_factor_that_cannot_fit_is_refused_before_it_is_ordered(backend, monkeypatch):
-    monkeypatch.setattr(memory, "_limit", 2**30)
+def test_a_factor_that_cannot_fit_is_refused_before_it_is_ordered(backend, request):
+    memory.limit_memory(2**30)
+    request.addfinalizer(lambda: memory.limit_memory(None))
     with pytest.raises(MemoryError, match="predicted"):
         GramFactor(sp.csc_array(np.ones((100_000, 1))), choose_backend(backend))
 
@@ -224,7 +225,7 @@ def test_every_dense_block_goes_to_blas_in_any_order(make):
     B = sp.csc_array(B[rng.permutation(B.shape[0])][:, rng.permutation(B.shape[1])])
     assert_exact(B, factor := GramFactor(B, choose_backend()))
     assert factor.analysis.pattern.block is None
-    assert 0.9 * B.nnz < len(factor.core.tail.of_S) < 2.5 * B.nnz
+    assert 0.9 * B.nnz < len(factor.numeric.tail.of_S) < 2.5 * B.nnz
 
 
 def test_pivots_that_break_down_in_a_supernode_are_made_huge():
@@ -246,5 +247,5 @@ def test_a_second_thread_changes_no_bit(monkeypatch):
         with own_threads(count):
             factor.factorize(np.ones(B.shape[1]), np.ones(1500))
             answers.append(factor.solve(np.ones(1500)).tobytes())
-    assert len(factor.core.tail.layout.widths) > 3
+    assert len(factor.numeric.tail.layout.widths) > 3
     assert len(set(answers)) == 1

@@ -3,6 +3,7 @@
 import csv
 import json
 from dataclasses import replace
+from types import SimpleNamespace
 
 import msgspec
 import numpy as np
@@ -14,7 +15,7 @@ from densebench import LP, InputError, Settings, linprog, solve, write_mps
 from densebench.harness.runs.store import Store
 from densebench.solver.check.optimum import matches
 from densebench.solver.factor.symbolic import FactorSize
-from densebench.solver.ipm.plain import PlainIteration, usual_correctors
+from densebench.solver.ipm.plain import PlainIteration, stopping_rule, usual_correctors
 from densebench.solver.ipm.standard_form import StandardForm
 from densebench.solver.methods import STRATEGIES
 from densebench.solver.strategies.full import Full
@@ -150,10 +151,9 @@ def test_correctors_follow_the_cost_of_the_factor_and_save_iterations():
     ],
 )
 def test_the_stopping_rules(changes, history, word, reason):
-    method = started(boxed_lp())
-    vars(method.errors).update(changes)
-    method._least_merits = history
-    stop, why = method.stop() or (None, "")
+    errors = SimpleNamespace(**{"primal": 1, "dual": 1, "gap": 1, "merit": 1, "ratio": 1} | changes)
+    settings = Settings(iteration="plain").resolved()
+    stop, why = stopping_rule(errors, history, 1.0, settings) or (None, "")
     assert stop == word and reason in why
 
 

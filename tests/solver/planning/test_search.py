@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import scipy.sparse as sp
@@ -39,12 +41,17 @@ def test_a_long_column_is_not_worth_splitting_from_a_factor_that_is_full_anyway(
     assert not min(options, key=lambda option: option.time).cut.is_dense.any()
 
 
-def test_an_option_that_has_lost_by_its_pattern_is_never_ordered(monkeypatch):
-    m, k, ordered, real = 20_000, 120, [], search.Analysis
+def test_an_option_that_has_lost_by_its_pattern_is_never_ordered():
+    m, k, ordered, real = 20_000, 120, [], choose_backend()
     long = sp.random_array((m, k), density=400 / m, rng=np.random.default_rng(0))
-    monkeypatch.setattr(search, "Analysis", lambda p, b: ordered.append(p.S.shape[1]) or real(p, b))
-    assert count(sp.hstack([long, sp.eye_array(m)]), "auto") == k
-    assert ordered == [m]
+
+    def ordering(lower, dissect):
+        ordered.append(lower.nnz)
+        return real.ordering(lower, dissect)
+
+    A = sp.hstack([long, sp.eye_array(m)], format="csc")
+    assert len(search.dense_columns(A, "auto", replace(real, ordering=ordering))) == k
+    assert sum(ordered) <= m  # with the long columns, the pattern has millions of entries
 
 
 @pytest.mark.parametrize("handling", [Handling.SPLIT, Handling.NODES])

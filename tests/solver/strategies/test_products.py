@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from densebench.solver.factor.block import outline
 from densebench.solver.strategies.products import Products
 from tests.support import BLOCKS, chain
 
@@ -12,7 +13,7 @@ def test_every_product_is_scipys(shape):
     A, rng = MATRICES[shape], np.random.default_rng(0)
     x, y, theta = rng.normal(size=A.shape[1]), rng.normal(size=A.shape[0]), rng.random(A.shape[1])
     products, moved = Products(A), x.copy()
-    assert (products._block is None) == (shape == "sparse")
+    assert (len(outline(A)[1]) == 0) == (shape == "sparse")
     assert products.times(x) == pytest.approx(A @ x)
     assert products.diagonal(theta) == pytest.approx(A.power(2) @ theta)
     expected = A @ x, abs(A) @ abs(x), A.T @ y, abs(A).T @ abs(y)
