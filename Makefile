@@ -33,9 +33,7 @@ agreement: install
 
 bench: BENCH = $(if $(filter results,$(RESULTS)),results/bench,$(RESULTS))
 bench: install
-	for config in peers applications dense-large large; do \
-	  $(MAKE) reproduce CONFIG=$$config RESULTS="$(BENCH)/$$config" || exit; \
-	done
+	$(BIN)/python -m benchmarks.experiments "$(BENCH)"
 	$(BIN)/python -m benchmarks.targets "$(BENCH)"
 
 reference: install

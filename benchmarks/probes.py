@@ -20,6 +20,7 @@ PARTITIONED_COLUMNS = 50_000  # as many as a typical one of the public LPs has
 # Large LPs that are not in the catalogue. They are used where the mirror has them.
 MIRROR = Path(os.environ.get("DENSEBENCH_MIRROR", ""))
 PLANNING = sorted(MIRROR.glob("planning/*.mps.xz"))
+OUTSIDE_CATALOGUE = MIRROR / "miplib-ns930473.mps.gz"
 
 
 def side_by_side(*jobs: Callable[[], object]) -> list[float]:

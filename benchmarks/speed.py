@@ -5,14 +5,17 @@ FOLDER has the records of each experiment, in a folder or an archive of its name
 
 import sys
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from statistics import geometric_mean
 
 from densebench.harness.report.cells import TOTAL_TIME
 from densebench.harness.report.result_tables import PROBLEM, cell_text
-from densebench.harness.report.setups import Line, read_setups
+from densebench.harness.report.setups import Line, group_setups
 from densebench.harness.report.table import Table, seconds_text
+from densebench.harness.runs.record import Record
+from densebench.harness.runs.store import Store
 from densebench.solver.methods import PEERS
 from densebench.solver.status import Status
 
@@ -39,11 +42,32 @@ REFUSED = "A refused answer is shown where it came sooner than any peer's that p
 def lines_of(folder: Path) -> dict[str, Line]:
     """Empty if the experiment was not run, or none of its problems was available."""
     source = folder if (folder / "records").is_dir() else Path(f"{folder}.tar.xz")
-    setups = read_setups([source], print)[0] if source.exists() else []
+    records = Store(source, print).read().records if source.exists() else []
+    setups = group_setups(_as_of_one_release(records))
     # A mean that lacks some peer's runs would flatter us.
-    if len(setups) > 1 or any(len(x.cells) < len(s.methods) for s in setups for x in s.measured):
+    if len(setups) > 1 or not all(_is_whole(x, s.methods) for s in setups for x in s.measured):
         raise SystemExit(f"{source} is unfinished, or holds the runs of several setups")
     return {line.label: line for setup in setups for line in setup.measured}
+
+
+def _as_of_one_release(records: list[Record]) -> list[Record]:
+    """A peer's time depends on the machine, and not on the densebench that took it."""
+    ours = next((record for record in records if record.run.method not in PEERS), None)
+    if ours is None:
+        return records
+    return [
+        replace(one, format=ours.format, versions=ours.versions, solver_sha256=ours.solver_sha256)
+        if one.run.method in PEERS
+        else one
+        for one in records
+    ]
+
+
+def _is_whole(line: Line, methods: list[str]) -> bool:
+    """A remake on a new machine races only each LP's two fastest peers."""
+    peers = PEERS.keys() & set(methods)
+    has_ours = set(methods) - peers <= line.cells.keys()
+    return has_ours and len(peers & line.cells.keys()) >= min(len(peers), 2)
 
 
 def seconds(line: Line, method: str) -> float:
@@ -61,7 +85,7 @@ def lead(line: Line, peers: Iterable[str] = PEERS) -> float:
     return _fastest(line, peers) / seconds(line, "auto")
 
 
-def _refused(line: Line) -> list[tuple[float, str]]:
+def refused_first(line: Line) -> list[tuple[float, str]]:
     """The time and the name of a peer that was first to claim an optimum, and failed the check."""
     runs = {peer: line.cells[peer] for peer in PEERS if peer in line.cells}
     wrong = [(r.total_seconds, p) for p, r in runs.items() if r.status is Status.WRONG]
@@ -70,7 +94,7 @@ def _refused(line: Line) -> list[tuple[float, str]]:
 
 def _lead_over_claims(line: Line, method: str) -> float:
     """How many times faster the method is than the first peer to claim an optimum."""
-    first = min([_fastest(line), *(time for time, _ in _refused(line))])
+    first = min([_fastest(line), *(time for time, _ in refused_first(line))])
     return first / seconds(line, method)
 
 
@@ -114,7 +138,8 @@ def _group_table(lines: list[Line]) -> Table:
     note = f"The limit is {limit:g} s. {NODES}"
     table = Table("", "", header, list(map(_row, lines)), (note,), text_columns=4)
     refused = [
-        "".join(f"{peer}, {seconds_text(time)}" for time, peer in _refused(line)) for line in lines
+        "".join(f"{peer}, {seconds_text(time)}" for time, peer in refused_first(line))
+        for line in lines
     ]
     return table.with_column("refused answer", refused, REFUSED)
 

@@ -1,33 +1,29 @@
 """Hold densebench against its targets: python -m benchmarks.targets FOLDER
 
-FOLDER has a folder of records for each config that `make bench` runs.
+FOLDER has a folder of records for each experiment, as benchmarks/experiments.py makes them.
 Further runs are stored beside those, and the tables go to FOLDER/targets.md and FOLDER/speed.md.
 """
 
-import subprocess
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import geometric_mean, mean
 
-from benchmarks import probes, speed, unseen
+from benchmarks import experiments, probes, speed
 from benchmarks.speed import INTERIOR, lead, lines_of, seconds
 from densebench.common.files import write_text
 from densebench.harness.instances.cache import Cache
 from densebench.harness.report.setups import Line
 from densebench.harness.report.table import Table
 from densebench.harness.runs.record import Outcome
-from densebench.solver.methods import PEERS
 
-OURS = ("auto", "mod", "augmented")
 LARGER_TABLES = ("Linf_five20b", "Linf_nine5d", "Linf_ninenew", "Linf_nine12")
 # The first table has next to no cells. The last of each list is ten times the one before it.
 TABLE_SIZES = ("gen_tiny", "gen_2way", "gen_2way_x10")
 QUANTILE_SIZES = ("gen_quantile", "gen_quantile_x10")
 FOUR_GIB = 4 * 2**30 / 1e9  # in GB
 YEAR = "gen_five_buses_year"
-OUTSIDE_CATALOGUE = probes.MIRROR / "miplib-ns930473.mps.gz"
 NOTE = (
     "Means are geometric. A row is MISSED if one of our runs that it needs has no optimum, and a "
     "row whose LPs are not available is not measured. The solver was tuned on all these LPs but "
@@ -79,20 +75,11 @@ class Figure:
         return [self.measure, f"at most {self.limit:.3g}", f"{self.value:.3g}", verdict]
 
 
-def run(folder: Path, problems: Iterable[object], *options: str) -> list[Line]:
-    """The runs, in the order of the problems if those are given by name."""
-    names = list(map(str, problems))
-    if not names:
-        return []
-    command = [sys.executable, "-m", "densebench", "run", f"--results={folder}", "--relax"]
-    subprocess.run([*command, *(f"--problem={name}" for name in names), *options], check=False)
+def run(folder: Path, names: Sequence[str], *options: str) -> list[Line]:
+    """The runs, in the order of the problems."""
+    experiments.run(folder, names, *options)
     lines = lines_of(folder)
-    return [lines.pop(name) for name in names if name in lines] + list(lines.values())
-
-
-def beside_every_peer(folder: Path, files: list[Path]) -> list[Line]:
-    methods = [f"--method={name}" for name in (*OURS, *PEERS)]
-    return run(folder, files, "--config=dense-large", *methods)
+    return [lines[name] for name in names]
 
 
 def outcome(line: Line) -> Outcome:
@@ -116,7 +103,7 @@ def against_peers(public: list[Line], unseen_kinds: list[Line]) -> Iterator[Targ
 
 
 def of_folding(public: list[Line]) -> Iterator[Target | Figure]:
-    files = {path.name: path for path in (*probes.PLANNING, OUTSIDE_CATALOGUE)}
+    files = {path.name: path for path in (*probes.PLANNING, probes.OUTSIDE_CATALOGUE)}
 
     def percent_lost(line: Line) -> float:
         path = files.get(line.label) or Cache().path(line.label)
@@ -199,17 +186,13 @@ def main(folder: Path) -> None:
     def stored(name: str) -> list[Line]:
         return list(lines_of(folder / name).values())
 
-    planning = beside_every_peer(folder / "planning", probes.PLANNING)
-    extra = [OUTSIDE_CATALOGUE] if OUTSIDE_CATALOGUE.exists() else []
-    dense_large = stored("dense-large") + run(folder / "ns930473", extra, "--config=dense-large")
-    five20b = run(folder / "five20b", LARGER_TABLES[:1], "--config=peers")
-    unseen_files = unseen.written(folder / "unseen-files")
+    dense_large = stored("dense-large") + stored("ns930473")
+    public = stored("planning") + dense_large
     groups = {
-        "Castro's tables": five20b + stored("peers"),
+        "Castro's tables": stored("five20b") + stored("peers"),
         "Applications": stored("applications"),
-        "Unseen kinds": beside_every_peer(folder / "unseen", unseen_files),
+        "Unseen kinds": stored("unseen"),
     }
-    public = planning + dense_large
     targets: list[Target | Figure] = [
         *against_peers(public, groups["Unseen kinds"]),
         *of_folding(public),

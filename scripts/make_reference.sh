@@ -1,5 +1,6 @@
 #!/bin/sh
 # Remake results/reference. The runs go to results/remake, so that an interrupted remake resumes.
+# benchmarks/reuse.py says which stored runs are kept.
 set -eu
 work=results/remake new=results/remake/reference
 PATH=.venv/bin:$PATH
@@ -10,15 +11,17 @@ run() {
     densebench run --config "$name" --source rebuilt --results "$work/$name" "$@"
 }
 
+stored=results/reference/records
+densebench fetch --suite castro --source rebuilt || true # not all of them can be had
+for name in paper stress; do
+    [ -d "$work/$name" ] || python -m benchmarks.reuse "$stored/$name.tar.xz" "$work/$name"
+done
 run paper --jobs 1
 # The paper's five hours, for the one run that is predicted not to fit in ten minutes.
 run paper --problem Linf_five20b --method full --iteration plain --jobs 1 --timeout 18000
 run extended --method mod --method product-form --method split --method augmented
 run stress --jobs 2 # no time is taken from these runs
-run peers
-run large
-run applications
-run dense-large
+python -m benchmarks.experiments "$work" "$stored"
 python -m benchmarks.targets "$work"
 
 # The stored results are replaced only once all the new ones are there.
