@@ -2,6 +2,20 @@
 
 COUNT LPs are structured, and fewer are of each other group. Exits with 1 on a wrong or a missing
 answer, or if a network takes too many iterations. It also takes --method and --dense.
+
+Structured        Integer data with free columns, L1 and L∞ fits, transport with rounded totals, and
+                  penalties up to 1e12.
+Ordinary          Capacity plans on a network, fits on shares that sum to 1, and data envelopment.
+Symmetric         Planted symmetry, and near misses that differ in the last bit of one number.
+Nearly dependent  Fits of degree 5 to 7 in calendar years, rounded combinations of columns, and band
+                  matrices. Only these may use the crossover.
+Awkward           Polynomials, Unix times, tiny costs, far optima, mixed units, huge sides,
+                  negligible entries, and metabolic networks.
+
+Half of each group are the duals of the other half. Each LP has a well-scaled twin with the same
+optimum. HiGHS solves the twin, and GLPK's exact simplex decides where that answer and ours differ.
+On shares that sum to 1 to 12 digits or more, the optimum of the unrounded data also counts as
+right, if it comes with the warning that a dependence was taken as exact.
 """
 
 import argparse

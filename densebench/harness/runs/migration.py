@@ -1,4 +1,8 @@
-"""Bring a record of an older format to the newest form. A store does this as it opens the file."""
+"""Bring a record of an older format to the newest form. A store does this as it opens the file.
+
+A field that a later format added has its default, such as the shuffle, the options and the label
+(2), the method's label and the strategy (5), and the hash of the solver's source (6).
+"""
 
 from dataclasses import replace
 

@@ -1,12 +1,21 @@
 """The plain iteration: a textbook predictor-corrector method, with nothing to guard it.
 
 The paper's methods ran inside PCx. This follows the rules of PCx 1.1 and its default parameters,
-as docs/plain.md lists them, but it is not PCx. The LP and its dual are
+but it is not PCx: docs/plain.md lists the differences. The LP and its dual are
 
     min cᵀx,          where A x = b,  x + w = u,  (x, w) ≥ 0
     max bᵀy − uᵀr,    where Aᵀy + z − r = c,      (z, r) ≥ 0
 
 and w and r exist only for the columns with an upper bound.
+
+Start       y solves A Aᵀy = A c, z = (c − Aᵀy)/2 and r = −z. x is the solution of A x = b nearest
+            to u/2, or to 0 where there is no u. The primal and the dual variables are each raised
+            by 1.5 times their most negative entry, and then by half the complementarity over the
+            sum of the others.
+Direction   Mehrotra's predictor and corrector, with σ = (μ_affine/μ)³.
+Correctors  If μ′ is the mean product at the longest steps, Gondzio's target is (μ′/μ)³μ′.
+Errors      The 2-norms of the primal and the dual residual, over max(1, ‖(b, u)‖) and
+            max(1, ‖c‖). The *merit* is their sum, plus the duality gap over the larger divisor.
 """
 
 from dataclasses import dataclass
