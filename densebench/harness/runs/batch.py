@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Callable, Generator
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from dataclasses import replace
+from functools import cache
 from typing import Protocol
 
 from densebench.harness.instances.problem import Problem
@@ -55,13 +56,10 @@ def plan(experiment: Experiment, problems: list[Problem], executor: Executor) ->
 
     The methods take their turns in a seeded random order, since the first can be at a disadvantage.
     """
-    variants = [
-        replace(one, settings=replace(one.settings, backend=executor.backend(one.settings.backend)))
-        for one in experiment.variants
-    ]
+    variants, backend = experiment.variants, cache(executor.backend)
     owns = [experiment.for_variant(variant) for variant in variants]
     turns = [
-        (own.shuffles, _jobs(problem, variant, own))
+        (own.shuffles, _jobs(problem, variant, own, backend))
         for problem in problems
         for variant, own in zip(variants, owns, strict=True)
     ]
@@ -80,13 +78,16 @@ def plan(experiment: Experiment, problems: list[Problem], executor: Executor) ->
     return list(distinct.values())
 
 
-def _jobs(problem: Problem, variant: Variant, experiment: Experiment) -> list[Job]:
-    return [
-        make_job(problem, method, one, experiment)
-        for method in experiment.methods
-        if variant.covers(problem.identity.name, method)
-        for one in variants_for(method, variant.on(problem.identity), experiment.methods)
-    ]
+def _jobs(
+    problem: Problem, variant: Variant, experiment: Experiment, backend: Callable[[str], str]
+) -> list[Job]:
+    jobs = []
+    for method in experiment.methods:
+        if variant.covers(problem.identity.name, method):
+            for one in variants_for(method, variant, experiment.methods):
+                chosen = one.amended({"backend": backend(one.settings.backend)})
+                jobs.append(make_job(problem, method, chosen.on(problem.identity), experiment))
+    return jobs
 
 
 def run_batch(

@@ -67,17 +67,11 @@ def library_versions() -> dict[str, str]:
 
 
 def solver_sha256() -> str:
-    """Of the source on which a run's answer and time depend, whatever its line endings."""
-    package, digest = PACKAGE_FOLDER, hashlib.sha256()
-    files = [
-        file
-        for part in SOLVER
-        for kind in ("py", "pxd")
-        for file in package.glob(f"{part}/**/*.{kind}")
-    ]
-    for name in sorted(file.relative_to(package).as_posix() for file in files):
-        digest.update(name.encode() + (package / name).read_bytes().replace(b"\r\n", b"\n"))
-    return digest.hexdigest()
+    """Of the source that a run's answer and time depend on, whatever its paths and line endings."""
+    patterns = (f"{folder}/**/*.{ending}" for folder in SOLVER for ending in ("py", "pxd"))
+    files = (file for pattern in patterns for file in PACKAGE_FOLDER.glob(pattern))
+    sources = sorted(file.read_bytes().replace(b"\r\n", b"\n") for file in files)
+    return hashlib.sha256(b"".join(sources)).hexdigest()
 
 
 def loaded_blas() -> list[str]:

@@ -7,7 +7,7 @@ from typing import Any
 from densebench.harness.peers.base import Solver
 from densebench.harness.peers.load_method import load_method
 from densebench.harness.runs.config import Variant, combinations, with_values
-from densebench.solver.methods import is_built_in
+from densebench.solver.methods import PEERS, is_built_in
 from densebench.solver.settings import dense_rule
 
 
@@ -41,9 +41,8 @@ def _is_swept(value: Sequence[Any], declared: object) -> bool:
 
 def _untouched_settings(method: str, variant: Variant) -> dict[str, Any]:
     """The first value of each swept setting that means nothing to the method."""
-    loaded = load_method(method)
     first = {name: values[0] for name, values in variant.swept.items() if name != "threads"}
-    if issubclass(loaded, Solver):
+    if method in PEERS or issubclass(loaded := load_method(method), Solver):
         return first
     if loaded.splits:
         return {}

@@ -67,7 +67,7 @@ def test_the_comparison_comes_before_the_verdicts_and_the_label_stays_text(folde
     assert page.index('id="summary"') < page.index("Table 1") < page.index('id="verdicts"')
     assert "<b>" not in page
     assert "Linf_table3 (=F_1 &lt;b&gt;$x$ &amp; 50%): odd" in page
-    assert "The least and the largest eigenvalue of W" in page
+    assert (folder / "plots" / "w.png").exists()
     assert r"\$x\$ \& 50\%" in (folder / "summary.tex").read_text(encoding="utf-8")
 
 

@@ -74,6 +74,14 @@ def test_lists_give_their_product_and_what_they_cannot_touch_is_run_once(runs):
     assert [len(of(made, name)) for name in ("Floor", "Rival", "mod", "ipx")] == [6, 2, 2, 1]
 
 
+@pytest.mark.parametrize(
+    "swept", ['iteration = ["guarded", "plain"]', 'backend = ["auto", "scipy"]']
+)
+def test_a_peer_runs_once_and_under_the_settings_of_the_first_value(runs, swept):
+    made = runs(f'methods = ["mod", "highs-ipx"]\n{swept}')
+    assert [run.settings for run in of(made, "ipx")] == [of(made, "mod")[0].settings]
+
+
 def test_full_is_run_once_for_all_the_rules_that_leave_its_form_alone(runs):
     made = runs('methods = ["mod", "full"]\ndense = ["auto", 0.01, 0.1, "paper"]')
     assert len(of(made, "mod")) == 4
