@@ -1,5 +1,6 @@
 import compileall
 import os
+import signal
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -21,6 +22,8 @@ def pytest_sessionstart():
     """Hundreds of tests start a process, which would compile the package anew where Python is told
     to write no bytecode."""
     compileall.compile_dir(ROOT / "densebench", quiet=1)
+    # A shell has its background jobs ignore Ctrl-C, which some tests send.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(autouse=True, scope="session")

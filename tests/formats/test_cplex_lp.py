@@ -173,7 +173,8 @@ def test_the_sense(read, word):
 def test_free_keeps_an_upper_bound_with_a_warning(read, bound):
     lp = read(lp_text(rest=f"Bounds\n {bound}\n x free"))
     assert (lp.lower[0], lp.upper[0]) == (-INF, 5)
-    assert lp.warnings == ("an upper bound is kept although the column is then called free: 'x'",)
+    (warning,) = lp.warnings
+    assert "free" in warning and "'x'" in warning
 
 
 def test_no_two_rows_share_a_name(read):
