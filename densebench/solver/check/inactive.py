@@ -3,6 +3,11 @@
 A point is optimal with them if and only if it is optimal without them. They must go before near
 dependences are looked for, since a bound of 1e12 hides that a column is as good as free. A row
 with one entry is such a bound too. In the dual, the same bounds appear as huge penalties.
+
+A bound also does not matter, however near it is, if the reduced cost pulls its column away from it
+by more than rounding. In the dual, that is an inequality which is violated, and so is an equation.
+These count only at a point where large terms cancel, as those of nearly dependent lines do. At
+every point they would make the check of an ordinary regression several times as slow.
 """
 
 from dataclasses import dataclass
@@ -11,20 +16,22 @@ from functools import cached_property
 import numpy as np
 
 from densebench.model.lp import LP, Mask, Vector
+from densebench.model.precision import ROUNDING
 from densebench.model.scaling import scaled
-from densebench.model.sparse import row_lengths, submatrix
+from densebench.model.sparse import row_lengths, submatrix, sums_and_terms
 from densebench.solver.check.dependence import SHORT
 from densebench.solver.check.optimum import priced_side
 from densebench.solver.check.units import Units
 
 FAR_OFF = 1e3  # in the LP's units
+CANCELLING = 10.0  # terms cancel if they are this many times their sum and its unit
 
 
 @dataclass(frozen=True, eq=False)
 class Inactive:
-    bounds: Mask  # the columns that have bounds, and are far from both
+    bounds: Mask  # the columns that have bounds, and are far from both or pull away from them
     rows: Mask  # the rows of one entry that are far from both their sides
-    held: Vector  # the side at which a huge dual holds an inequality, or else NaN
+    held: Vector  # the side of an inequality that is violated or has a huge dual, or else NaN
     penalties: Mask  # the columns of one entry that a huge cost holds at a bound of zero
 
     @classmethod
@@ -71,16 +78,27 @@ class BoundsOfLongLines:
 
     def inactive_at(self, units: Units, x: Vector, y: Vector) -> Inactive:
         lp = self.lp
-        activity, z = lp.A @ x, lp.c - lp.A.T @ y
+        activity, row_terms, priced, column_terms = sums_and_terms(lp.A, x, y)
+        z = lp.c - priced
         room = np.minimum(x - lp.lower, lp.upper - x)
         slack = np.minimum(activity - lp.row_lower, lp.row_upper - activity)
         side = priced_side(y, lp.row_lower, lp.row_upper)
         is_held = (np.abs(y) > FAR_OFF * units.y) & (np.abs(activity - side) < units.rows)
         sign = (lp.lower == 0).astype(int) - (lp.upper == 0)
         is_penalty = np.minimum(sign * lp.c, sign * z) > FAR_OFF * units.costs
+
+        is_far = self._bounded & (room > FAR_OFF * units.x)
+        if (row_terms > CANCELLING * (np.abs(activity) + units.rows)).any():
+            has_wrong_sign = np.isinf(priced_side(z, lp.lower, lp.upper))
+            is_far |= self._bounded & has_wrong_sign & (np.abs(z) > ROUNDING * column_terms)
+        is_held &= self._inequalities
+        if (column_terms > CANCELLING * (np.abs(priced) + units.costs)).any():
+            is_violated = self._inequalities & (-slack > ROUNDING * row_terms)
+            side = np.where(is_violated, np.clip(activity, lp.row_lower, lp.row_upper), side)
+            is_held |= is_violated
         return Inactive(
-            self._bounded & (room > FAR_OFF * units.x),
+            is_far,
             self._single_rows & (slack > FAR_OFF * units.rows),
-            np.where(self._inequalities & is_held, side, np.nan),
+            np.where(is_held, side, np.nan),
             self._single_columns & is_penalty & (room < units.x),
         )

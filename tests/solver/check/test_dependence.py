@@ -7,7 +7,7 @@ import pytest
 
 from benchmarks.agreement import AGREES, RIGHT, judge
 from benchmarks.dependent import WAYS, year_fit
-from benchmarks.families import DEPENDENT_FAMILIES, dual
+from benchmarks.families import DEPENDENT_FAMILIES, dual, sample
 from benchmarks.reference import by_highs
 from densebench import LP, linprog, read_mps, solve
 from densebench.harness.instances.applications import error_fit
@@ -29,6 +29,19 @@ FORMS = pytest.mark.parametrize("form", [lambda lp: lp, dual], ids=["primal", "d
 def test_the_cases(name, crossover):
     lp = read_mps(CASES / name)
     assert "exact" not in str(assert_verdict(lp, "OPTIMAL", OPTIMA[name], crossover=crossover))
+
+
+@FORMS
+@pytest.mark.parametrize(("seed", "degree"), [(68, 3), (138, 5), (117, None)])
+def test_coefficients_that_stall_near_their_bounds_give_no_wrong_optimum(form, seed, degree):
+    one = (
+        year_fit(np.random.default_rng(seed), degree, "signs")
+        if degree
+        else sample("high_degree", seed)
+    )
+    result = solve(form(one.lp), crossover="off")
+    if result.status != "UNKNOWN" or degree == 3:
+        assert abs(result.objective) == pytest.approx(by_highs(one.meant)[1], rel=1e-6)
 
 
 def test_a_peers_right_answer_on_the_band_passes():
