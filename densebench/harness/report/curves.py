@@ -92,9 +92,10 @@ def curve_table(sweep: Sweep) -> Table:
 def curve_plots(sweep: Sweep) -> list[Plot]:
     """One for each option or setting that has several numbers in one series."""
     plots: list[Plot] = []
+    every_point = _points(sweep)
     for name in _names(sweep):
         lines: dict[str, dict[Series, list[Point]]] = defaultdict(lambda: defaultdict(list))
-        for point in _points(sweep):
+        for point in every_point:
             lines[point.problem][_series(point, name)].append(point)
         if any(len(points) > 1 for series in lines.values() for points in series.values()):
             file = f"curve-{safe_stem(name)}"

@@ -164,13 +164,14 @@ def without_older_versions(setups: list[Setup]) -> list[Setup]:
     """With only the newest version of each of a user's methods."""
     kept = []
     for setup in setups:
-        runs = setup.every_run[~setup.every_run["older"]]
-        records, outrun = (
-            runs["record"][mask].tolist() for mask in (~runs["outrun"], runs["outrun"])
-        )
-        if len(runs) == len(setup.every_run):
+        is_older = setup.every_run["older"]
+        if not is_older.any():
             kept.append(setup)
-        elif records:
+            continue
+        runs = setup.every_run[~is_older]
+        records = runs["record"][~runs["outrun"]].tolist()
+        outrun = runs["record"][runs["outrun"]].tolist()
+        if records:
             kept.append(_setup(Group(setup.facts, records, outrun), set(setup.absent), set()))
     return _together(kept)
 

@@ -24,10 +24,6 @@ class Interval:
     high: float
 
     @property
-    def centre(self) -> float:
-        return math.sqrt(self.low) * math.sqrt(self.high)
-
-    @property
     def differs(self) -> bool:
         return not self.low <= 1.0 <= self.high
 

@@ -24,7 +24,8 @@ def variants_for(method: str, variant: Variant, methods: Sequence[str]) -> Itera
             continue
         declared = {one: load_method(one).options for one in methods if not is_built_in(one)}
         owners = [one for one in declared if name in declared[one]] or [method]
-        if not _is_swept(value, declared[method if method in owners else owners[0]].get(name, 0)):
+        owner = method if method in owners else owners[0]
+        if not _is_swept(value, declared[owner].get(name, 0)):  # an undeclared option is swept
             continue
         if method in owners:
             swept[name] = value
