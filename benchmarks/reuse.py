@@ -30,9 +30,11 @@ COMPARED_ITERATIONS, AGREEMENT = 10, 1e-6
 def peers_to_race(line: Line) -> list[str]:
     """On the same machine, all that the LP has. On another, those that can set the time to beat."""
     peers = sorted(line.cells.keys() & PEERS.keys(), key=lambda name: (seconds(line, name), name))
-    if line.cells["auto"].records[0].machine == this_machine():
-        return peers
     interior = [name for name in peers if name in INTERIOR]
+    # Peers that all ran out of time have no order, and a faster machine may let any finish.
+    is_ranked = any(line.cells[name].optimal for name in interior)
+    if not is_ranked or line.cells["auto"].records[0].machine == this_machine():
+        return peers
     refused = [name for _, name in refused_first(line)]
     return list(dict.fromkeys([*peers[:2], *interior[:1], *refused]))
 

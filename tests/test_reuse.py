@@ -36,6 +36,13 @@ def test_a_new_machine_races_only_the_peers_that_can_be_first(tmp_path, machine,
     assert set(peers_to_race(lines_of(tmp_path)["a"])) == RUNS.keys() - {"auto"} - left_out
 
 
+def test_a_new_machine_races_all_peers_where_none_had_finished(tmp_path):
+    peers = {"clarabel", "highs-hipo", "highs-ipx", "piqp"}
+    unfinished = [record("a", name, 20.0, "TIMEOUT") for name in peers]
+    stored(tmp_path, [record("a", "auto", 1.0), *unfinished])
+    assert set(peers_to_race(lines_of(tmp_path)["a"])) == peers
+
+
 def test_a_peers_run_is_kept_only_with_its_version_and_its_machine(tmp_path):
     here = {"machine": this_machine(), "backend": f"highs {library_versions()['highspy']}"}
     records = [
