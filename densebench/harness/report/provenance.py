@@ -16,17 +16,18 @@ from densebench.harness.runs.record import Record
 from densebench.solver.status import SOLVED
 
 MOST_WARNINGS = 5  # more would bury the other notices
+SIDE_BY_SIDE = "Take care: times that stand side by side may come from different processors"
+BETWEEN_TABLES = "A table's times are from one processor, but the setups had different processors"
 
 
-def mixed_machines(records: list[Record]) -> list[str]:
+def mixed_machines(records: list[Record], text: str = SIDE_BY_SIDE) -> list[str]:
     """A notice, if these times may come from different processors."""
     names = {
         m.cpu
         + (f" (family {m.cpu_family}, model {m.cpu_model})" if m.cpu_model else " (model unknown)")
         for m in {record.machine for record in records}
     }
-    text = "times that stand side by side may come from different processors"
-    return [f"Take care: {text}: {'; '.join(sorted(names))}."] if len(names) > 1 else []
+    return [f"{text}: {'; '.join(sorted(names))}."] if len(names) > 1 else []
 
 
 def earlier_rules(records: list[Record]) -> list[str]:
@@ -67,7 +68,9 @@ def notices(setups: list[Setup], absent: set[str], shown: Sequence[Setup] = ()) 
             "end of the report. The files of all but the first are in folders setup-N."
         )
     records = [record for setup in setups for record in setup.records]
-    found += mixed_machines(records) + earlier_rules(records)
+    is_mixed_within = any(mixed_machines(setup.records) for setup in setups)
+    found += mixed_machines(records, SIDE_BY_SIDE if is_mixed_within else BETWEEN_TABLES)
+    found += earlier_rules(records)
     if any(STAND_INS in setup.facts for setup in setups):
         found.append("Generated problems that stood in for unavailable ones are kept apart.")
     if absent:

@@ -173,8 +173,10 @@ def test_processors_with_one_name_are_told_apart():
     slow, fast = (replace(MACHINE, cpu_family=family, cpu_model="1") for family in ("23", "26"))
     apart = group_setups([record(P, "mod", machine=slow), record(P, "orig", machine=fast)])
     assert len(apart) == 2 and "different processors" in notices(apart, set())[1]
+    assert "side by side" not in notices(apart, set())[1]
     sides = [group_setups([record(P, "mod", machine=one)]) for one in (slow, fast)]
     assert any("different processors" in text for text in compare(*sides, 0.2, 0.01).notices)
     resumed = group_setups([record(P, "mod"), record(P, "orig", machine=fast)])
     assert len(resumed) == 1 and "model unknown" in notices(resumed, set())[0]
+    assert "side by side" in notices(resumed, set())[0]
     assert not notices(sides[0], set())
