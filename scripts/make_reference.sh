@@ -43,3 +43,4 @@ densebench inspect Linf_table3 --dense paper --plot "$new/report/plots/sparsity.
 cp "$work/speed.md" "$work/targets.md" "$new/speed"
 rm -rf results/reference
 mv "$new" results/reference
+rm -rf "$work" # or the next remake would resume this one, and keep our old times
