@@ -194,7 +194,7 @@ def _do(planned: list["Job"], store: "Store", executor: "Executor", force: bool)
     from densebench.cli.progress import Lines
     from densebench.harness.runs.batch import run_batch
     from densebench.harness.runs.machine import solver_sha256
-    from densebench.harness.runs.resume import is_done, standing_record
+    from densebench.harness.runs.resume import is_too_slow_to_repeat, standing_record
     from densebench.harness.runs.versions import keep_sources
 
     runs = [job.run for job in planned]
@@ -202,11 +202,16 @@ def _do(planned: list["Job"], store: "Store", executor: "Executor", force: bool)
     keep_sources(store, planned)
     if force:
         store.begin_forcing(runs)
-    jobs = [job for job in planned if not is_done(job, store)]
+    jobs, skipped = [], []
+    for job in planned:
+        if stored := standing_record(job, store):
+            skipped.append(stored)
+        elif not is_too_slow_to_repeat(job, store):
+            jobs.append(job)
     say(f"{len(jobs)} of {len(planned)} runs to do; {len(planned) - len(jobs)} stored already")
-    skipped = filter(None, (standing_record(job, store) for job in planned if not force))
     ours = solver_sha256()
-    if others := Counter(one.code for one in skipped if one.solver_sha256 != ours):
+    others = Counter(one.code for one in skipped if one.solver_sha256 != ours)
+    if others and not force:
         warn(
             f"{others.total()} of the stored runs are from another version of densebench, "
             f"{listed(others)}. A report keeps them apart from this version's. To do them again, "
