@@ -58,7 +58,8 @@ def write_report(
     """`first` is the number of the setup to put first."""
     found, absent = read_setups(folders, warn, selection)
     stored = arranged(found)
-    setups = stored if all_versions else arranged(without_older_versions(found))
+    on_older_versions = [] if all_versions else older_versions(stored)
+    setups = arranged(without_older_versions(found)) if on_older_versions else stored
     if not 1 <= first <= max(len(setups), 1):
         raise InputError(f"there is no setup {first}: the records hold {len(setups)}")
     setups, stored = (
@@ -77,8 +78,7 @@ def write_report(
     of_setup = _setup_tables if on_paper else general.setup_tables
     document = general.compose(setups, absent, chapters, of_setup, named)
     document.notices.extend(selection.notices())
-    if not all_versions:
-        document.notices.extend(older_versions(stored))
+    document.notices.extend(on_older_versions)
     if on_paper and setups and not has_plain:
         folder = folders[0] if folders[0].is_dir() else output
         document.notices.extend(how_to_add_plain_runs(Study(setups[0]), folder))
