@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable
 
-from densebench.common.text import listed, printable, terminal_width, wrapped
+from densebench.common.text import listed, named_or_counted, printable, terminal_width, wrapped
 from densebench.harness.runs.job import Job
 from densebench.harness.runs.labels import choices, variant_labels
 from densebench.harness.runs.record import Record, Run
@@ -77,7 +77,7 @@ class Lines:
         if unsplit := [record for record in records if record.split_nothing]:
             methods = listed(dict.fromkeys(printable(record.method_shown) for record in unsplit))
             problems = list(dict.fromkeys(printable(record.run.problem.name) for record in unsplit))
-            which = listed(problems) if len(problems) <= MAX_LISTED else f"{len(problems)} problems"
+            which = named_or_counted(problems, MAX_LISTED)
             said.append(wrapped(f"{methods} had no dense column on {which}. {NOTHING_SPLIT}"))
         if failed := [record for record in records if deserves_retry(record)]:
             said.append(

@@ -4,7 +4,7 @@ import re
 import shutil
 import textwrap
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from math import inf
 
 ENCODINGS = ["utf_8", "utf_16", "utf_32", "latin_1"]
@@ -116,3 +116,7 @@ def listed(words: Iterable[str]) -> str:
     """As in "a, b and c"."""
     *others, last = words
     return f"{', '.join(others)} and {last}" if others else last
+
+
+def named_or_counted(problems: Sequence[str], most: int) -> str:
+    return listed(problems) if len(problems) <= most else f"{len(problems)} problems"

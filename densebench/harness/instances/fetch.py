@@ -9,7 +9,7 @@ from typing import NamedTuple, Self
 
 from densebench.common.errors import InputError
 from densebench.common.files import sha256_of
-from densebench.common.text import listed
+from densebench.common.text import listed, named_or_counted
 from densebench.formats.mps_stamp import has_stamp, problem_sha256
 from densebench.formats.mps_writer import write_mps
 from densebench.harness import versioned_json
@@ -67,7 +67,7 @@ class Fetcher:
         if not self._taken:
             return
         taken = [
-            f"{what} for {listed(names) if len(names) <= MOST_NAMED else f'{len(names)} problems'}"
+            f"{what} for {named_or_counted(names, MOST_NAMED)}"
             for what, names in self._taken.items()
         ]
         reasons = "; ".join(f"{place}: {reason}" for place, reason in self._reasons.items())

@@ -5,7 +5,7 @@ from collections import Counter
 import numpy as np
 import pandas as pd
 
-from densebench.common.text import limit_text, listed
+from densebench.common.text import limit_text, listed, named_or_counted
 from densebench.harness.report.result_tables import SHARED, about
 from densebench.harness.report.setups import Setup
 from densebench.harness.report.table import Rough, Table, seconds_text
@@ -34,8 +34,10 @@ def _times(setup: Setup) -> pd.DataFrame:
 def left_out(setup: Setup) -> list[str]:
     """A sentence for a caption, if any problem is left out of the scores."""
     labels = [line.label for line in setup.measured if len(line.cells) < len(setup.methods)]
-    which = listed(labels) if 0 < len(labels) <= MOST_NAMED else f"{len(labels)} problems"
-    return [f"This leaves out {which}, which some method has not run."] if labels else []
+    if not labels:
+        return []
+    which = named_or_counted(labels, MOST_NAMED)
+    return [f"This leaves out {which}, which some method has not run."]
 
 
 def solved_means(setup: Setup) -> str:
