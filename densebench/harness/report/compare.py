@@ -8,7 +8,7 @@ from densebench.common.text import listed
 from densebench.harness.report.cells import ITERATIONS, TOTAL_TIME, Cell
 from densebench.harness.report.grouping import finished_at
 from densebench.harness.report.provenance import earlier_rules, mixed_machines
-from densebench.harness.report.result_tables import PROBLEM
+from densebench.harness.report.result_tables import PROBLEM, SHARED
 from densebench.harness.report.setups import Setup, group_setups
 from densebench.harness.report.significance import RESOLUTION, ratio_interval
 from densebench.harness.report.table import Table, seconds_text
@@ -66,7 +66,7 @@ def compare(old: list[Setup], new: list[Setup], threshold: float, floor: float) 
         records = [*before.records, *after.records]
         notices += mixed_machines(records) + earlier_rules(records)
         if any(record.shared for record in records):
-            notices.append("Some timings are shared: other runs could use the same machine")
+            notices.append(SHARED)
         apart = {name for other in old for name in before.differences(other)}
         which = "".join(f", {name} = {before.facts.get(name)}" for name in sorted(apart))
         header = [PROBLEM, "method", "change", "iterations", "seconds", "ratio"]
