@@ -33,12 +33,8 @@ def similar_iterations(study: Study | None) -> Verdict:
     if not study.plain:
         basis = "Only the guarded iteration was run, and it does not follow PCx's rules."
         return Verdict(CLAIM, RULE, NOT_COMPARABLE, basis)
-    among_ours, from_papers, rows, caveat = (
-        [],
-        [],
-        [],
-        "",
-    )  # the two lists have a factor for each LP
+    among_ours, from_papers = [], []  # each has a factor for each LP
+    rows, caveat = [], ""
     for line in study.lines:
         name = study.names[line.label]
         solved = {method: cell for method, cell in line.cells.items() if cell.optimal}

@@ -180,9 +180,8 @@ def finish(figure: Figure, name: str, caption: str) -> Plot:
         figure.set_figheight(figure.get_figheight() + LINE * ((len(entries) - 1) // columns))
         figure.legend(entries.values(), list(entries), loc="outside lower center", ncols=columns)
     png, pdf = io.BytesIO(), io.BytesIO()
-    ConstrainedLayoutEngine().execute(
-        figure
-    )  # once, where `savefig` would draw twice for each file
+    # Once, where `savefig` would draw twice for each file.
+    ConstrainedLayoutEngine().execute(figure)
     figure.set_layout_engine(None)
     figure.savefig(png, format="png", metadata={"Software": None})
     with matplotlib.rc_context({"pdf.fonttype": 42}):  # publishers refuse Type 3 fonts
